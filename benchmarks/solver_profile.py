@@ -27,7 +27,7 @@ from quakeida.workers.native import state as rows
 from quakeida.workers.native.compiling import compiled
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.lanes import JIT_OPTIONS, WIDTH, load, new_table, spread, store
-from quakeida.workers.native.system import times
+from quakeida.workers.native.products import multiply
 
 PHASES = ("laws and elements", "out-of-balance forces", "assembly and factoring", "substitution")
 STRETCHES, PASSES, COUNTED = 12, 400, 6
@@ -39,8 +39,7 @@ def repeat(phase, count, system, state):
     step, never = load(state.run, rows.TIME_STEP), spread(0.0) > 0.0
     for _ in range(count):
         if phase == 0:
-            for row in range(len(system.deformations.start) - 1):
-                store(state.local.deformation, row, times(system.deformations, row, state.trial))
+            multiply(system.deformations, state.trial, state.local.deformation)
             parts.respond(system.parts, state.local, load(state.run, rows.CONVERGED) > 0, step, 1.0)
         elif phase == 1:
             newmark.find_out_of_balance(system, state, step, spread(0.0), spread(0.0))

@@ -55,7 +55,7 @@ class Assembly:
         self._viscosity, self._rows = Triplets(), 0
         self.couples: list[tuple[int, int]] = []  # for each tangent, the two deformations it links
         self.decisive: list[int] = []  # tangents whose change calls for a new factorisation
-        self.damped: dict[int, Damped] = {}  # tangents that take damping
+        self.damped: dict[range, Damped] = {}  # the tangents of each part that takes damping
         self.strips: dict[int, float] = {}  # the tangents of parts that only pull, when they do
         # What an element's force is made of: rows of the parts' forces, and a linear stiffness.
         self._force_rows: dict[Source, dict[int, float]] = defaultdict(dict)
@@ -203,5 +203,5 @@ class Assembly:
         self.couples += [(row + first, row + second) for first, second in couples]
         self.decisive += range(tangent, len(self.couples)) if decisive else ()
         if damping != _UNDAMPED:
-            self.damped |= dict.fromkeys(range(tangent, len(self.couples)), damping)
+            self.damped[range(tangent, len(self.couples))] = damping
         return row, tangent

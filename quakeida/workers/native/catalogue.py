@@ -11,6 +11,7 @@ from quakeida.structures.materials import Law, Strand, elastic_range, strands
 from quakeida.structures.model import Beam, FibreBeam, Station
 from quakeida.workers.native import parts
 from quakeida.workers.native.elements import beam, force_based, member, sections
+from quakeida.workers.native.lanes import BUNCH
 from quakeida.workers.native.materials import breaking, laws, work
 
 Row = tuple[Any, ...]
@@ -26,7 +27,7 @@ class _Sections(NamedTuple):
 class Catalogue:
     def __init__(self) -> None:
         self.memory: list[float] = []
-        self.work_rows = work.ROWS
+        self.work_rows = BUNCH * work.ROWS
         self._limits: list[Limit] = []
         self._laws: dict[ModuleType, dict[Law, int]] = {kind: {} for kind in laws.KINDS}
         self._sections: dict[tuple[tuple[Station, ...], bool], _Sections] = {}
@@ -96,7 +97,7 @@ class Catalogue:
             ei = sum(strand.law.stiffness * area * height**2 for strand, height, area in own)
             where = (len(in_order), len(own), station.place, station.weight)
             rows["stations"].append((*where, *station.load, ea, ei))
-            rows["fibres"] += [fibre[1:] for fibre in own]
+            rows["fibres"] += [(y, area, -area * y, area * y * y) for _, y, area in own]
             in_order += [fibre[0] for fibre in own]
             memory += force_based.first_state(ea, ei) if is_force_based else []
         limits, first = list[Limit](), 0
@@ -105,6 +106,6 @@ class Catalogue:
             group, state, yields = self._group(strand, count, member.SECTIONS + len(memory))
             rows["groups"].append((first, count, *group))
             memory, limits, first = memory + state, limits + yields, first + count
-        self.work_rows = max(self.work_rows, len(in_order) * work.ROWS)
+        self.work_rows = max(self.work_rows, (len(in_order) + BUNCH) * work.ROWS)
         groups = len(rows["groups"]) - firsts[1]
         return _Sections((firsts[0], len(stations), firsts[1], groups, firsts[2]), memory, limits)

@@ -5,9 +5,9 @@ import math
 from numpy.polynomial import Chebyshev, Polynomial
 
 from quakeida.workers.native.lanes import (
+    SHIFT,
     Value,
     binary_exponent,
-    floor,
     kernel,
     leading_power,
     maximum,
@@ -39,10 +39,8 @@ def split_for_log(value: Value) -> tuple[Value, Value]:
 
 @kernel
 def finish_log(whole: Value, s: Value) -> Value:
-    # Grouped in pairs, so that the terms do not wait for each other.
     s2, c = s * s, _LOG
-    s4 = s2 * s2
-    return whole + s * ((c[0] + c[1] * s2) + s4 * ((c[2] + c[3] * s2) + s4 * (c[4] + c[5] * s2)))
+    return whole + s * (c[0] + s2 * (c[1] + s2 * (c[2] + s2 * (c[3] + s2 * (c[4] + s2 * c[5])))))
 
 
 @kernel
@@ -53,16 +51,19 @@ def log2(value: Value) -> Value:
 
 
 @kernel
+def within_reach(exponent: Value) -> Value:
+    return minimum(maximum(exponent, -500.0), 500.0)
+
+
+@kernel
 def exp2(value: Value) -> Value:
-    """To 1e-13 of the result, which is held within 2^±500."""
-    value = minimum(maximum(value, -500.0), 500.0)
-    whole = floor(value + 0.5)
-    x, c = value - whole, _EXP
-    x2 = x * x
-    x4 = x2 * x2
-    low = (c[0] + c[1] * x) + x2 * (c[2] + c[3] * x)
-    middle = (c[4] + c[5] * x) + x2 * (c[6] + c[7] * x)
-    return (low + x4 * (middle + x4 * (c[8] + c[9] * x))) * two_to_the(whole)
+    """To 1e-13 of the result, for a value `within_reach`."""
+    shifted = value + SHIFT
+    x, c = value - (shifted - SHIFT), _EXP
+    high = c[5] + x * (c[6] + x * (c[7] + x * (c[8] + x * c[9])))
+    return (c[0] + x * (c[1] + x * (c[2] + x * (c[3] + x * (c[4] + x * high))))) * two_to_the(
+        shifted
+    )
 
 
 @kernel
@@ -74,4 +75,4 @@ def power(base: Value, exponent: float) -> Value:
         return base
     if exponent == 2.0:
         return base * base
-    return exp2(exponent * log2(base))
+    return exp2(within_reach(exponent * log2(base)))

@@ -12,8 +12,9 @@ from quakeida.workers.native.lanes import (
     scatter,
     store_if,
 )
+from quakeida.workers.native.products import times
 from quakeida.workers.native.state import State
-from quakeida.workers.native.system import System, times
+from quakeida.workers.native.system import System
 
 
 @kernel

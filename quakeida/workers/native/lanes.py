@@ -18,6 +18,11 @@ from quakeida.common.compiling import processor
 # One register. Eight lanes on AVX2 spill registers and repack masks, and are up to a third slower.
 WIDTH = 8 if "+avx512f" in processor()[1] else 4
 
+# How many rows a bunch takes at once. Their chains of arithmetic overlap, and share constants.
+BUNCH = 4
+# Adding this rounds a number to a whole one, and leaves it in the low bits as a biased exponent.
+SHIFT = 1.5 * 2.0**52 + 1023
+
 Value: TypeAlias = Any  # a float, or one per lane
 Mask: TypeAlias = Any  # a bool, or one per lane; combine with & and |, negate with `invert`
 Table: TypeAlias = Floats
@@ -69,6 +74,19 @@ def store(table: Table, row: int, value: Value) -> None:
     table[row] = value
 
 
+def bunch_size() -> int:
+    return 1
+
+
+def load_bunch(table: Table, row: int, stride: int) -> Value:
+    """`bunch_size()` rows as one value, which mixes only with its like and with plain numbers."""
+    return table[row]
+
+
+def store_bunch(table: Table, row: int, stride: int, value: Value) -> None:
+    table[row] = value
+
+
 def prefetch(table: Table, row: int) -> None:
     """A hint that this row will be wanted soon. It may lie past the table's end."""
 
@@ -114,9 +132,9 @@ def leading_power(value: Value) -> Value:
     return math.ldexp(0.5, math.frexp(value)[1])
 
 
-def two_to_the(whole: Value) -> Value:
-    """2^whole, for a whole number from −1022 to 1023."""
-    return math.ldexp(1.0, int(whole))
+def two_to_the(shifted: Value) -> Value:
+    """2^n, given n + SHIFT, for a whole number from −1022 to 1023."""
+    return math.ldexp(1.0, int(shifted - SHIFT))
 
 
 def sqrt(value: Value) -> Value:

@@ -5,25 +5,27 @@ sweep. The rows that they share below the panel are its tail.
 """
 
 import heapq
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quakeida.workers.native.lanes import Table, Value, kernel, load, spread, store
+from quakeida.workers.native.lanes import Table, Value, kernel, load, store
+from quakeida.workers.native.products import Indices
 
-# Unsigned, which spares Numba a test for a negative index.
-Indices = NDArray[np.uint32]
 _WIDEST_PANEL = 4
+_BRACE_TAIL = 5  # of a node along a brace: the next node, and the pin at the brace's end
+# Its columns and the length of its tail; then its first slot, row of `tails`, and `target`.
+_PANEL = np.dtype([(name, "i4") for name in ("first", "width", "size", "start", "tail", "update")])
 
 
 class Pattern(NamedTuple):
-    """Slot j holds diagonal term j. Column j's terms below it fill slots start[j]:start[j + 1]."""
+    """Slot j holds diagonal term j. The terms below the diagonal follow, column by column."""
 
-    start: Indices
-    row: Indices  # of each slot
-    panel: Indices  # the first column of each, and then the number of columns
+    panels: NDArray[Any]
+    tails: Indices  # their rows
     target: Indices  # the slot that each update of a tail lands on, in `factor`'s order
 
 
@@ -50,84 +52,84 @@ def plan(coupling: sparse.sparray) -> tuple[list[int], Pattern, dict[tuple[int, 
     places += [(i, j) for j, rows in enumerate(columns) for i in rows]
     slots = {place: slot for slot, place in enumerate(places)}
     start = np.cumsum([len(order), *map(len, columns)])
-    panels = [0]
+    firsts = [0]
     for j in range(1, len(order)):
-        if j - panels[-1] == _WIDEST_PANEL or columns[j - 1] != [j, *columns[j]]:
-            panels.append(j)
-    panels.append(len(order))
-    tails = [columns[end - 1] for end in panels[1:]]
-    target = [slots[i, j] for rows in tails for n, i in enumerate(rows) for j in rows[: n + 1]]
-    arrays = (start, [row for row, _ in places], panels, target)
-    return order, Pattern(*(np.array(array, dtype=np.uint32) for array in arrays)), slots
+        if j - firsts[-1] == _WIDEST_PANEL or columns[j - 1] != [j, *columns[j]]:
+            firsts.append(j)
+    panels, tails, target = [], list[int](), list[int]()
+    for first, end in pairwise([*firsts, len(order)]):
+        rows = columns[end - 1]
+        panels.append((first, end - first, len(rows), start[first], len(tails), len(target)))
+        tails += rows
+        target += [slots[i, j] for n, i in enumerate(rows) for j in rows[: n + 1]]
+    pattern = Pattern(np.array(panels, _PANEL), np.array(tails, "u4"), np.array(target, "u4"))
+    return order, pattern, slots
 
 
 @kernel
 def factor(pattern: Pattern, matrix: Table) -> None:
     """Overwrites the matrix with L·D below the diagonal and 1/D on it."""
-    update = np.uint64(0)
-    for panel in range(len(pattern.panel) - 1):
-        first, width = _extent(pattern, panel)
-        # Each width is compiled on its own.
+    for number in range(len(pattern.panels)):
+        panel = pattern.panels[number]
+        width, size = panel["width"], panel["size"]
+        # Each case is compiled on its own.
         if width == 1:
-            update = _eliminate(pattern, matrix, first, 1, update)
+            _eliminate(pattern, matrix, panel, 1, size)
         elif width == 2:
-            update = _eliminate(pattern, matrix, first, 2, update)
-        elif width == 3:
-            update = _eliminate(pattern, matrix, first, 3, update)
+            _eliminate(pattern, matrix, panel, 2, size)
+        elif width == 4:
+            _eliminate(pattern, matrix, panel, 4, size)
+        elif size == _BRACE_TAIL:
+            _eliminate(pattern, matrix, panel, 3, _BRACE_TAIL)
         else:
-            update = _eliminate(pattern, matrix, first, 4, update)
+            _eliminate(pattern, matrix, panel, 3, size)
 
 
 @kernel
 def solve(pattern: Pattern, factors: Table, vector: Table) -> None:
     """Overwrites the right-hand side with the solution."""
-    for panel in range(len(pattern.panel) - 1):
-        first, width = _extent(pattern, panel)
+    for number in range(len(pattern.panels)):
+        panel = pattern.panels[number]
+        width, size = panel["width"], panel["size"]
         if width == 1:
-            _forward(pattern, factors, vector, first, 1)
+            _forward(pattern, factors, vector, panel, 1, size)
         elif width == 2:
-            _forward(pattern, factors, vector, first, 2)
-        elif width == 3:
-            _forward(pattern, factors, vector, first, 3)
+            _forward(pattern, factors, vector, panel, 2, size)
+        elif width == 4:
+            _forward(pattern, factors, vector, panel, 4, size)
+        elif size == _BRACE_TAIL:
+            _forward(pattern, factors, vector, panel, 3, _BRACE_TAIL)
         else:
-            _forward(pattern, factors, vector, first, 4)
-    for panel in range(len(pattern.panel) - 2, -1, -1):
-        first, width = _extent(pattern, panel)
+            _forward(pattern, factors, vector, panel, 3, size)
+    for number in range(len(pattern.panels) - 1, -1, -1):
+        panel = pattern.panels[np.uint64(number)]
+        width, size = panel["width"], panel["size"]
         if width == 1:
-            _backward(pattern, factors, vector, first, 1)
+            _backward(pattern, factors, vector, panel, 1, size)
         elif width == 2:
-            _backward(pattern, factors, vector, first, 2)
-        elif width == 3:
-            _backward(pattern, factors, vector, first, 3)
+            _backward(pattern, factors, vector, panel, 2, size)
+        elif width == 4:
+            _backward(pattern, factors, vector, panel, 4, size)
+        elif size == _BRACE_TAIL:
+            _backward(pattern, factors, vector, panel, 3, _BRACE_TAIL)
         else:
-            _backward(pattern, factors, vector, first, 4)
+            _backward(pattern, factors, vector, panel, 3, size)
 
 
 @kernel
-def _extent(pattern: Pattern, panel: int) -> tuple[int, int]:
-    first = np.int64(pattern.panel[panel])
-    return first, np.int64(pattern.panel[panel + 1]) - first  # type: ignore[return-value]
+def _places(panel: Any, width: int, size: int) -> Any:
+    """The slots of four columns' pivots, and of their row 0, counting rows from the panel's top.
 
-
-@kernel
-def _columns(first: int, width: int) -> Any:
-    """Four, of which a narrow panel repeats its last."""
-    last = first + width - 1
-    return first, min(first + 1, last), min(first + 2, last), last
-
-
-@kernel
-def _tails(pattern: Pattern, first: int, width: int) -> Any:
-    """The slot at which each column's tail starts, and the tail's length."""
-    a, b, c, d = _columns(first, width)
-    start = pattern.start
-    size = np.int64(start[d + 1]) - np.int64(start[d])
-    return (
-        start[a + 1] - size,
-        start[b + 1] - size,
-        start[c + 1] - size,
-        start[d + 1] - size,
-    ), size
+    A narrow panel repeats its last column.
+    """
+    first, top, height = panel["first"], panel["start"] - 1, width + size
+    b, c, d = min(1, width - 1), min(2, width - 1), width - 1
+    return (first, first + b, first + c, first + d), (
+        top,
+        top + b * height - b * (b + 3) // 2,
+        top + c * height - c * (c + 3) // 2,
+        top + d * height - d * (d + 3) // 2,
+    )
 
 
 @kernel
@@ -139,6 +141,11 @@ def _four(table: Table, rows: Any, offset: int) -> Any:
         load(table, c + offset),
         load(table, d + offset),
     )
+
+
+@kernel
+def _scaled(terms: Any, by: Any) -> Any:
+    return terms[0] * by[0], terms[1] * by[1], terms[2] * by[2], terms[3] * by[3]
 
 
 @kernel
@@ -154,69 +161,90 @@ def _less(total: Value, left: Any, right: Any, width: int) -> Value:
 
 
 @kernel
-def _eliminate(pattern: Pattern, matrix: Table, first: int, width: int, update: Any) -> Any:
-    for column in range(first, first + width):
-        inverse = 1.0 / load(matrix, column)
-        store(matrix, column, inverse)
-        for later in range(column + 1, first + width):
-            own: Any = np.int64(pattern.start[column]) + later - column - 1
-            multiplier = load(matrix, own) * inverse
-            store(matrix, later, load(matrix, later) - multiplier * load(matrix, own))
-            for slot in range(pattern.start[later], pattern.start[later + 1]):
-                own += 1
-                store(matrix, slot, load(matrix, slot) - multiplier * load(matrix, own))
-    tails, size = _tails(pattern, first, width)
-    d = _four(matrix, _columns(first, width), 0)
+def _reduce(
+    table: Table, rows: Any, offset: int, matrix: Table, tops: Any, d: Any, width: int
+) -> Any:
+    """Takes from each of four terms what the panel's earlier columns put there, and gives them."""
+    u = _four(table, rows, offset)
+    if width > 1:
+        u = u[0], _less(u[1], _scaled(u, d), _four(matrix, tops, 1), 1), u[2], u[3]
+        store(table, rows[1] + offset, u[1])
+    if width > 2:
+        u = u[0], u[1], _less(u[2], _scaled(u, d), _four(matrix, tops, 2), 2), u[3]
+        store(table, rows[2] + offset, u[2])
+    if width > 3:
+        u = u[0], u[1], u[2], _less(u[3], _scaled(u, d), _four(matrix, tops, 3), 3)
+        store(table, rows[3] + offset, u[3])
+    return u
+
+
+@kernel
+def _eliminate(pattern: Pattern, matrix: Table, panel: Any, width: int, size: int) -> None:
+    pivots, tops = _places(panel, width, size)
+    update = np.uint64(panel["update"])
+    d = _four(matrix, pivots, 0)
+    d = 1.0 / d[0], d[1], d[2], d[3]
+    store(matrix, pivots[0], d[0])
+    if width > 1:
+        u = _four(matrix, tops, 1)
+        d = d[0], 1.0 / _less(d[1], _scaled(u, d), u, 1), d[2], d[3]
+        store(matrix, pivots[1], d[1])
+    if width > 2:
+        u = _reduce(matrix, tops, 2, matrix, tops, d, 2)
+        d = d[0], d[1], 1.0 / _less(d[2], _scaled(u, d), u, 2), d[3]
+        store(matrix, pivots[2], d[2])
+    if width > 3:
+        u = _reduce(matrix, tops, 3, matrix, tops, d, 3)
+        d = d[0], d[1], d[2], 1.0 / _less(d[3], _scaled(u, d), u, 3)
+        store(matrix, pivots[3], d[3])
     for lower in range(size):
-        u = _four(matrix, tails, lower)
-        multipliers = (u[0] * d[0], u[1] * d[1], u[2] * d[2], u[3] * d[3])
+        _reduce(matrix, tops, width + lower, matrix, tops, d, width)
+    for lower in range(size):
+        multipliers = _scaled(_four(matrix, tops, width + lower), d)
         for upper in range(lower + 1):
-            slot, terms = pattern.target[update], _four(matrix, tails, upper)
+            slot, terms = pattern.target[update], _four(matrix, tops, width + upper)
             store(matrix, slot, _less(load(matrix, slot), multipliers, terms, width))
             update += np.uint64(1)
-    return update
 
 
 @kernel
-def _forward(pattern: Pattern, factors: Table, vector: Table, first: int, width: int) -> None:
-    for column in range(first, first + width):
-        known = load(vector, column) * load(factors, column)
-        store(vector, column, known)
-        for later in range(column + 1, first + width):
-            term = load(factors, pattern.start[column] + later - column - 1)
-            store(vector, later, load(vector, later) - term * known)
-    tails, size = _tails(pattern, first, width)
-    knowns = _four(vector, _columns(first, width), 0)
-    for n in range(size):
-        row = pattern.row[np.uint64(tails[0] + n)]
-        store(vector, row, _less(load(vector, row), knowns, _four(factors, tails, n), width))
-
-
-@kernel
-def _backward(pattern: Pattern, factors: Table, vector: Table, first: int, width: int) -> None:
-    tails, size = _tails(pattern, first, width)
-    a = b = c = d = spread(0.0)
-    for n in range(size - 1, -1, -1):  # the rows that were solved last come last
-        known, terms = load(vector, pattern.row[np.uint64(tails[0] + n)]), _four(factors, tails, n)
-        a, b, c, d = (
-            a + terms[0] * known,
-            b + terms[1] * known,
-            c + terms[2] * known,
-            d + terms[3] * known,
-        )
-    if width > 3:
-        _substitute(pattern, factors, vector, first + 3, first + width, d)
-    if width > 2:
-        _substitute(pattern, factors, vector, first + 2, first + width, c)
-    if width > 1:
-        _substitute(pattern, factors, vector, first + 1, first + width, b)
-    _substitute(pattern, factors, vector, first, first + width, a)
-
-
-@kernel
-def _substitute(
-    pattern: Pattern, factors: Table, vector: Table, column: int, end: int, total: Value
+def _forward(
+    pattern: Pattern, factors: Table, vector: Table, panel: Any, width: int, size: int
 ) -> None:
-    for later in range(end - 1, column, -1):
-        total += load(factors, pattern.start[column] + later - column - 1) * load(vector, later)
-    store(vector, column, load(vector, column) - total * load(factors, column))
+    (pivots, tops), tail = _places(panel, width, size), np.uint64(panel["tail"])
+    d = _four(factors, pivots, 0)
+    knowns = _scaled(_reduce(vector, pivots, 0, factors, tops, d, width), d)
+    for n in range(size):
+        row, terms = pattern.tails[tail + np.uint64(n)], _four(factors, tops, width + n)
+        store(vector, row, _less(load(vector, row), knowns, terms, width))
+
+
+@kernel
+def _backward(
+    pattern: Pattern, factors: Table, vector: Table, panel: Any, width: int, size: int
+) -> None:
+    (pivots, tops), tail = _places(panel, width, size), np.uint64(panel["tail"])
+    d, rest = _four(factors, pivots, 0), _four(vector, pivots, 0)
+    for n in range(size - 1, -1, -1):  # the rows that were solved last come last
+        known = load(vector, pattern.tails[tail + np.uint64(n)])
+        rest = _without(rest, _four(factors, tops, width + n), known)
+    if width > 3:
+        store(vector, pivots[3], rest[3] * d[3])
+        rest = _without(rest, _four(factors, tops, 3), rest[3] * d[3])
+    if width > 2:
+        store(vector, pivots[2], rest[2] * d[2])
+        rest = _without(rest, _four(factors, tops, 2), rest[2] * d[2])
+    if width > 1:
+        store(vector, pivots[1], rest[1] * d[1])
+        rest = _without(rest, _four(factors, tops, 1), rest[1] * d[1])
+    store(vector, pivots[0], rest[0] * d[0])
+
+
+@kernel
+def _without(rest: Any, terms: Any, known: Value) -> Any:
+    return (
+        rest[0] - terms[0] * known,
+        rest[1] - terms[1] * known,
+        rest[2] - terms[2] * known,
+        rest[3] - terms[3] * known,
+    )

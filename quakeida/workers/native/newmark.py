@@ -4,7 +4,7 @@ With Δ the displacement since the last step, q̇ = 2Δ/h − q̇n and q̈ = 4Δ
 """
 
 from quakeida.workers import ladder
-from quakeida.workers.native import ldl
+from quakeida.workers.native import damping, ldl
 from quakeida.workers.native.lanes import (
     Mask,
     Value,
@@ -18,8 +18,9 @@ from quakeida.workers.native.lanes import (
     store_if,
     where,
 )
+from quakeida.workers.native.products import add_product
 from quakeida.workers.native.state import FACTORED_STEP, SMOOTH_STEPS, State
-from quakeida.workers.native.system import System, add_tangents, times
+from quakeida.workers.native.system import System, assemble
 
 
 @kernel
@@ -39,48 +40,32 @@ def accept(system: System, state: State, step: Value, converged: Mask) -> None:
         store_if(converged, state.displacement, unknown, load(state.trial, unknown))
         store_if(converged, state.velocity, unknown, velocity)
         store_if(converged, state.acceleration, unknown, acceleration)
-    for term in system.damped_tangents:
-        index = term["tangent"]
-        store_if(converged, state.committed_tangent, index, load(state.local.tangent, index))
-
-
-@kernel
-def _damp_parts(system: System, state: State, rate: Value) -> None:
-    """Adds to the parts' forces the damping that follows their tangents."""
-    force, rates = state.local.force, state.deformation_rate
-    for row in system.damped_deformations:
-        store(rates, row, times(system.deformations, row, state.trial_velocity))
-    for term in system.damped_tangents:
-        index, first, second = term["tangent"], term["first"], term["second"]
-        viscosity = term["constant"] + term["committed"] * load(state.committed_tangent, index)
-        viscosity += term["current"] * load(state.local.tangent, index)
-        store(state.viscous_tangent, index, rate * viscosity)
-        store(force, first, load(force, first) + viscosity * load(rates, second))
-        if first != second:
-            store(force, second, load(force, second) + viscosity * load(rates, first))
+    damping.commit(system, state, converged)
 
 
 @kernel
 def find_out_of_balance(
     system: System, state: State, step: Value, across: Value, upwards: Value
 ) -> None:
-    rate = 2.0 / step
+    rate, forces = 2.0 / step, state.out_of_balance
     for unknown in range(len(system.mass)):
         velocity, acceleration = _trial_motion(state, unknown, rate)
-        ground = system.horizontal[unknown] * across + system.vertical[unknown] * upwards
-        inertia = system.mass[unknown] * (acceleration + ground)
+        acceleration += system.horizontal[unknown] * across + system.vertical[unknown] * upwards
+        inertia = system.mass[unknown] * (acceleration + system.mass_damping * velocity)
         store(state.trial_velocity, unknown, velocity)
-        store(state.out_of_balance, unknown, system.load[unknown] - inertia)
-    _damp_parts(system, state, rate)
+        store(forces, unknown, system.load[unknown] - inertia)
+    damping.add_to_parts(system, state, rate)
+    add_product(system.forces, state.local.force, forces)
     matrix = system.stiffness
-    for unknown in range(len(system.mass)):
-        elastic, viscous = times(system.forces, unknown, state.local.force), spread(0.0)
+    for number in range(len(system.linear_rows)):
+        unknown = system.linear_rows[number]
+        elastic = viscous = spread(0.0)
         for entry in range(matrix.start[unknown], matrix.start[unknown + 1]):
             elastic += matrix.value[entry] * load(state.trial, matrix.column[entry])
             viscous += system.damping[entry] * load(state.trial_velocity, matrix.column[entry])
-        force = load(state.out_of_balance, unknown) - elastic - viscous
-        store(state.out_of_balance, unknown, force)
-        store(state.correction, unknown, force)
+        store(forces, unknown, load(forces, unknown) - elastic - viscous)
+    for unknown in range(len(system.mass)):
+        store(state.correction, unknown, load(forces, unknown))
 
 
 @kernel
@@ -115,9 +100,8 @@ def refresh_factors(system: System, state: State, step: Value, rung: Value, acti
     for index in range(len(system.elastic_tangent)):
         store_if(stale, state.factored_tangent, index, _tangent(system, state, index, rung))
     rate, matrix = 2.0 / step, state.factors
-    for slot in range(len(system.slot_stiffness)):
-        store(matrix, slot, system.slot_stiffness[slot] + rate * system.slot_damping[slot])
+    assemble(system, matrix, state.factored_tangent, spread(1.0), rate)
+    of_mass = rate * (rate + system.mass_damping)
     for unknown in range(len(system.mass)):
-        store(matrix, unknown, load(matrix, unknown) + rate * rate * system.mass[unknown])
-    add_tangents(system, matrix, state.factored_tangent)
+        store(matrix, unknown, load(matrix, unknown) + of_mass * system.mass[unknown])
     ldl.factor(system.pattern, matrix)

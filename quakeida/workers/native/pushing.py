@@ -11,9 +11,9 @@ from quakeida.workers import ladder
 from quakeida.workers.native import ldl
 from quakeida.workers.native.compiling import compiled
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.lanes import Table, new_table, store
+from quakeida.workers.native.lanes import Table, new_table, spread
 from quakeida.workers.native.statics import Statics, new_local
-from quakeida.workers.native.system import System, add_tangents
+from quakeida.workers.native.system import System, assemble
 
 _TOLERANCE = 1e-9
 _DIVERGED = 1e3
@@ -28,9 +28,7 @@ def _copy(statics: Statics) -> Statics:
 
 
 def _solve(system: System, tangents: Table, restraint: float, matrix: Table, loads: Table) -> None:
-    for slot in range(len(system.slot_stiffness)):
-        store(matrix, slot, (1.0 + restraint) * system.slot_stiffness[slot])
-    add_tangents(system, matrix, tangents)
+    assemble(system, matrix, tangents, spread(1.0 + restraint), spread(0.0))
     ldl.factor(system.pattern, matrix)
     ldl.solve(system.pattern, matrix, loads)
 
@@ -49,7 +47,7 @@ class Push:
         self._forces = floors[1:].T @ np.asarray(pattern, dtype=float)
         self._roof = floors[[-1]].toarray()[0]
         self._origin, self._shear_at_rest = self._roof @ at_rest.displacement, at_rest.base_shear
-        self._matrix = new_table(len(self._system.slot_stiffness))
+        self._matrix = new_table(self._system.slots)
         self._lanes, self._places = new_table(len(self._order)), np.argsort(self._order)
         self._factor = 0.0
         self.statics.restoring_force(at_rest.displacement)

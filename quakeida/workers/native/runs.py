@@ -38,7 +38,7 @@ def new_state(system: System, at_rest: Statics, table: Callable[[int], Table]) -
         deformation_rate=table(len(at_rest.local.deformation)),
         viscous_tangent=table(tangents),
         factored_tangent=table(tangents),
-        factors=table(len(system.slot_stiffness)),
+        factors=table(system.slots),
     )
     for row in (rows.SUBSTEPS, rows.TIME_STEP, rows.FRACTION):
         state.run[row] = 1.0  # idle lanes divide too

@@ -1,7 +1,7 @@
 """The vocabulary of `lanes` as LLVM vector instructions. Importing this teaches it to Numba."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Any
 
@@ -12,44 +12,57 @@ from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
 from quakeida.workers.native import lanes
-from quakeida.workers.native.lanes import WIDTH
+from quakeida.workers.native.lanes import BUNCH, WIDTH
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
 
 
 class _Vector(types.Type):
-    pass
+    def __init__(self, name: str, element: ir.Type, count: int) -> None:
+        super().__init__(f"{name}{count}")
+        self.element, self.count = element, count
 
 
-_lanes, _mask = _Vector("lanes"), _Vector("mask")
+def _values(count: int) -> _Vector:
+    return _Vector("lanes", ir.DoubleType(), count)
+
+
+def _masks(count: int) -> _Vector:
+    return _Vector("mask", ir.IntType(1), count)
 
 
 @register_model(_Vector)
 class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: _Vector) -> None:
-        vector = _DOUBLES if kind == _lanes else ir.VectorType(ir.IntType(1), WIDTH)
-        super().__init__(manager, kind, vector)
+        super().__init__(manager, kind, ir.VectorType(kind.element, kind.count))
 
 
-def _as_vector(context: Any, builder: Any, value: Any, kind: Any) -> Any:
-    if isinstance(kind, _Vector):
-        return value
-    scalar = context.cast(builder, value, kind, types.float64)
-    first = builder.insert_element(ir.Constant(_DOUBLES, None), scalar, _INDEX(0))
-    return builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_INDEX, WIDTH), None))
+def _pick(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
+    chosen = list(places)
+    return builder.shuffle_vector(first, second, ir.VectorType(_INDEX, len(chosen))(chosen))
+
+
+def _count(kinds: Iterable[Any]) -> int:
+    (count,) = {kind.count for kind in kinds if isinstance(kind, _Vector)} or {WIDTH}
+    return count
 
 
 def _define(word: Any, arguments: tuple[Any, ...], result: Any, emit: Callable[..., Any]) -> None:
-    """Teaches Numba one instruction. Where it takes a `_VALUE`, a plain number is spread."""
+    """Teaches Numba one instruction. Where it takes a `_VALUE`, a plain number is spread.
+
+    The `result` is a type, or `_values` or `_masks` for one as long as the arguments.
+    """
     patterns = [(_Vector, types.Number) if kind is _VALUE else (kind,) for kind in arguments]
     is_numbas_own = getattr(word, "__module__", None) != lanes.__name__
     # Python's operators keep their usual meaning on plain numbers.
     forms = [form for form in product(*patterns) if _Vector in form or not is_numbas_own]
 
     def generic(_: Any, given: tuple[Any, ...], __: Any) -> Any:
-        fits = (len(form) == len(given) and all(map(isinstance, given, form)) for form in forms)
-        return result(*map(types.unliteral, given)) if any(fits) else None
+        if not any(len(form) == len(given) and all(map(isinstance, given, form)) for form in forms):
+            return None
+        kind = result if isinstance(result, types.Type) else result(_count(given))
+        return kind(*map(types.unliteral, given))
 
     def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         def lower(wanted: Any, value: Any, kind: Any) -> Any:
@@ -57,7 +70,11 @@ def _define(word: Any, arguments: tuple[Any, ...], result: Any, emit: Callable[.
                 return context.make_array(kind)(context, builder, value).data
             if wanted is types.Integer:
                 return context.cast(builder, value, kind, types.intp)
-            return _as_vector(context, builder, value, kind)
+            if isinstance(kind, _Vector):
+                return value
+            scalar = context.cast(builder, value, kind, types.float64)
+            first = builder.insert_element(_DOUBLES(None), scalar, _INDEX(0))
+            return _pick(builder, first, first, [0] * _count(signature.args))
 
         emitted = emit(builder, *map(lower, arguments, values, signature.args))
         return context.get_dummy_value() if result == types.void else emitted
@@ -71,6 +88,31 @@ def _define(word: Any, arguments: tuple[Any, ...], result: Any, emit: Callable[.
 def _row(builder: Any, table: Any, row: Any) -> Any:
     rows = builder.bitcast(table, _DOUBLES.as_pointer())
     return builder.gep(rows, [row], source_etype=_DOUBLES)
+
+
+def _load(builder: Any, table: Any, row: Any) -> Any:
+    return builder.load(_row(builder, table, row), align=8, typ=_DOUBLES)
+
+
+def _store(builder: Any, table: Any, row: Any, value: Any) -> None:
+    builder.store(value, _row(builder, table, row), align=8)
+
+
+def _bunched(builder: Any, row: Any, stride: Any) -> list[Any]:
+    return [builder.add(row, builder.mul(stride, stride.type(n))) for n in range(BUNCH)]
+
+
+def _load_bunch(builder: Any, table: Any, row: Any, stride: Any) -> Any:
+    pieces = [_load(builder, table, one) for one in _bunched(builder, row, stride)]
+    while len(pieces) > 1:
+        pairs = zip(pieces[::2], pieces[1::2], strict=True)
+        pieces = [_pick(builder, a, b, range(2 * a.type.count)) for a, b in pairs]
+    return pieces[0]
+
+
+def _store_bunch(builder: Any, table: Any, row: Any, stride: Any, value: Any) -> None:
+    for n, one in enumerate(_bunched(builder, row, stride)):
+        _store(builder, table, one, _pick(builder, value, value, range(n * WIDTH, (n + 1) * WIDTH)))
 
 
 def _cells(builder: Any, array: Any, positions: Any) -> Any:
@@ -112,31 +154,36 @@ def _any(builder: Any, condition: Any) -> Any:
 
 
 # Adding 2^52 to a whole number leaves it in the low bits of the double, on any processor.
-_INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 _SHIFTER_BITS, _BIASED_SHIFTER, _MANTISSA_BITS = 0x433 << 52, 2.0**52 + 1023, 52
 
 
+def _on_bits(builder: Any, name: str, value: Any, operand: int) -> Any:
+    integers = ir.VectorType(ir.IntType(64), value.type.count)
+    bits = getattr(builder, name)(builder.bitcast(value, integers), integers(operand))
+    return builder.bitcast(bits, value.type)
+
+
 def _binary_exponent(builder: Any, value: Any) -> Any:
-    biased = builder.lshr(builder.bitcast(value, _INTEGERS), _INTEGERS([_MANTISSA_BITS] * WIDTH))
-    shifted = builder.bitcast(builder.or_(biased, _INTEGERS([_SHIFTER_BITS] * WIDTH)), _DOUBLES)
-    return builder.fsub(shifted, _DOUBLES([_BIASED_SHIFTER] * WIDTH))
+    biased = _on_bits(builder, "lshr", value, _MANTISSA_BITS)
+    shifted = _on_bits(builder, "or_", biased, _SHIFTER_BITS)
+    return builder.fsub(shifted, value.type(_BIASED_SHIFTER))
 
 
 def _leading_power(builder: Any, value: Any) -> Any:
-    exponent_bits = _INTEGERS([0x7FF << _MANTISSA_BITS] * WIDTH)
-    return builder.bitcast(builder.and_(builder.bitcast(value, _INTEGERS), exponent_bits), _DOUBLES)
+    return _on_bits(builder, "and_", value, 0x7FF << _MANTISSA_BITS)
 
 
-def _two_to_the(builder: Any, whole: Any) -> Any:
-    biased = builder.bitcast(builder.fadd(whole, _DOUBLES([_BIASED_SHIFTER] * WIDTH)), _INTEGERS)
-    return builder.bitcast(builder.shl(biased, _INTEGERS([_MANTISSA_BITS] * WIDTH)), _DOUBLES)
+def _two_to_the(builder: Any, shifted: Any) -> Any:
+    return _on_bits(builder, "shl", shifted, _MANTISSA_BITS)
 
 
 def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *values: Any) -> Any:
-        kind = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(values))
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, values)
+    def emit(builder: Any, value: Any) -> Any:
+        kind, typed = (
+            ir.FunctionType(value.type, [value.type]),
+            f"llvm.{name}.v{value.type.count}f64",
+        )
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, typed), [value])
 
     return emit
 
@@ -153,37 +200,31 @@ def _comparison(symbol: str) -> Callable[..., Any]:
 _VALUE = object()
 _ONE, _TWO = (_VALUE,), (_VALUE, _VALUE)
 for _name, _llvm_name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
-    _define(getattr(operator, _name), _TWO, _lanes, _arithmetic(_llvm_name))
-    _define(getattr(operator, "i" + _name), _TWO, _lanes, _arithmetic(_llvm_name))
+    _define(getattr(operator, _name), _TWO, _values, _arithmetic(_llvm_name))
+    _define(getattr(operator, "i" + _name), _TWO, _values, _arithmetic(_llvm_name))
 for _name, _symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")):
-    _define(getattr(operator, _name), _TWO, _mask, _comparison(_symbol))
-_define(operator.ne, _TWO, _mask, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
-_define(operator.neg, _ONE, _lanes, _arithmetic("fneg"))
-_define(operator.and_, (_Vector, _Vector), _mask, ir.IRBuilder.and_)
-_define(operator.or_, (_Vector, _Vector), _mask, ir.IRBuilder.or_)
-_define(abs, _ONE, _lanes, _llvm("fabs"))
-_define(lanes.floor, _ONE, _lanes, _llvm("floor"))
-_define(lanes.sqrt, _ONE, _lanes, _llvm("sqrt"))
-_define(lanes.binary_exponent, _ONE, _lanes, _binary_exponent)
-_define(lanes.leading_power, _ONE, _lanes, _leading_power)
-_define(lanes.two_to_the, _ONE, _lanes, _two_to_the)
-_define(lanes.spread, _ONE, _lanes, lambda _, value: value)
-_define(lanes.where, (_Vector, *_TWO), _lanes, ir.IRBuilder.select)
-_define(lanes.invert, (_Vector,), _mask, ir.IRBuilder.not_)
+    _define(getattr(operator, _name), _TWO, _masks, _comparison(_symbol))
+_define(operator.ne, _TWO, _masks, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
+_define(operator.neg, _ONE, _values, _arithmetic("fneg"))
+_define(operator.and_, (_Vector, _Vector), _masks, ir.IRBuilder.and_)
+_define(operator.or_, (_Vector, _Vector), _masks, ir.IRBuilder.or_)
+_define(abs, _ONE, _values, _llvm("fabs"))
+_define(lanes.floor, _ONE, _values, _llvm("floor"))
+_define(lanes.sqrt, _ONE, _values, _llvm("sqrt"))
+_define(lanes.binary_exponent, _ONE, _values, _binary_exponent)
+_define(lanes.leading_power, _ONE, _values, _leading_power)
+_define(lanes.two_to_the, _ONE, _values, _two_to_the)
+_define(lanes.spread, _ONE, _values, lambda _, value: value)
+_define(lanes.where, (_Vector, *_TWO), _values, ir.IRBuilder.select)
+_define(lanes.invert, (_Vector,), _masks, ir.IRBuilder.not_)
 _define(lanes.any_lane, (_Vector,), types.boolean, _any)
 _define(lanes.prefetch, (types.Array, types.Integer), types.void, _prefetch)
-_define(lanes.gather, (types.Array, _VALUE), _lanes, _gather)
+_define(lanes.gather, (types.Array, _VALUE), _values, _gather)
 _define(lanes.scatter, (types.Array, *_TWO, _Vector), types.void, _scatter)
-_define(
-    lanes.load,
-    (types.Array, types.Integer),
-    _lanes,
-    lambda builder, table, row: builder.load(_row(builder, table, row), align=8, typ=_DOUBLES),
-)
-_define(
-    lanes.store,
-    (types.Array, types.Integer, _VALUE),
-    types.void,
-    lambda builder, table, row, value: builder.store(value, _row(builder, table, row), align=8),
-)
+_ROW = (types.Array, types.Integer)
+_define(lanes.load, _ROW, _values, _load)
+_define(lanes.store, (*_ROW, _VALUE), types.void, _store)
+_define(lanes.bunch_size, (), types.int64, lambda _: ir.IntType(64)(BUNCH))
+_define(lanes.load_bunch, (*_ROW, types.Integer), _values(BUNCH * WIDTH), _load_bunch)
+_define(lanes.store_bunch, (*_ROW, types.Integer, _VALUE), types.void, _store_bunch)
 _define(lanes.store_if, (_Vector, types.Array, types.Integer, _VALUE), types.void, _store_if)

@@ -24,8 +24,9 @@ from quakeida.workers.native.lanes import (
     store_if,
     where,
 )
+from quakeida.workers.native.products import multiply, times
 from quakeida.workers.native.state import State
-from quakeida.workers.native.system import System, times
+from quakeida.workers.native.system import System
 
 _COMPLETED, _COLLAPSED = float(Status.COMPLETED), float(Status.COLLAPSED)
 _ACROSS, _UPWARDS = 0.0, 1.0  # the two values of a sample
@@ -47,8 +48,7 @@ def advance(
     running = load(run, rows.RUNNING) > 0.0
     for _ in range(passes):
         converged = running & (load(run, rows.CONVERGED) > 0.0)
-        for row in range(len(system.deformations.start) - 1):
-            store(state.local.deformation, row, times(system.deformations, row, state.trial))
+        multiply(system.deformations, state.trial, state.local.deformation)
         parts.respond(system.parts, state.local, converged, _step_size(run), 1.0)
         if any_lane(converged):
             newmark.accept(system, state, _step_size(run), converged)

@@ -12,36 +12,28 @@ from quakeida.structures.model import Rayleigh
 from quakeida.workers.batch import channels
 from quakeida.workers.native import ldl
 from quakeida.workers.native.assembly import Triplets
-from quakeida.workers.native.lanes import Table, Value, kernel, load, spread, store
-from quakeida.workers.native.ldl import Indices, Pattern
+from quakeida.workers.native.lanes import Table, Value, kernel, load, store
+from quakeida.workers.native.ldl import Pattern
 from quakeida.workers.native.parts import Parts
+from quakeida.workers.native.products import (
+    Indices,
+    Rows,
+    Terms,
+    as_rows,
+    as_terms,
+    multiply,
+    row_of_each,
+)
 from quakeida.workers.native.statics import Statics
 
-_DAMPED_TANGENT = np.dtype(
-    [(name, "u4") for name in ("tangent", "first", "second")]
-    + [(name, "f8") for name in ("constant", "committed", "current")],
-    align=True,
+# A part's first tangent and first deformation, and the factors on its tangents.
+_DAMPED_PART = np.dtype(
+    [("tangent", "i4"), ("row", "i4"), ("committed", "f8"), ("current", "f8")], align=True
 )
-_TANGENT_SHARE = np.dtype([("slot", "u4"), ("tangent", "u4"), ("share", "f8")], align=True)
+_CONSTANT_SLOT = np.dtype([("slot", "u8"), ("stiffness", "f8"), ("damping", "f8")])
 _GAUGE = np.dtype(
     [("yield", "f8"), ("stiffness", "f8"), ("channel", "i8"), ("has_force", "?")], align=True
 )
-
-
-class Rows(NamedTuple):
-    """A sparse matrix by rows."""
-
-    start: Indices
-    column: Indices
-    value: Floats
-
-
-@kernel
-def times(rows: Rows, row: int, table: Table) -> Value:
-    total = spread(0.0)
-    for entry in range(rows.start[row], rows.start[row + 1]):
-        total += rows.value[entry] * load(table, rows.column[entry])
-    return total
 
 
 class System(NamedTuple):
@@ -53,17 +45,21 @@ class System(NamedTuple):
     rotations: Indices  # that a leap could tear a hinge at. Those of a broken brace swing freely.
     load: Floats
     stiffness: Rows
-    damping: Floats  # C, entry for entry with `stiffness`
-    deformations: Rows  # B
-    forces: Rows  # Bᵀ
+    mass_damping: float  # C is this times M, and
+    damping: Floats  # this, entry for entry with `stiffness`
+    linear_rows: Indices  # that have such entries
+    deformations: Terms  # B
+    forces: Terms  # −Bᵀ
     parts: Parts
-    damped_tangents: NDArray[Any]  # the rest of C, which follows the parts' tangents
-    damped_deformations: Indices
-    # The tangent matrix, slot by slot: constant terms, and the share of each part's tangents.
+    # The rest of C, which follows the parts' tangents.
+    damped_members: NDArray[Any]
+    damped_springs: NDArray[Any]  # and all else that has one tangent
+    initial_viscosity: Floats  # for each tangent
+    # The tangent matrix: constant terms, and each slot's share of the parts' tangents.
     pattern: Pattern
-    slot_stiffness: Floats
-    slot_damping: Floats
-    tangent_shares: NDArray[Any]
+    slots: int
+    constant_slots: NDArray[Any]
+    tangent_shares: Terms
     elastic_tangent: Floats
     decisive: Indices
     is_spring: NDArray[np.bool_]  # for each tangent
@@ -82,19 +78,20 @@ class System(NamedTuple):
 
 
 @kernel
-def add_tangents(system: System, matrix: Table, tangents: Table) -> None:
-    for term in system.tangent_shares:
-        slot = term["slot"]
-        store(matrix, slot, load(matrix, slot) + term["share"] * load(tangents, term["tangent"]))
+def assemble(system: System, matrix: Table, tangents: Table, of_k: Value, of_c: Value) -> None:
+    """From the parts' tangents, and these multiples of K and of the C that lies with it."""
+    multiply(system.tangent_shares, tangents, matrix)
+    for number in range(len(system.constant_slots)):
+        term = system.constant_slots[number]
+        constant = of_k * term["stiffness"] + of_c * term["damping"]
+        store(matrix, term["slot"], load(matrix, term["slot"]) + constant)
 
 
 def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]]:
     """The system about the state under gravity, and the order of its unknowns."""
     assembly = at_rest.assembly
-    mass = sparse.diags_array(assembly.mass)
-    damping = rayleigh.mass * mass + rayleigh.stiffness * assembly.damped_stiffness
-    damping += assembly.viscosity
-    constant = abs(assembly.stiffness) + abs(damping) + sparse.eye_array(assembly.unknowns.count)
+    damping = rayleigh.stiffness * assembly.damped_stiffness + assembly.viscosity
+    constant = abs(assembly.stiffness) + abs(damping)
     first, second = assembly.coupled
     reach = abs(assembly.deformations)
     order, pattern, slots = ldl.plan(constant + reach[first].T @ reach[second])
@@ -103,18 +100,17 @@ def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]
         return sparse.csr_array(matrix)[order][:, order]
 
     stiffness, damping = reordered(assembly.stiffness), reordered(damping)
-    entries = _rows(reordered(constant))
-    row_of_entry = np.repeat(np.arange(len(order)), np.diff(entries.start))
-    slot_rows, slot_columns = np.array(list(slots)).T
+    entries = as_rows(reordered(constant))
+    row_of_entry = row_of_each(entries)
+    places = zip(row_of_entry.tolist(), entries.column.tolist(), strict=True)
+    values = [_at(matrix, row_of_entry, entries.column) for matrix in (stiffness, damping)]
+    constant_slots = [
+        (slots[at], k, c) for at, k, c in zip(places, *values, strict=True) if at in slots
+    ]
     deformations = assembly.deformations[:, order]
     heights = np.array(assembly.model.storey_heights)
     drifts = sparse.diags_array(1 / heights) @ (assembly.floors[1:] - assembly.floors[:-1])
-    damped = [
-        (n, *assembly.couples[n], *(rayleigh.stiffness * share for share in shares))
-        for n, of in assembly.damped.items()
-        for shares in [(of.initial * at_rest.first_tangents[n], of.committed, of.current)]
-        if rayleigh.stiffness
-    ]
+    damped_members, damped_springs, initial_viscosity = _damped_parts(at_rest, rayleigh.stiffness)
     model, (gauge_deformations, gauge_forces, linear) = assembly.model, assembly.gauges()
     channel = {name: number for number, name in enumerate(model.watched)}
     gauges = [
@@ -129,45 +125,57 @@ def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]
         vertical=assembly.vertical[order],
         rotations=np.flatnonzero(is_rotation & turns_a_spring).astype("u4"),
         load=assembly.load[order],
-        stiffness=entries._replace(value=stiffness[row_of_entry, entries.column]),
-        damping=damping[row_of_entry, entries.column],
-        deformations=_rows(deformations),
-        forces=_rows(deformations.T),
+        stiffness=entries._replace(value=values[0]),
+        mass_damping=float(rayleigh.mass),
+        damping=values[1],
+        linear_rows=np.unique(row_of_entry).astype(np.uint32),
+        deformations=as_terms(deformations),
+        forces=as_terms(-deformations.T),
         parts=assembly.parts,
-        damped_tangents=np.array(damped, dtype=_DAMPED_TANGENT),
-        damped_deformations=np.unique([term[1:3] for term in damped]).astype(np.uint32),
+        damped_members=damped_members,
+        damped_springs=damped_springs,
+        initial_viscosity=initial_viscosity,
         pattern=pattern,
-        slot_stiffness=stiffness[slot_rows, slot_columns],
-        slot_damping=damping[slot_rows, slot_columns],
-        tangent_shares=_tangent_shares(_rows(deformations), assembly.couples, slots),
+        slots=len(slots),
+        constant_slots=np.array(sorted(constant_slots), dtype=_CONSTANT_SLOT),
+        tangent_shares=_tangent_shares(as_rows(deformations), assembly.couples, slots),
         elastic_tangent=at_rest.resting_tangents(),
         decisive=np.array(assembly.decisive, dtype=np.uint32),
         is_spring=np.isin(np.arange(len(assembly.couples)), assembly.parts.springs["tangent"]),
-        drifts=_rows(drifts[:, order]),
+        drifts=as_rows(drifts[:, order]),
         drift_at_rest=drifts @ at_rest.displacement,
-        floors=_rows(assembly.floors[:, order]),
-        shear_of_unknowns=_rows(assembly.shear_of_unknowns[None, order]),
-        shear_of_rates=_rows(assembly.shear_of_rates[None, order]),
-        shear_of_forces=_rows(assembly.shear_of_forces[None, :]),
+        floors=as_rows(assembly.floors[:, order]),
+        shear_of_unknowns=as_rows(assembly.shear_of_unknowns[None, order]),
+        shear_of_rates=as_rows(assembly.shear_of_rates[None, order]),
+        shear_of_forces=as_rows(assembly.shear_of_forces[None, :]),
         shear_at_rest=at_rest.base_shear,
         gauges=np.array(gauges, dtype=_GAUGE),
-        gauge_deformations=_rows(gauge_deformations[:, order]),
-        gauge_forces=_rows(gauge_forces),
+        gauge_deformations=as_rows(gauge_deformations[:, order]),
+        gauge_forces=as_rows(gauge_forces),
         channels=channels(len(heights), len(model.watched)),
     )
     return system, order
 
 
-def _rows(matrix: sparse.sparray | Floats) -> Rows:
-    rows = sparse.csr_array(matrix, dtype=float, copy=True)
-    rows.eliminate_zeros()
-    rows.sort_indices()
-    return Rows(rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data)
+def _at(matrix: sparse.csr_array, rows: NDArray[Any], columns: NDArray[Any]) -> Floats:
+    return matrix[rows, columns] if len(rows) else np.empty(0)
+
+
+def _damped_parts(at_rest: Statics, factor: float) -> tuple[NDArray[Any], NDArray[Any], Floats]:
+    assembly = at_rest.assembly
+    members, springs = list[Any](), list[Any]()
+    initial = np.zeros(len(assembly.couples))
+    for tangents, of in assembly.damped.items() if factor else ():
+        first = tangents.start
+        part = (first, assembly.couples[first][0], factor * of.committed, factor * of.current)
+        (springs if len(tangents) == 1 else members).append(part)
+        initial[tangents] = factor * of.initial * at_rest.first_tangents[tangents]
+    return np.array(members, _DAMPED_PART), np.array(springs, _DAMPED_PART), initial
 
 
 def _tangent_shares(
     deformations: Rows, couples: list[tuple[int, int]], slots: dict[tuple[int, int], int]
-) -> NDArray[Any]:
+) -> Terms:
     """For the tangent that links deformations a and b, the lower triangle of Baᵀ·Bb + Bbᵀ·Ba."""
 
     def terms(row: int) -> list[tuple[int, float]]:
@@ -180,8 +188,5 @@ def _tangent_shares(
             for i, left in terms(first):
                 for j, right in terms(second):
                     if i >= j:
-                        shares.entries[tangent, slots[i, j]] += left * right
-    in_order = [
-        (slot, tangent, share) for (tangent, slot), share in shares.entries.items() if share
-    ]
-    return np.array(sorted(in_order), dtype=_TANGENT_SHARE)
+                        shares.entries[slots[i, j], tangent] += left * right
+    return as_terms(shares.matrix(len(slots), len(couples)))

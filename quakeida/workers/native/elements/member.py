@@ -40,14 +40,15 @@ CHORD_COS, CHORD_SIN, CHORD_ROTATION, SECTIONS = range(4)
 
 @kernel
 def _follow_chord(member: Any, state: Table, x: Value, y: Value, commit: Mask) -> Any:
-    """The chord's direction, length, elongation and rotation, with its end moved by (x, y)."""
+    """The chord's direction, 1/length, elongation and rotation, with its end moved by (x, y)."""
     at, first = member["memory"], member["length"]
     cos, sin = spread(member["cos"]), spread(member["sin"])
     if not member["corotational"]:
-        return cos, sin, spread(first), cos * x + sin * y, (cos * y - sin * x) / first
+        return cos, sin, spread(1.0 / first), cos * x + sin * y, (cos * y - sin * x) / first
     growth = 2.0 * first * (cos * x + sin * y) + x * x + y * y  # of the length squared
     length = sqrt(first * first + growth)
-    cos, sin = (first * cos + x) / length, (first * sin + y) / length
+    inverse = 1.0 / length
+    cos, sin = (first * cos + x) * inverse, (first * sin + y) * inverse
     # The rotation is summed step by step, so a broken brace may swing through any angle.
     last_cos, last_sin = load(state, at + CHORD_COS), load(state, at + CHORD_SIN)
     t = (last_cos * sin - last_sin * cos) / (1.0 + last_cos * cos + last_sin * sin)  # tan(δ/2)
@@ -57,7 +58,7 @@ def _follow_chord(member: Any, state: Table, x: Value, y: Value, commit: Mask) -
     store_if(commit, state, at + CHORD_COS, cos)
     store_if(commit, state, at + CHORD_SIN, sin)
     store_if(commit, state, at + CHORD_ROTATION, rotation)
-    return cos, sin, length, growth / (length + first), rotation
+    return cos, sin, inverse, growth / (length + first), rotation
 
 
 @kernel
@@ -99,7 +100,7 @@ def respond(member: Any, parts: Any, local: Any, commit: Mask, step: Value, load
     """Fills in its four forces, and the lower triangle of their tangent."""
     row = member["row"]
     x, y = load(local.deformation, row + ALONG_X), load(local.deformation, row + ALONG_Y)
-    cos, sin, length, elongation, rotation = _follow_chord(member, local.memory, x, y, commit)
+    cos, sin, turn, elongation, rotation = _follow_chord(member, local.memory, x, y, commit)
     start = load(local.deformation, row + START_ROTATION) - rotation
     end = load(local.deformation, row + END_ROTATION) - rotation
     force, start_moment, end_moment, k_nn, k_ni, k_nj, k_ii, k_ij, k_jj = _in_the_chords_frame(
@@ -107,7 +108,6 @@ def respond(member: Any, parts: Any, local: Any, commit: Mask, step: Value, load
     )
 
     # The same along the chord (n) and across it (s), which turns the chord by 1/length.
-    turn = 1.0 / length
     shear = -(start_moment + end_moment) * turn
     k_ns, k_si, k_sj = -(k_ni + k_nj) * turn, -(k_ii + k_ij) * turn, -(k_ij + k_jj) * turn
     k_ss = -(k_si + k_sj) * turn

@@ -12,7 +12,8 @@ STATION = np.dtype(
     [("first", "i8"), ("fibres", "i8")]
     + [(name, "f8") for name in ("place", "weight", "axial_load", "moment_load", "ea", "ei")]
 )
-FIBRE = np.dtype([("height", "f8"), ("area", "f8")])
+# `lever` is −area × height.
+FIBRE = np.dtype([(name, "f8") for name in ("height", "area", "lever", "inertia")])
 GROUP = np.dtype([("first", "i8"), ("fibres", "i8"), *laws.GROUP], align=True)
 
 
@@ -39,11 +40,10 @@ def resultants(member: Any, parts: Any, local: Any, station: Any) -> Any:
     force = moment = axial = coupling = bending = spread(0.0)
     for number in range(station["first"], station["first"] + station["fibres"]):
         fibre, row = parts.fibres[np.uint64(member["first_fibre"] + number)], number * work.ROWS
-        height, area = fibre["height"], fibre["area"]
         stress, modulus = load(local.work, row + work.STRESS), load(local.work, row + work.TANGENT)
-        force += area * stress
-        moment -= area * height * stress
-        axial += area * modulus
-        coupling -= area * height * modulus
-        bending += area * height * height * modulus
+        force += fibre["area"] * stress
+        moment += fibre["lever"] * stress
+        axial += fibre["area"] * modulus
+        coupling += fibre["lever"] * modulus
+        bending += fibre["inertia"] * modulus
     return force, moment, axial, coupling, bending

@@ -13,18 +13,21 @@ from typing import Any
 import numpy as np
 
 from quakeida.structures.materials import SmoothSteel
-from quakeida.workers.native.elementary import TINY, exp2, finish_log, split_for_log
+from quakeida.workers.native.elementary import TINY, exp2, finish_log, split_for_log, within_reach
 from quakeida.workers.native.lanes import (
     Mask,
     Table,
     Value,
     any_lane,
+    bunch_size,
     kernel,
     load,
+    load_bunch,
     maximum,
     minimum,
     prefetch,
     store,
+    store_bunch,
     store_if,
     where,
 )
@@ -32,8 +35,10 @@ from quakeida.workers.native.materials import growing, work
 from quakeida.workers.native.materials.work import EXPONENT, POWER, SECANT, TANGENT, TRAVEL
 
 PROPERTIES = np.dtype(
-    [(name, "f8") for name in ("modulus", "yield_strain", "hardening", "r0", "c1", "c2")]
-    + growing.GAINS
+    [(name, "f8") for name in ("modulus", "yield_strain", "hardening", "r0", "r0_c1", "c2_strain")]
+    + [("compliance", "f8"), ("plastic_gain", "f8"), ("grows", "?")]
+    + growing.GAINS,
+    align=True,
 )
 
 (
@@ -56,8 +61,9 @@ def describe(law: SmoothSteel) -> tuple[tuple[float, ...], list[float]]:
     state = [0.0] * ROWS
     state[INVERSE_SPAN], state[SHARPNESS] = 1 / yield_strain, law.sharpness[0]
     state[LARGEST], state[SMALLEST] = yield_strain, -yield_strain
-    properties = (law.stiffness, yield_strain, law.hardening, *law.sharpness)
-    return properties + growing.gains(law.growth, yield_strain), state
+    (r0, c1, c2), gains = law.sharpness, growing.gains(law.growth, yield_strain)
+    properties = (law.stiffness, yield_strain, law.hardening, r0, r0 * c1, c2 * yield_strain)
+    return (*properties, 1 / law.stiffness, 1 / (1 - law.hardening), any(gains), *gains), state
 
 
 @kernel
@@ -69,26 +75,10 @@ def respond(
     Lanes in `commit` keep the strains as their new state. Each stage goes over all the fibres, so
     that the processor can overlap their long chains of arithmetic.
     """
-    rows = range(first, first + fibres * work.ROWS, work.ROWS)
     modulus, hardening = law["modulus"], law["hardening"]
     for fibre in range(fibres):
         _follow_branch(law, state, at + fibre * ROWS, table, first + fibre * work.ROWS, commit)
-    # POWER becomes 1 + |x|^R.
-    ahead = _start_logs(table, rows, state, at + fibres * ROWS)
-    for row in rows:
-        sharpness = load(table, row + EXPONENT)
-        store(table, row + POWER, sharpness * _log(table, row))
-        store(table, row + EXPONENT, -1.0 / sharpness)
-        ahead = _fetch(state, ahead)
-    for row in rows:
-        store(table, row + POWER, 1.0 + exp2(load(table, row + POWER)))
-        ahead = _fetch(state, ahead)
-    # SECANT becomes that to the power −1/R.
-    _start_logs(table, rows, state, ahead)
-    for row in rows:
-        store(table, row + SECANT, load(table, row + EXPONENT) * _log(table, row))
-    for row in rows:
-        store(table, row + SECANT, exp2(load(table, row + SECANT)))
+    _bend(table, first, fibres, state, at + fibres * ROWS)
     for fibre in range(fibres):
         row, own = first + fibre * work.ROWS, at + fibre * ROWS
         secant = (1.0 - hardening) * load(table, row + SECANT)
@@ -103,8 +93,7 @@ def respond(
 
 @kernel
 def _follow_branch(law: Any, state: Table, at: int, table: Table, row: int, commit: Mask) -> None:
-    """Finds the branch that the trial strain is on, and leaves its σr, ε − εr, |x| and R."""
-    modulus, hardening = law["modulus"], law["hardening"]
+    """Finds the branch that the trial strain is on, and leaves its σr, ε − εr, log|x| and R."""
     strain = load(table, row + work.STRAIN)
     last_strain, direction = load(state, at + STRAIN), load(state, at + DIRECTION)
     from_strain, from_stress = load(state, at + REVERSAL_STRAIN), load(state, at + REVERSAL_STRESS)
@@ -116,19 +105,19 @@ def _follow_branch(law: Any, state: Table, at: int, table: Table, row: int, comm
         sign, last_stress = where(step > 0.0, 1.0, -1.0), load(state, at + STRESS)
         largest = maximum(load(state, at + LARGEST), where(step < 0.0, last_strain, 0.0))
         smallest = minimum(load(state, at + SMALLEST), where(step > 0.0, last_strain, 0.0))
-        plastic_strain = (last_strain - last_stress * (1.0 / modulus)) * (1.0 / (1.0 - hardening))
+        plastic_strain = (last_strain - last_stress * law["compliance"]) * law["plastic_gain"]
         reach = sign * law["yield_strain"]
-        if law["compression_gain"] != 0.0 or law["tension_gain"] != 0.0:
+        if law["grows"]:
             reach *= where(
                 direction == 0.0, 1.0, growing.grown(law, largest - smallest, step > 0.0)
             )
         corner = reach + plastic_strain
         excursion = abs(where(step > 0.0, largest, smallest) - corner)
-        rounding = law["c1"] * excursion / (law["c2"] * law["yield_strain"] + excursion)
+        rounding = law["r0_c1"] * excursion / (law["c2_strain"] + excursion)
         from_strain = where(reverses, last_strain, from_strain)
         from_stress = where(reverses, last_stress, from_stress)
         inverse_span = where(reverses, 1.0 / (corner - last_strain), inverse_span)
-        sharpness = where(reverses, law["r0"] * (1.0 - rounding), sharpness)
+        sharpness = where(reverses, law["r0"] - rounding, sharpness)
         turns = commit & reverses
         if any_lane(turns):
             store_if(turns, state, at + DIRECTION, sign)
@@ -141,29 +130,61 @@ def _follow_branch(law: Any, state: Table, at: int, table: Table, row: int, comm
 
     store(table, row + work.STRESS, from_stress)
     store(table, row + TRAVEL, strain - from_strain)
-    store(table, row + POWER, maximum(abs((strain - from_strain) * inverse_span), TINY))
+    whole, s = split_for_log(maximum(abs((strain - from_strain) * inverse_span), TINY))
+    store(table, row + TANGENT, whole)
+    store(table, row + SECANT, s)
     store(table, row + EXPONENT, sharpness)
 
 
 @kernel
-def _start_logs(table: Table, rows: Any, state: Table, ahead: int) -> int:
-    """The first half of log2(POWER), which waits for `_log` in TANGENT and SECANT."""
-    for row in rows:
-        whole, s = split_for_log(load(table, row + POWER))
-        store(table, row + TANGENT, whole)
-        store(table, row + SECANT, s)
+def _bend(table: Table, first: int, fibres: int, state: Table, ahead: int) -> None:
+    """POWER becomes 1 + |x|^R, and SECANT that to the power −1/R.
+
+    The last bunch may spoil the spare rows and tangents of the next few fibres.
+    """
+    bunches, stride = (fibres + bunch_size() - 1) // bunch_size(), bunch_size() * work.ROWS
+    for n in range(bunches):
+        row = first + n * stride
+        _put(table, row + POWER, within_reach(_get(table, row + EXPONENT) * _log(table, row)))
         ahead = _fetch(state, ahead)
-    return ahead
+    for n in range(bunches):
+        row = first + n * stride
+        _put(table, row + EXPONENT, -1.0 / _get(table, row + EXPONENT))
+        _put(table, row + POWER, 1.0 + exp2(_get(table, row + POWER)))
+        ahead = _fetch(state, ahead)
+    for n in range(bunches):
+        row = first + n * stride
+        whole, s = split_for_log(_get(table, row + POWER))
+        _put(table, row + TANGENT, whole)
+        _put(table, row + SECANT, s)
+    for n in range(bunches):
+        row = first + n * stride
+        _put(table, row + SECANT, _get(table, row + EXPONENT) * _log(table, row))
+        ahead = _fetch(state, ahead)
+    for n in range(bunches):
+        row = first + n * stride
+        _put(table, row + SECANT, exp2(_get(table, row + SECANT)))
+
+
+@kernel
+def _get(table: Table, row: int) -> Value:
+    return load_bunch(table, row, work.ROWS)
+
+
+@kernel
+def _put(table: Table, row: int, value: Value) -> None:
+    store_bunch(table, row, work.ROWS, value)
 
 
 @kernel
 def _log(table: Table, row: int) -> Value:
-    return finish_log(load(table, row + TANGENT), load(table, row + SECANT))
+    """Its first half waits in TANGENT and SECANT."""
+    return finish_log(_get(table, row + TANGENT), _get(table, row + SECANT))
 
 
 @kernel
 def _fetch(state: Table, row: int) -> int:
     """A tall frame's state outgrows the cache, so what comes next is fetched during the sums."""
-    prefetch(state, row)
-    prefetch(state, row + 2)
-    return row + 4
+    for line in range(6):
+        prefetch(state, row + 2 * line)
+    return row + 12
