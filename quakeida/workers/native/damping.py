@@ -39,7 +39,7 @@ def add_to_parts(system: System, state: State, rate: Value) -> None:
 
 @kernel
 def _viscosity(system: System, state: State, part: Any, number: int, rate: Value) -> Value:
-    index = np.uint64(part["tangent"] + number)
+    index: Any = np.uint64(part["tangent"] + number)
     viscosity = part["committed"] * load(state.committed_tangent, index)
     viscosity += system.initial_viscosity[index]
     viscosity += part["current"] * load(state.local.tangent, index)

@@ -137,6 +137,11 @@ def two_to_the(shifted: Value) -> Value:
     return math.ldexp(1.0, int(shifted - SHIFT))
 
 
+def lowest_bit(bits: int) -> int:
+    """Its place, from 0."""
+    return math.frexp(1.0 * (bits & -bits))[1] - 1
+
+
 def sqrt(value: Value) -> Value:
     return math.sqrt(value)
 

@@ -26,7 +26,8 @@ class Pattern(NamedTuple):
 
     panels: NDArray[Any]
     tails: Indices  # their rows
-    target: Indices  # the slot that each update of a tail lands on, in `factor`'s order
+    # The slot that each update of a tail lands on. For a lone column, its two sources follow.
+    target: Indices
 
 
 def plan(coupling: sparse.sparray) -> tuple[list[int], Pattern, dict[tuple[int, int], int]]:
@@ -61,7 +62,10 @@ def plan(coupling: sparse.sparray) -> tuple[list[int], Pattern, dict[tuple[int, 
         rows = columns[end - 1]
         panels.append((first, end - first, len(rows), start[first], len(tails), len(target)))
         tails += rows
-        target += [slots[i, j] for n, i in enumerate(rows) for j in rows[: n + 1]]
+        for n, i in enumerate(rows):
+            for j in rows[: n + 1]:
+                sources = [slots[i, first], slots[j, first]] if end - first == 1 else []
+                target += [slots[i, j], *sources]
     pattern = Pattern(np.array(panels, _PANEL), np.array(tails, "u4"), np.array(target, "u4"))
     return order, pattern, slots
 
@@ -74,7 +78,7 @@ def factor(pattern: Pattern, matrix: Table) -> None:
         width, size = panel["width"], panel["size"]
         # Each case is compiled on its own.
         if width == 1:
-            _eliminate(pattern, matrix, panel, 1, size)
+            _eliminate_column(pattern, matrix, panel)
         elif width == 2:
             _eliminate(pattern, matrix, panel, 2, size)
         elif width == 4:
@@ -176,6 +180,19 @@ def _reduce(
         u = u[0], u[1], u[2], _less(u[3], _scaled(u, d), _four(matrix, tops, 3), 3)
         store(table, rows[3] + offset, u[3])
     return u
+
+
+@kernel
+def _eliminate_column(pattern: Pattern, matrix: Table, panel: Any) -> None:
+    """In one loop, since a lone column's tail is mostly short."""
+    inverse = 1.0 / load(matrix, panel["first"])
+    store(matrix, panel["first"], inverse)
+    updates = pattern.target[panel["update"] :]
+    for n in range(panel["size"] * (panel["size"] + 1) // 2):
+        slot, lower, upper = updates[3 * n], updates[3 * n + 1], updates[3 * n + 2]
+        store(
+            matrix, slot, load(matrix, slot) - inverse * load(matrix, lower) * load(matrix, upper)
+        )
 
 
 @kernel

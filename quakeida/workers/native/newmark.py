@@ -80,6 +80,12 @@ def _tangent(system: System, state: State, index: int, rung: Value) -> Value:
 
 
 @kernel
+def _take_tangents(system: System, state: State, rung: Value, stale: Mask) -> None:
+    for index in range(len(system.elastic_tangent)):
+        store_if(stale, state.factored_tangent, index, _tangent(system, state, index, rung))
+
+
+@kernel
 def refresh_factors(system: System, state: State, step: Value, rung: Value, active: Mask) -> None:
     """Factors K + 2C/h + 4M/h² again if a lane's step or one of its decisive tangents has changed.
 
@@ -97,8 +103,10 @@ def refresh_factors(system: System, state: State, step: Value, rung: Value, acti
     if not any_lane(stale):
         return
     store_if(stale, state.run, FACTORED_STEP, step)
-    for index in range(len(system.elastic_tangent)):
-        store_if(stale, state.factored_tangent, index, _tangent(system, state, index, rung))
+    if any_lane(rung > ladder.LINE_SEARCH):
+        _take_tangents(system, state, rung, stale)
+    else:  # compiled on its own, without the higher rungs
+        _take_tangents(system, state, spread(ladder.NEWTON), stale)
     rate, matrix = 2.0 / step, state.factors
     assemble(system, matrix, state.factored_tangent, spread(1.0), rate)
     of_mass = rate * (rate + system.mass_damping)

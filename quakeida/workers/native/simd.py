@@ -224,6 +224,12 @@ _define(lanes.scatter, (types.Array, *_TWO, _Vector), types.void, _scatter)
 _ROW = (types.Array, types.Integer)
 _define(lanes.load, _ROW, _values, _load)
 _define(lanes.store, (*_ROW, _VALUE), types.void, _store)
+_define(
+    lanes.lowest_bit,
+    (types.Integer,),
+    types.intp,
+    lambda builder, bits: builder.cttz(bits, cgutils.true_bit),
+)
 _define(lanes.bunch_size, (), types.int64, lambda _: ir.IntType(64)(BUNCH))
 _define(lanes.load_bunch, (*_ROW, types.Integer), _values(BUNCH * WIDTH), _load_bunch)
 _define(lanes.store_bunch, (*_ROW, types.Integer, _VALUE), types.void, _store_bunch)

@@ -38,9 +38,7 @@ def count(law: Any, state: Table, at: int, peak: Value, turns: Mask) -> None:
     half = one & invert(shrinks)
     # With no room for a third open range, a shrinking one is counted at once.
     used = where(two, 1.0, 0.5) * cycle(law, where(shrinks, after, before))
-    damage = load(state, at + DAMAGE) + used
-    store_if(half | two, state, at + DAMAGE, damage)
-    store_if((half | two) & (damage >= 1.0), state, at + BROKEN, 1.0)
+    store_if(half | two, state, at + DAMAGE, load(state, at + DAMAGE) + used)
     store_if(half, state, at + OLDEST, middle)
     store_if(turns & ((opened == 0.0) | invert(shrinks)), state, at + MIDDLE, peak)
     store_if(one & shrinks, state, at + NEWEST, peak)
@@ -48,8 +46,8 @@ def count(law: Any, state: Table, at: int, peak: Value, turns: Mask) -> None:
 
 
 @kernel
-def judge(law: Any, state: Table, at: int, strain: Value, in_tension: Mask) -> None:
-    """A fibre in tension breaks if it would have no life left, were it to turn now."""
+def is_spent(law: Any, state: Table, at: int, strain: Value, in_tension: Mask) -> Mask:
+    """Whether it has no life left or, in tension, would have none were it to turn now."""
     oldest, middle = load(state, at + OLDEST), load(state, at + MIDDLE)
     newest, opened = load(state, at + NEWEST), load(state, at + OPEN)
     # A range between two later reversals is a whole cycle, and any other is half of one.
@@ -58,5 +56,5 @@ def judge(law: Any, state: Table, at: int, strain: Value, in_tension: Mask) -> N
     inner = where(two, newest - where(closes, middle, strain), strain - middle)
     outer = where(closes, strain, middle) - oldest
     used = where(two, 1.0, 0.5) * cycle(law, inner) + 0.5 * cycle(law, outer)
-    damage = load(state, at + DAMAGE) + used
-    store_if(in_tension & (damage > 1.0), state, at + BROKEN, 1.0)
+    damage = load(state, at + DAMAGE)
+    return (damage >= 1.0) | (in_tension & (damage + used > 1.0))

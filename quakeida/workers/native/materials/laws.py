@@ -63,9 +63,9 @@ def respond(
     group: Any, laws: Laws, local: Any, at: int, first: int, fibres: int, commit: Mask, step: Value
 ) -> None:
     """Their state starts at row `at` of the memory, and their strains at `first` of the work."""
-    state, table = local.memory, local.work
+    state, table, guard = local.memory, local.work, at + fibres * group["rows"]
     if group["kind"] == STEEL:
-        steel.respond(laws.steel[group["law"]], state, at, table, first, fibres, commit)
+        steel.respond(laws.steel[group["law"]], group, state, at, table, first, fibres, commit)
     else:
         for fibre in range(fibres):
             row, own = first + fibre * work.ROWS, at + fibre * group["rows"]
@@ -73,8 +73,10 @@ def respond(
             stress, tangent = _respond_one(group, laws, state, own, strain, commit, step)
             store(table, row + work.STRESS, stress)
             store(table, row + work.TANGENT, tangent)
+        if group["can_break"]:
+            breaking.find_turns(group, state, guard, table, first, fibres, commit)
     if group["can_break"]:
-        breaking.respond(group, state, at + fibres * group["rows"], table, first, fibres, commit)
+        breaking.respond(group, state, guard, table, first, fibres, commit)
 
 
 @kernel
