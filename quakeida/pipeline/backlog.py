@@ -32,6 +32,7 @@ class Backlog:
         self.last_chances: deque[Batch] = deque()
         self._issued: set[tuple[str, str, float]] = set()
         self._left: dict[tuple[str, str], int] = {}
+        self._awaited: dict[str, dict[str, int]] = {name: {} for name in study.subjects}
         self.unpushed = [
             frame
             for frame in study.subjects
@@ -63,15 +64,20 @@ class Backlog:
         return self.runs_left + len(self.unpushed)
 
     @property
+    def work_left(self) -> float:
+        return sum(runs * self.work(f, r) for (f, r), runs in self._left.items())
+
+    def work(self, frame: str, record: str) -> float:
+        """Of one run, if it stands."""
+        unknowns = self._study.subjects[frame].unknowns
+        return self._study.steps(frame, record) * (unknowns + _STEP_OVERHEAD)
+
+    @property
     def is_brief(self) -> bool:
         """Whether starting processes would be much of the time that it takes."""
         study = self._study
-        work = sum(
-            runs * study.steps(f, r) * (study.subjects[f].unknowns + _STEP_OVERHEAD)
-            for (f, r), runs in self._left.items()
-        )
         can_be_left = study.engine == "native" and not study.campaign.analysis.time_limit
-        return can_be_left and work < _BRIEF_WORK
+        return can_be_left and self.work_left < _BRIEF_WORK
 
     def sharers(self, workers: int) -> int:
         """With fixed levels, busy workers share the last runs too, so all end together."""
@@ -87,7 +93,9 @@ class Backlog:
     def review(self, frame: str, record: str) -> None:
         """Queues whatever this record's outcomes now call for."""
         intensity, outcomes = self._study.intensity(record), self._store.outcomes(frame, record)
-        for level in search.next_levels(intensity, outcomes):
+        levels = search.next_levels(intensity, outcomes)
+        self._awaited[frame][record] = len(levels)
+        for level in levels:
             if (frame, record, level) not in self._issued:
                 self._issued.add((frame, record, level))
                 self._ready[frame].append((record, level))
@@ -110,10 +118,7 @@ class Backlog:
         """One worker's share of the ready runs, all of one frame."""
         if self._retries:
             return self._numbered(self._retries.popleft())
-        study = self._study
-        frame = max(
-            self._ready, key=lambda name: len(self._ready[name]) * study.subjects[name].unknowns
-        )
+        study, frame = self._study, max(self._ready, key=self._urgency)
         subject, queue = study.subjects[frame], self._ready[frame]
         share = math.ceil(self.ready / idle_workers)
         most_values = (
@@ -128,6 +133,15 @@ class Backlog:
             runs.append(queue.popleft())
             steps += study.steps(frame, runs[-1][0])
         return self._numbered(Batch(0, frame, runs))
+
+    def _urgency(self, frame: str) -> tuple[bool, int]:
+        """A frame with no run under way can gather no more by waiting.
+
+        The largest of those goes first, or its last rounds would keep one worker alone at the end.
+        """
+        ready, unknowns = len(self._ready[frame]), self._study.subjects[frame].unknowns
+        is_waiting = ready > 0 and ready == sum(self._awaited[frame].values())
+        return is_waiting, unknowns if is_waiting else ready * unknowns
 
     def give_back(self, batch: Batch) -> None:
         self._ready[batch.frame].extendleft(reversed(batch.runs))

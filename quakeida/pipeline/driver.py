@@ -62,13 +62,13 @@ def run_study(
         backlog, reused = Backlog(study, store), store.runs
         device = "cpu" if choice.device == "auto" else choice.device
         limits.check_room(location, needed := backlog.bytes_left())
-        with Meter(reused, progress and backlog.ready > 0) as meter:
+        with Meter(progress and backlog.ready > 0) as meter:
             meter.say(
                 f"About {backlog.runs_left} runs to make, and {limits.size(needed)} to store."
             )
             if choice.reason:
                 meter.say(choice.reason)
-            store.save(meter.update(store.runs, backlog.runs_left))
+            store.save(meter.update(store.runs, backlog.runs_left, 0.0, backlog.work_left))
             if backlog.ready or backlog.unpushed:
                 for subject in [s for s in study.subjects.values() if s.engine == "native"][:1]:
                     NativeEngine(subject.model).compile()
@@ -92,7 +92,7 @@ class _Driver:
         self.gpus, self.has_used_a_gpu = gpus, False
         self.pinned: dict[Future, str] = {}  # to a GPU's worker
         self.losses: Counter[tuple[str, tuple[str, float]]] = Counter()
-        self.next_poll = self.next_save = 0.0
+        self.next_poll = self.next_save = self.work_done = 0.0
         self.threads = self.saved_runs = 0
 
     def run(self, stop_if_asked: Callable[[], None]) -> None:
@@ -123,7 +123,8 @@ class _Driver:
 
     def _save(self) -> None:
         start, self.saved_runs = time.monotonic(), self.store.runs
-        progress = self.meter.update(self.saved_runs, self.backlog.runs_left)
+        runs_left, work_left = self.backlog.runs_left, self.backlog.work_left
+        progress = self.meter.update(self.saved_runs, runs_left, self.work_done, work_left)
         self.store.save(progress | {"workers": self.threads})
         pause = (time.monotonic() - start) / _MOST_TIME_SAVING
         self.next_save = start + max(pause, _LEAST_SECONDS_BETWEEN_SAVES)
@@ -239,5 +240,6 @@ class _Driver:
 
     def _record(self, batch: Batch, summaries: list[Summary]) -> None:
         self.store.add(batch.number, batch.frame, summaries)
+        self.work_done += sum(self.backlog.work(batch.frame, record) for record, _ in batch.runs)
         for record in dict.fromkeys(summary.record for summary in summaries):
             self.backlog.review(batch.frame, record)

@@ -11,8 +11,8 @@ _SECONDS_BETWEEN_LINES = 10
 
 
 class Meter:
-    def __init__(self, reused: int, visible: bool) -> None:
-        self._reused, self._visible = reused, visible
+    def __init__(self, visible: bool) -> None:
+        self._visible = visible
         self._started = self._last_line = time.monotonic()
         self._console = Console(stderr=True)
         self._is_live = self._console.is_terminal or self._console.is_jupyter
@@ -39,9 +39,10 @@ class Meter:
         if self._visible:
             self._console.print(text, highlight=False)
 
-    def update(self, done: int, left: int) -> dict[str, Any]:
-        now, new = time.monotonic(), done - self._reused
-        seconds_left = round((now - self._started) / new * left) if new else None
+    def update(self, done: int, left: int, work_done: float, work_left: float) -> dict[str, Any]:
+        """The time left goes by the work, since frames and records differ many times over."""
+        now = time.monotonic()
+        seconds_left = round((now - self._started) / work_done * work_left) if work_done else None
         text = f"{done} of about {done + left} runs" if left else f"{done} runs"
         if left and seconds_left is not None:
             text += f", {timedelta(seconds=seconds_left)} left"
