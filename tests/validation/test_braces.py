@@ -9,10 +9,13 @@ from helpers import in_order, model_of, needs_opensees, noise, portal, push
 from laws import legs, native_forces, opensees_forces
 
 from quakeida.common.outcomes import Status
-from quakeida.structures.materials import Breaking, Fatigue, SmoothSteel
+from quakeida.structures.materials import Bilinear, Breaking, Fatigue, SmoothSteel
+from quakeida.structures.model import Axis, Fibre, FibreBeam, Model, Node, Station
 from quakeida.structures.sections import find_section
 from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.cpu import NativeEngine
+from quakeida.workers.native.statics import Statics
 from quakeida.workers.opensees.child import Child
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
@@ -54,6 +57,30 @@ def test_steel_and_its_fracture(fatigue, seed):
     )
     stresses = native_forces(law, strains)
     assert stresses == pytest.approx(in_child(opensees_forces, law, strains), abs=1e-6 * 3e8)
+
+
+def opensees_stresses(ops, laws, strains):
+    return [opensees_forces(ops, law, path) for law, path in zip(laws, strains, strict=True)]
+
+
+@needs_opensees
+def test_each_of_many_fibres_keeps_its_own_history():
+    """The groups end inside a bunch, and one has more fibres than an integer has bits."""
+    steel, random = SmoothSteel(2e11, 3e8, 0.003), np.random.default_rng(0)
+    laws = [Breaking(steel, Fatigue(0.095, -0.5))] * 67 + [Bilinear(2e11, 2e8, 0.01)]
+    laws += [steel] * 5 + [SmoothSteel(1e11, 4e8, 0.02)]
+    heights, areas = random.uniform(-0.1, 0.1, len(laws)), random.uniform(1, 2, len(laws))
+    station = Station(0.5, 1.0, tuple(map(Fibre, heights.tolist(), areas.tolist(), laws)))
+    nodes = (Node(0, 0, tuple(Axis)), Node(1, 0))
+    statics = Statics(Assembly(Model(nodes, (FibreBeam(0, 1, (station,), False),), (0, 1))))
+    stretch = legs([1e-6, *random.normal(0, 0.012, 40)], 20)
+    turn, forces = legs([0.0, *random.normal(0, 0.2, 40)], 20), []
+    for along, by in zip(stretch, turn, strict=True):
+        statics.restoring_force(np.array([along, 0.0, by]), commit=True)
+        forces.append(statics.restoring_force(statics.displacement)[0])
+    stresses = np.array(in_child(opensees_stresses, laws, stretch - np.outer(heights, turn)))
+    assert 0 < (abs(stresses[:, -1]) < 100).sum() < 67  # some have broken
+    assert forces == pytest.approx(areas @ stresses, abs=1e-5 * 3e8)
 
 
 @needs_opensees
