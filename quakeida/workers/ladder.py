@@ -29,10 +29,10 @@ SMALLEST_FRACTION = 1 / 64
 
 # A pushover has a ladder of its own: Newton's method, then smaller steps. Where a brace buckles
 # the curve may turn back, so that no equilibrium lies near. The native engine then snaps to the
-# next one, with the roof held, in rounds of iteration that a share of the elastic stiffness
-# restrains. OpenSees follows the curve back and forth, by driving the middle of that brace.
+# next one, with the roof held, in rounds whose moves a share of the elastic stiffness resists, as a
+# dashpot would. OpenSees follows the curve back and forth, by driving the middle of that brace.
 PUSH_ITERATIONS = 12
 SMALLEST_PUSH = 1 / 4
-SNAP_ROUNDS = 100
-SNAP_ITERATIONS = 10
-SNAP_RESTRAINTS = ((0.2, 0.05, 0.01, 0.002), (0.2,))  # a quick way, and then a slow one
+SNAP_ROUNDS = 300
+# The share falls after each round that converges. Once it is slight, the frame is tried without.
+FIRST_RESTRAINT, SLIGHT_RESTRAINT, MOST_RESTRAINT = 0.1, 1e-4, 1e4

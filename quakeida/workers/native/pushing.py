@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Iterator, Sequence
-from itertools import cycle, islice
 
 import numpy as np
 
@@ -49,7 +48,9 @@ class Push:
         self._origin, self._shear_at_rest = self._roof @ at_rest.displacement, at_rest.base_shear
         self._matrix = new_table(self._system.slots)
         self._lanes, self._places = new_table(len(self._order)), np.argsort(self._order)
+        self._joints = self._order[self._system.rotations]
         self._factor = 0.0
+        self._elastic = at_rest.assembly.tangent_stiffness(self._system.elastic_tangent)
         self.statics.restoring_force(at_rest.displacement)
 
     @property
@@ -100,11 +101,13 @@ class Push:
         return other if reached and not yielded else None
 
     def _iterate(self, goal: float, iterations: int, restraint: float = 0.0) -> bool:
-        """Newton's method. Restrained by a share of the elastic stiffness, it keeps its end."""
+        """Newton's method, with a share of the elastic stiffness resisting this one move."""
         statics, gravity = self.statics, self.statics.assembly.load
-        trial, factor, size = statics.displacement, self._factor, np.inf
+        trial, factor = statics.displacement, self._factor
         for _ in range(iterations):
             out_of_balance = gravity + factor * self._forces - statics.restoring_force(trial)
+            if restraint:
+                out_of_balance -= restraint * (self._elastic @ (trial - statics.displacement))
             balancing, pushed = self._solve(restraint, out_of_balance, self._forces)
             with np.errstate(all="ignore"):  # a singular matrix is caught by the size below
                 gap = goal + self._origin - self._roof @ (trial + balancing)
@@ -112,15 +115,13 @@ class Push:
                 correction = balancing + more * pushed
             trial, factor = trial + correction, factor + more
             size = float(np.linalg.norm(correction))
-            if not size < _DIVERGED:
+            if not size < _DIVERGED or (abs(correction[self._joints]) > ladder.LEAP).any():
                 return False
             if size < _TOLERANCE:
-                break
-        if size >= _TOLERANCE and not restraint:
-            return False
-        statics.restoring_force(trial, commit=True)
-        self._factor = factor
-        return True
+                statics.restoring_force(trial, commit=True)
+                self._factor = factor
+                return True
+        return False
 
     def _solve(self, restraint: float, *loads: Floats) -> list[Floats]:
         """The displacements under each load, which has a lane to itself."""
@@ -137,10 +138,14 @@ class Push:
         return self._iterate(goal, ladder.PUSH_ITERATIONS)
 
     def _snap(self, goal: float) -> bool:
-        before, factor = self.statics, self._factor
-        for restraints in ladder.SNAP_RESTRAINTS:
-            self.statics, self._factor = _copy(before), factor
-            for restraint in islice(cycle(restraints), ladder.SNAP_ROUNDS):
-                if self._iterate(goal, ladder.SNAP_ITERATIONS, restraint) and self._reach(goal):
-                    return True
+        """Creeps to the next equilibrium. Each round is kept only if it converges: the laws would
+        remember a stray iterate as yielding and fatigue."""
+        restraint = ladder.FIRST_RESTRAINT
+        for _ in range(ladder.SNAP_ROUNDS):
+            moved = self._iterate(goal, ladder.PUSH_ITERATIONS, restraint)
+            restraint *= 0.5 if moved else 4.0
+            if restraint > ladder.MOST_RESTRAINT:
+                return False
+            if moved and restraint < ladder.SLIGHT_RESTRAINT and self._reach(goal):
+                return True
         return False

@@ -41,6 +41,7 @@ class Statics:
     def __init__(self, assembly: Assembly) -> None:
         self.assembly = assembly
         self.displacement = np.zeros(assembly.unknowns.count)
+        self._linear_force = np.zeros_like(self.displacement)
         self.local = new_local(assembly)
         self.periods = np.empty(0)  # all of them, once the modes are found
         self.loading = 0.0  # the share of gravity that is on
@@ -54,9 +55,12 @@ class Statics:
         assembly = self.assembly
         self.local.deformation[:] = (assembly.deformations @ displacement)[:, None]
         compiled(_respond)(assembly.parts, self.local, float(commit), step, self.loading)
+        # The rounding error of a tall frame's whole sway exceeds the tolerance. Kept apart from
+        # this step's move, it is the same at each iteration.
+        linear = self._linear_force + assembly.stiffness @ (displacement - self.displacement)
         if commit:
-            self.displacement = displacement
-        return assembly.stiffness @ displacement + assembly.forces @ self.local.force[:, 0]
+            self.displacement, self._linear_force = displacement, linear
+        return linear + assembly.forces @ self.local.force[:, 0]
 
     def resting_tangents(self) -> Floats:
         """For a small sway either way. It pulls half of a wall's strips, so each counts half."""
