@@ -14,6 +14,8 @@ from quakeida.pipeline.pushover import push_over
 from quakeida.results.pushover import Pushover
 from quakeida.structures.frames import build_frame, load_frame
 from quakeida.structures.sections import find_section
+from quakeida.workers.native.cpu import stand
+from quakeida.workers.native.pushing import Push
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*extrapolated")
 
@@ -69,6 +71,37 @@ def test_the_engines_agree_through_buckling():
     assert ours["converged"] and theirs["converged"]
     assert (np.diff(ours["base_shear"]) < 0).any()
     assert max(ours["base_shear"]) == pytest.approx(max(theirs["base_shear"]), rel=0.02)
+
+
+@needs_opensees
+@pytest.mark.parametrize("name", ["unlinked-3", "moment-3"])
+@pytest.mark.parametrize("pattern", ["first-mode", "uniform"])
+def test_the_engines_agree_where_newtons_method_leaps_or_circles(name, pattern):
+    frame = load_frame(f"example:{name}")
+    ours, theirs = (push_over(frame, pattern, engine=engine) for engine in ("native", "opensees"))
+    assert ours["converged"] and theirs["converged"]
+    assert ours["base_shear"] == pytest.approx(theirs["base_shear"], rel=1e-3)
+
+
+def curves_apart_by_rounding(name, drifts, count):
+    standing = stand(load_frame(f"example:{name}"))
+    mode = (standing.at_rest.assembly.floors @ standing.shapes[:, 0])[1:]
+    forces, height = standing.model.floor_masses * mode, sum(standing.model.storey_heights)
+    noise = 1 + 1e-12 * np.random.default_rng(0).normal(size=(count, len(forces)))
+    pushes = (Push(standing, one * forces / forces.sum()) for one in noise)
+    return [[state.base_shear for state in push.through(height * drifts)] for push in pushes]
+
+
+def test_a_snap_leaves_no_damage_of_its_own():
+    for curve in curves_apart_by_rounding("dual-10-rbs", 5e-5 * np.arange(1, 101), 8):
+        assert (len(curve), curve[-1]) == pytest.approx((100, 2_308_244), rel=2e-3)  # by OpenSees
+
+
+def test_a_tall_frames_falling_branch_does_not_depend_on_rounding():
+    drifts = np.append(5e-5 * np.arange(1, 100), 5e-4 * np.arange(10, 181))
+    one, other = curves_apart_by_rounding("dual-15-rbs", drifts, 2)
+    assert len(one) == len(other) == len(drifts)
+    assert one[-100:] == pytest.approx(other[-100:], rel=1e-3)
 
 
 def test_the_commands_and_their_pictures(command, tmp_path, monkeypatch):

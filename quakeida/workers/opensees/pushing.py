@@ -12,6 +12,7 @@ from quakeida.workers import ladder
 from quakeida.workers.opensees.rig import Rig
 
 _TOLERANCE = 1e-9
+_ITERATIONS, _KRYLOV_ITERATIONS = 2 * ladder.PUSH_ITERATIONS, 400
 _BRACE_STEPS = (1e-3, 2e-4, 2e-5)  # metres
 _CANDIDATES, _MOST_MOVES = 6, 300
 
@@ -44,8 +45,7 @@ class _Pusher:
         for floor, force in zip(rig.floors[1:], pattern, strict=True):
             freedoms = range(1, len(ops.nodeDisp(floor)) + 1)
             ops.load(floor, *(float(force) / rig.force_unit * (n == self.along) for n in freedoms))
-        ops.test("NormDispIncr", _TOLERANCE / rig.length_unit, 2 * ladder.PUSH_ITERATIONS)
-        ops.algorithm("Newton")
+        self._use("Newton", _ITERATIONS)
         ops.integrator("LoadControl", 0.0)
         ops.analysis("Static")
         self.origin = ops.nodeDisp(self.roof, self.along)
@@ -61,11 +61,23 @@ class _Pusher:
             gap = goal - self.path[-1][0]
             if gap < _TOLERANCE:
                 return True
-            if not (
-                any(self._move(self.roof, self.along, gap / n) for n in (1, 4)) or self._bend(goal)
-            ):
+            if not (self._sway(gap) or self._bend(goal) or self._creep(gap)):
                 return False
         return False
+
+    def _sway(self, gap: float) -> bool:
+        return any(self._move(self.roof, self.along, gap / n) for n in (1, 4))
+
+    def _creep(self, gap: float) -> bool:
+        """Newton's method can circle between hinges that yield and unload by turns."""
+        self._use("KrylovNewton", _KRYLOV_ITERATIONS)
+        moved = self._sway(gap / 4)
+        self._use("Newton", _ITERATIONS)
+        return moved
+
+    def _use(self, algorithm: str, iterations: int) -> None:
+        self.ops.test("NormDispIncr", _TOLERANCE / self.rig.length_unit, iterations)
+        self.ops.algorithm(algorithm)
 
     def _bend(self, goal: float) -> bool:
         """Drives the brace that is bending fastest, for as long as the roof is behind."""
