@@ -20,6 +20,9 @@ LEAST_DESCENT_TANGENT = 1e-3  # of the elastic one. It outweighs the P-delta of 
 # A correction that turns a joint far enough tears all its hinges, and may then settle on a false
 # balance. So a try ends at a leap, and a search takes short strides. Both are in radians.
 LEAP, LONGEST_SEARCH = 0.1, 0.02
+# A piece of a brace can find a false balance by flipping over, at a speed that shakes the whole
+# frame. So no step may move one end of it from the other by more than this share of its length.
+FLIP = 0.5
 
 # A search ends once the out-of-balance work along the correction falls to this share.
 SEARCH_RATIO = 0.5

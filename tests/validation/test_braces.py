@@ -1,6 +1,7 @@
 """Braces and fibre members against Euler, AISC 360, hand values and OpenSees."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ from helpers import in_order, model_of, needs_opensees, noise, portal, push
 from laws import legs, native_forces, opensees_forces
 
 from quakeida.common.outcomes import Status
+from quakeida.records.suites import load_suite
+from quakeida.structures.frames import load_frame
 from quakeida.structures.materials import Bilinear, Breaking, Fatigue, SmoothSteel
 from quakeida.structures.model import Axis, Fibre, FibreBeam, Model, Node, Station
 from quakeida.structures.sections import find_section
@@ -164,3 +167,28 @@ def test_a_broken_brace_may_swing_without_ending_a_try():
     engine = NativeEngine(model_of(**portal(braces=braces)))
     # Each of two joints, its column's and its beam's end, and the two feet.
     assert len(engine.system.rotations) == 2 * 3 + 2
+
+
+def test_a_broken_piece_whose_ends_meet_carries_nothing():
+    law = Breaking(SmoothSteel(2e11, 3e8, 0.003), Fatigue(0.095, -0.5))
+    fibres = (Fibre(-0.05, 1e-3, law), Fibre(0.05, 1e-3, law))
+    piece = FibreBeam(0, 1, (Station(0.2, 0.5, fibres), Station(0.8, 0.5, fibres)))
+    statics = Statics(Assembly(Model((Node(0, 0, tuple(Axis)), Node(1, 0)), (piece,), (0, 1))))
+    for stretch in (0.1, 0.5, 0.6):
+        statics.restoring_force(np.array([stretch, 0.0, 0.0]), commit=True)
+    for gap in (1e-6, -1e-3):
+        forces = statics.restoring_force(np.array([gap - 1, 1e-6, 0.5]))
+        assert abs(forces).max() < 1e-6 * 3e8 * 2e-3
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_the_response_after_fracture_does_not_depend_on_rounding():
+    """At 7.5 s the ends of a broken piece meet, and a false balance is near."""
+    record = next(one for one in load_suite("p695-far-field") if one.name.endswith("LOS270"))
+    record = replace(record, acceleration=record.acceleration[:800])
+    shakings = [Shaking(record, 7.499992539 * (1 + 1e-10 * n)) for n in range(16)]
+    engine = NativeEngine(load_frame("example:dual-10-rbs").model)
+    first, *others = in_order(engine, shakings, Settings(0.0094, free_vibration=0.0))
+    for other in others:
+        assert first.status == other.status == Status.COMPLETED
+        assert other.history[:, :10] == pytest.approx(first.history[:, :10], abs=1e-3)

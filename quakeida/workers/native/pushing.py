@@ -12,7 +12,7 @@ from quakeida.workers.native.compiling import compiled
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.lanes import Table, new_table, spread
 from quakeida.workers.native.statics import Statics, new_local
-from quakeida.workers.native.system import System, assemble
+from quakeida.workers.native.system import System, assemble, chords_of
 
 _TOLERANCE = 1e-9
 _DIVERGED = 1e3
@@ -49,6 +49,7 @@ class Push:
         self._matrix = new_table(self._system.slots)
         self._lanes, self._places = new_table(len(self._order)), np.argsort(self._order)
         self._joints = self._order[self._system.rotations]
+        self._chords = chords_of(at_rest.assembly)
         self._factor = 0.0
         self._elastic = at_rest.assembly.tangent_stiffness(self._system.elastic_tangent)
         self.statics.restoring_force(at_rest.displacement)
@@ -118,6 +119,8 @@ class Push:
             if not size < _DIVERGED or (abs(correction[self._joints]) > ladder.LEAP).any():
                 return False
             if size < _TOLERANCE:
+                if (abs(self._chords @ (trial - statics.displacement)) > ladder.FLIP).any():
+                    return False
                 statics.restoring_force(trial, commit=True)
                 self._factor = factor
                 return True

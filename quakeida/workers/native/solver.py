@@ -162,12 +162,18 @@ def _correct(system: System, state: State, tolerance: float, iterating: Mask) ->
         size += correction * correction
         store_if(iterating, state.trial, unknown, load(state.trial, unknown) + correction + guess)
     converged = (size <= tolerance * tolerance) & invert(guesses)
-    store_if(iterating & converged, run, rows.CONVERGED, 1.0)
+    is_rough = (iterations > _SMOOTH_ITERATIONS) | (rung > ladder.NEWTON)
+    may_flip = iterating & converged & is_rough
+    flips = may_flip
+    if any_lane(may_flip):
+        flips = may_flip & (_largest_swing(system, state) > ladder.FLIP)
+    store_if(iterating & converged & invert(flips), run, rows.CONVERGED, 1.0)
     store_if(iterating, run, rows.ITERATIONS, iterations)
     allowed = where(rung == ladder.NEWTON, ladder.NEWTON_ITERATIONS, ladder.LINE_SEARCH_ITERATIONS)
     allowed = where(rung == ladder.DESCENT, ladder.DESCENT_ITERATIONS, allowed)
     allowed = where(rung == ladder.ELASTIC, ladder.ELASTIC_ITERATIONS, allowed)
     gives_up = iterating & invert(converged) & ((iterations >= allowed) | (size != size))
+    gives_up = gives_up | flips
     may_leap = iterating & (size > ladder.LEAP * ladder.LEAP)
     if any_lane(may_leap):
         gives_up = gives_up | (may_leap & (_largest_turn(system, state) > ladder.LEAP))
@@ -180,6 +186,15 @@ def _largest_turn(system: System, state: State) -> Value:
     largest = spread(0.0)
     for unknown in system.rotations:
         largest = maximum(abs(load(state.correction, unknown)), largest)
+    return largest
+
+
+@kernel
+def _largest_swing(system: System, state: State) -> Value:
+    largest, chords = spread(0.0), system.chords
+    for row in range(len(chords.start) - 1):
+        swing = times(chords, row, state.trial) - times(chords, row, state.displacement)
+        largest = maximum(abs(swing), largest)
     return largest
 
 

@@ -11,7 +11,8 @@ from quakeida.structures.gauges import needs_force
 from quakeida.structures.model import Rayleigh
 from quakeida.workers.batch import channels
 from quakeida.workers.native import ldl
-from quakeida.workers.native.assembly import Triplets
+from quakeida.workers.native.assembly import Assembly, Triplets
+from quakeida.workers.native.elements import member
 from quakeida.workers.native.lanes import Table, Value, kernel, load, store
 from quakeida.workers.native.ldl import Pattern
 from quakeida.workers.native.parts import Parts
@@ -43,6 +44,7 @@ class System(NamedTuple):
     horizontal: Floats  # r, for each component of the ground motion
     vertical: Floats
     rotations: Indices  # that a leap could tear a hinge at. Those of a broken brace swing freely.
+    chords: Rows  # see `chords_of`
     load: Floats
     stiffness: Rows
     mass_damping: float  # C is this times M, and
@@ -87,6 +89,14 @@ def assemble(system: System, matrix: Table, tangents: Table, of_k: Value, of_c: 
         store(matrix, term["slot"], load(matrix, term["slot"]) + constant)
 
 
+def chords_of(assembly: Assembly) -> sparse.csr_array:
+    """How far each corotational member's end moves from its start, in x and in y, by its length."""
+    members = assembly.parts.members[assembly.parts.members["corotational"]]
+    along = np.add.outer(members["row"], [member.ALONG_X, member.ALONG_Y]).ravel()
+    per_length = np.repeat(1 / members["length"], 2)
+    return sparse.csr_array(assembly.deformations[along].multiply(per_length[:, None]))
+
+
 def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]]:
     """The system about the state under gravity, and the order of its unknowns."""
     assembly = at_rest.assembly
@@ -124,6 +134,7 @@ def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]
         horizontal=assembly.horizontal[order],
         vertical=assembly.vertical[order],
         rotations=np.flatnonzero(is_rotation & turns_a_spring).astype("u4"),
+        chords=as_rows(chords_of(assembly)[:, order]),
         load=assembly.load[order],
         stiffness=entries._replace(value=values[0]),
         mass_damping=float(rayleigh.mass),

@@ -14,6 +14,8 @@ from quakeida.workers.native.lanes import (
     invert,
     kernel,
     load,
+    maximum,
+    minimum,
     spread,
     sqrt,
     store,
@@ -52,13 +54,15 @@ def _follow_chord(member: Any, state: Table, x: Value, y: Value, commit: Mask) -
     # The rotation is summed step by step, so a broken brace may swing through any angle.
     last_cos, last_sin = load(state, at + CHORD_COS), load(state, at + CHORD_SIN)
     t = (last_cos * sin - last_sin * cos) / (1.0 + last_cos * cos + last_sin * sin)  # tan(δ/2)
+    t = minimum(maximum(t, -1.0), 1.0)  # as far as the series holds
     t2 = t * t
     turn = 2.0 * t * (1.0 - t2 * (1 / 3 - t2 * (1 / 5 - t2 * (1 / 7 - t2 * (1 / 9)))))
     rotation = load(state, at + CHORD_ROTATION) + turn
     store_if(commit, state, at + CHORD_COS, cos)
     store_if(commit, state, at + CHORD_SIN, sin)
     store_if(commit, state, at + CHORD_ROTATION, rotation)
-    return cos, sin, inverse, growth / (length + first), rotation
+    # The ends of a broken piece may meet. What little moment it has must not become a vast shear.
+    return cos, sin, minimum(inverse, 2.0 / first), growth / (length + first), rotation
 
 
 @kernel
