@@ -15,9 +15,11 @@ from quakeida.cluster.site import Site, read_site
 from quakeida.common import layout, stopping
 from quakeida.common.errors import InputError
 from quakeida.common.location import Location
-from quakeida.pipeline import devices, verification
+from quakeida.pipeline import devices, identity, verification
 from quakeida.pipeline.campaign import Campaign, resolve
 from quakeida.pipeline.driver import Need, Tally, run_study
+from quakeida.pipeline.opening import say_nothing
+from quakeida.pipeline.progress import tell
 from quakeida.pipeline.study import Study, prepare
 from quakeida.results.results import Results, open_results
 from quakeida.results.verification import summarised
@@ -102,7 +104,8 @@ def verify(
     location = Location.of(store) if store else Location.of(described.store, folder)
     # The store may have been run with --engine.
     was_opensees = layout.read_attributes(location)["settings"]["engine"] == "opensees"
-    choices = Choices(store=store, workers=workers, engine="opensees" if was_opensees else "auto")
+    engine = "opensees" if was_opensees else "auto"
+    choices = Choices(store=store, workers=workers, engine=engine, progress=False)
     study = _plan(campaign, choices)[0]
     return summarised(verification.verify(study, location, runs, half_step, seed, workers))
 
@@ -139,4 +142,5 @@ def _plan(campaign: Campaign | str | Path, choices: Choices) -> tuple[Study, Loc
     described, folder, source = resolve(campaign)
     site = None if described.cluster is None else read_site(described.cluster, folder, source)
     location = Location.of(choices.store) if choices.store else Location.of(described.store, folder)
-    return prepare(described, folder, source, choices.engine), location, site
+    stored, say = identity.stored_frames(location), tell if choices.progress else say_nothing
+    return prepare(described, folder, source, choices.engine, stored, say), location, site

@@ -12,17 +12,20 @@ FrameName = Annotated[str, typer.Argument(help="A frame file, or example:NAME.")
 
 
 def modes(frame: FrameName, plot: Picture = None, as_json: AsJson = False) -> None:
-    """Show a frame's periods under gravity."""
+    """Show a frame's weight, masses, damping and periods under gravity."""
+    from quakeida.pipeline import frame_facts
     from quakeida.pipeline.opening import open_frame
     from quakeida.workers.native.cpu import stand
 
-    loaded = open_frame(frame)
-    if loaded.obstacle and plot is not None:
+    loaded = open_frame(frame, with_trial=False)
+    if loaded.obstacles and plot is not None:
         raise InputError(f"{loaded.source}: only what the native engine can run can be drawn.")
     if loaded.script:
+        model = loaded.model
         periods, shares = list(loaded.script.periods), list(loaded.script.mass_shares)
     else:
         standing = stand(loaded)
+        model = standing.model
         periods, shares = standing.periods.tolist(), standing.mass_shares.tolist()
     if plot is not None:
         from quakeida.structures.drawing import draw
@@ -30,8 +33,12 @@ def modes(frame: FrameName, plot: Picture = None, as_json: AsJson = False) -> No
         standing = stand(loaded)
         figure = draw(loaded.model, loaded.name, standing.periods.tolist(), standing.nodal_shapes)
         save_picture(figure, plot, f"{loaded.name}-modes")
+    facts = frame_facts.facts_of(
+        loaded, model, periods, "opensees" if loaded.obstacles else "native"
+    )
     if as_json:
-        return print_json({"periods": periods, "mass_shares": shares})
+        return print_json({"periods": periods, "mass_shares": shares} | facts)
+    print(frame_facts.in_words(loaded.name, facts), end="\n\n")
     print_table(
         ("mode", "period [s]", "share of the mass"),
         (

@@ -5,10 +5,12 @@ from importlib import metadata
 from typing import Any
 
 from quakeida.common.errors import InputError
-from quakeida.common.layout import FORMAT_VERSION
+from quakeida.common.layout import FORMAT_VERSION, read_attributes
 from quakeida.common.location import Location
 from quakeida.common.version import __version__
 from quakeida.pipeline.study import Study
+
+_SAME_PERIOD = 1e-3
 
 
 def describe(study: Study) -> dict[str, Any]:
@@ -37,6 +39,7 @@ def describe(study: Study) -> dict[str, Any]:
                 "name": name,
                 "checksum": (subject.frame.script or subject.frame.model).checksum(),
                 "engine": subject.engine,
+                "fall_back": list(subject.frame.obstacles),
                 "members": list(subject.model.watched),
                 "two_axes": subject.is_shaken_both_ways,
                 "time_step": subject.settings.time_step,
@@ -70,8 +73,24 @@ def describe(study: Study) -> dict[str, Any]:
     }
 
 
-def continued(stored: dict[str, Any], wanted: dict[str, Any], store: Location) -> dict[str, Any]:
+def stored_frames(store: Location) -> dict[str, dict[str, Any]]:
+    """By name. Nothing if there is no store, or none that can be read: opening it will say why."""
+    try:
+        return {item["name"]: item for item in read_attributes(store)["frames"]}
+    except (InputError, KeyError):
+        return {}
+
+
+def continued(stored: dict[str, Any], study: Study, store: Location) -> dict[str, Any]:
     """The attributes of a store that goes on with this campaign. Its old positions are kept."""
+    wanted, checksums = (
+        describe(study),
+        {item["name"]: item["checksum"] for item in stored["frames"]},
+    )
+    for item in wanted["frames"]:
+        script = study.subjects[item["name"]].frame.script
+        if script and checksums.get(item["name"]) in script.checksums():
+            item["checksum"] = checksums[item["name"]]
     difference = _first_difference(stored, wanted)
     if difference:
         raise InputError(
@@ -97,6 +116,9 @@ def _first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | N
                 return f"it holds the {kind} '{name}', which this campaign does not"
             if by_name[name]["checksum"] != item["checksum"]:
                 return f"the {kind} '{name}' has changed since it was run"
+            was, now = item.get("measure_period", 0), by_name[name].get("measure_period", 0)
+            if abs(now - was) > _SAME_PERIOD * now:
+                return f"'{name}' was scaled at a period of {was:.4g} s, and T1 is {now:.4g} s"
             for key in ("engine", "members", "time_step", "free_vibration", "factor"):
                 if by_name[name].get(key) != item.get(key):
                     return f"'{name}' was run with {key} = {item[key]}, not {by_name[name][key]}"

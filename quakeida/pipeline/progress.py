@@ -10,6 +10,10 @@ from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
 _SECONDS_BETWEEN_LINES = 10
 
 
+def tell(text: str) -> None:
+    Console(stderr=True).print(text, highlight=False, markup=False, emoji=False, soft_wrap=True)
+
+
 class Meter:
     def __init__(self, visible: bool) -> None:
         self._visible = visible

@@ -31,7 +31,7 @@ def push_over(
         raise InputError(f"A roof drift of {drift:g} cannot be pushed to. Give a ratio, as 0.04.")
     masses, height = np.array(frame.model.floor_masses), sum(frame.model.storey_heights)
     if frame.script:
-        standing = None if frame.obstacle else stand(frame)
+        standing = None if frame.obstacles else stand(frame)
         period, mode = frame.script.periods[0], np.array(frame.script.first_mode)
     else:
         standing = stand(frame)

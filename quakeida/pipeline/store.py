@@ -29,7 +29,7 @@ class Store:
         self.location, self._lock, self._attributes = location, lock, identity.describe(study)
         if location.names():
             stored = layout.read_attributes(location)
-            self._attributes = identity.continued(stored, self._attributes, location)
+            self._attributes = identity.continued(stored, study, location)
         else:
             write_group(location, self._attributes)  # first, so that it is known as ours
         lock.hold()

@@ -10,9 +10,9 @@ import numpy as np
 from quakeida.common import layout
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest, warn
-from quakeida.pipeline import limits, record_set
+from quakeida.pipeline import frame_facts, limits, record_set
 from quakeida.pipeline.campaign import Analysis, CampaignFile, Intensity
-from quakeida.pipeline.opening import check_engine, open_frame
+from quakeida.pipeline.opening import Say, check_engine, open_frame, say_nothing
 from quakeida.pipeline.summary import SHORTEST_TAIL
 from quakeida.records import measures
 from quakeida.records.entries import Entry, normalisations
@@ -92,17 +92,30 @@ class Study:
         return self.subjects[frame].settings.steps(self.entries[record].record)
 
 
-def prepare(campaign: CampaignFile, folder: Path, source: str, engine: str | None = None) -> Study:
+def prepare(
+    campaign: CampaignFile,
+    folder: Path,
+    source: str,
+    engine: str | None = None,
+    stored: dict[str, dict[str, Any]] | None = None,
+    say: Say = say_nothing,
+) -> Study:
+    """`stored` is what the campaign's store says of its frames, by name."""
     engine = engine or campaign.analysis.engine
     check_engine(engine)
     entries = record_set.load_entries(campaign, folder, source)
     vertical = any(entry.record.vertical is not None for entry in entries.values())
-    frames = [open_frame(reference, folder, vertical, engine) for reference in campaign.frames]
+    frames = [
+        open_frame(reference, folder, vertical, engine, stored=stored, say=say)
+        for reference in campaign.frames
+    ]
     record_set.refuse_repeats([frame.name for frame in frames], f"{source}: frames")
     limits.check_runs(campaign, frames, list(entries.values()), source)
     subjects = {frame.name: subject_of(frame, campaign.analysis, engine) for frame in frames}
     _check_members(campaign.analysis.members, subjects, source)
     for name, subject in subjects.items():
+        facts = frame_facts.facts_of(subject.frame, subject.model, subject.periods, subject.engine)
+        say(frame_facts.in_words(name, facts))
         for entry in entries.values():
             limits.check_length(name, subject.storeys, subject.settings, entry.record, source)
             if subject.is_shaken_both_ways:
@@ -139,7 +152,7 @@ def subject_of(frame: Frame, analysis: Analysis, engine: str = "auto") -> Subjec
             f"drift, which will be NaN. It takes {SHORTEST_TAIL * period:.3g} s."
         )
     settings = Settings(time_step, tail, analysis.tolerance, analysis.collapse_drift)
-    engine = "opensees" if engine == "opensees" or frame.obstacle else "native"
+    engine = "opensees" if engine == "opensees" or frame.obstacles else "native"
     return Subject(frame, replace(model, watched=watched), periods, unknowns, settings, engine)
 
 

@@ -33,7 +33,7 @@ def verify(
     if runs < 1:
         raise InputError(f"The number of runs must be at least 1, not {runs}.")
     stored = layout.read_attributes(store)
-    identity.continued(stored, identity.describe(study), store)
+    identity.continued(stored, study, store)
     if not half_step:
         library.require()
     names = ("status", "im", *_PEAKS)

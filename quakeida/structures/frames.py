@@ -33,7 +33,7 @@ class Frame:
     is_braced: bool
     script: Script | None = None
     # What keeps a script from the native engine. Its model is then only its floors.
-    obstacle: str = ""
+    obstacles: tuple[str, ...] = ()
 
 
 class FrameFile(NamedTuple):
@@ -60,12 +60,17 @@ def read_frame_file(
         if not isinstance(base_name := definition.pop("extends"), str):
             raise InputError(f"{source}: extends: name one frame file, in quotes.")
         base = read_frame_file(base_name, path.parent, (*extended_by, path.resolve()))
-        if isinstance(script := base.definition.get("script"), str):
-            base.definition["script"] = os.path.relpath(
-                named_path(base.folder, script), path.parent
-            )
+        for key in base.definition.keys() & {"script", "directory"}:
+            base.definition[key] = _moved(base.definition[key], base.folder, path.parent)
         definition = _merged(base.definition, definition)
     return FrameFile(definition, path.stem, source, path.parent)
+
+
+def _moved(names: Any, old: Path, new: Path) -> Any:
+    """The same files, named from another folder."""
+    if isinstance(names, list):
+        return [_moved(name, old, new) for name in names]
+    return os.path.relpath(named_path(old, names), new) if isinstance(names, str) else names
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

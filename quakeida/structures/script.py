@@ -1,4 +1,4 @@
-"""A frame that is the user's own OpenSeesPy script: its file, and what the script did."""
+"""A frame that is the user's own OpenSees script: its file, and what the script did."""
 
 import hashlib
 from dataclasses import dataclass
@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from quakeida.common.schema import Table
+from quakeida.common.schema import Count, Number, Table
 from quakeida.common.units import Length, to_si
 from quakeida.structures.model import canonical
 from quakeida.structures.steel_frame_file import Design
@@ -18,15 +18,40 @@ def _unit(of: str) -> BeforeValidator:
     return BeforeValidator(lambda name: to_si(f"1 {name}", of))
 
 
+def _listed(value: Any) -> Any:
+    return [value] if isinstance(value, str) else value
+
+
+class Damping(Table):
+    """It replaces the script's own."""
+
+    type: Literal["rayleigh", "modal"] = "rayleigh"
+    ratio: Annotated[Number, Field(ge=0)]
+    modes: Annotated[tuple[Count, ...], Field(min_length=1, max_length=2)] | None = None
+    stiffness: Literal["committed", "initial", "current"] = "committed"
+
+    @model_validator(mode="after")
+    def _is_consistent(self) -> Self:
+        if self.ratio >= 1:
+            raise ValueError(f"ratio is a share of critical damping: write {self.ratio / 100:g}")
+        if self.type == "modal" and "stiffness" in self.model_fields_set:
+            raise ValueError("stiffness is for Rayleigh damping, and not for modal")
+        return self
+
+
 class ScriptFile(Table):
     type: Literal["opensees"]
-    script: str
+    script: Annotated[tuple[str, ...], BeforeValidator(_listed), Field(min_length=1)]
+    directory: str | None = None
     function: str | None = None
     arguments: dict[str, Any] = Field(default_factory=dict)
+    variables: dict[str, Any] = Field(default_factory=dict)
     floors: Annotated[tuple[Annotated[int, Field(strict=True)], ...], Field(min_length=2)]
     length_unit: Annotated[float, _unit("m")]
     force_unit: Annotated[float, _unit("N")]
     axes: Annotated[tuple[Literal["x", "y", "z"], ...], Field(min_length=1, max_length=2)] = ("x",)
+    up: Literal["x", "y", "z"] | None = None
+    damping: Damping | None = None
     storey_heights: tuple[Annotated[Length, Field(gt=0)], ...] | None = None
     braced: bool = False
     design: Design | None = None
@@ -70,10 +95,21 @@ class Script:
     first_mode: tuple[float, ...]  # at each floor above the base
     unknowns: int
     has_vertical_mass: bool
+    gravity_load: float
+    damping: float  # the ratio at T1
+    earlier_calls: tuple[Call, ...] | None = None  # the same model, as the first release read it
 
     def checksum(self) -> str:
         """Of what it builds, so that its comments and prints may change."""
-        calls = tuple((call.name, call.arguments) for call in self.calls if call.name != "analyze")
+        return self._checksum((*self.calls, self.analysis[0]))
+
+    def checksums(self) -> set[str]:
+        """Each one that a store may know it by."""
+        earlier = [self._checksum(self.earlier_calls)] if self.earlier_calls else []
+        return {self.checksum(), *earlier}
+
+    def _checksum(self, given: tuple[Call, ...]) -> str:
+        calls = tuple((call.name, call.arguments) for call in given if call.name != "analyze")
         units = (self.length_unit, self.force_unit)
         facts = (calls, self.floors, units, self.freedoms, self.storey_heights)
         return hashlib.sha256(canonical(facts).encode()).hexdigest()

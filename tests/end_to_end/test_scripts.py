@@ -138,7 +138,7 @@ assert open("kept.out").read().split() == ["0", "0"]
 def test_a_captured_model_that_differs_is_not_trusted(tmp_path, monkeypatch):
     path = frame_file(tmp_path, STICK)
     assert open_frame(path, engine="native").script.periods == pytest.approx([STICK_PERIOD])
-    monkeypatch.setattr("quakeida.structures.capture.reader._Reader._damp", lambda *_: None)
+    monkeypatch.setattr("quakeida.scripts.capture.reader._Reader._damp", lambda *_: None)
     with pytest.raises(InputError, match="in a trial run"):
         open_frame(path, engine="native")
 

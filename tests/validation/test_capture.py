@@ -4,14 +4,14 @@ import numpy as np
 import pytest
 from helpers import in_order, needs_opensees, noise
 
-from quakeida.structures.capture.reader import capture
-from quakeida.structures.capture.words import UnsupportedError
+from quakeida.scripts.capture.reader import capture
+from quakeida.scripts.capture.words import UnsupportedError
+from quakeida.scripts.reading import read_script
 from quakeida.structures.script import ScriptFile
 from quakeida.workers.batch import Settings, Shaking
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees import analysis
 from quakeida.workers.opensees.child import Child
-from quakeida.workers.opensees.scripts import read_script
 
 pytestmark = needs_opensees
 

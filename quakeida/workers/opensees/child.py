@@ -51,7 +51,7 @@ class Child:
                 env=os.environ
                 | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))}
                 | ONE_THREAD
-                | {"MPLBACKEND": "Agg"},
+                | {"MPLBACKEND": "Agg", "PYTHONHASHSEED": "0"},
             )
         assert self._process.stdin and self._process.stdout
         try:

@@ -143,7 +143,7 @@ class Rig:
             if name == "equalDOF":
                 self._tied.append((arguments[0], arguments[1], arguments[2:]))
             elif name == "element" and str(arguments[0]).lower() in _WEIGHED:
-                for flag in {"-mass", "-rho"}.intersection(arguments[:-1]):
+                for flag in (flag for flag in ("-mass", "-rho") if flag in arguments[:-1]):
                     self._densities[int(arguments[1])] = float(arguments[arguments.index(flag) + 1])
             elif name == "rigidLink":
                 self._tied.append((arguments[1], arguments[2], range(1, 4)))
@@ -153,7 +153,3 @@ class Rig:
         self.ops.wipeAnalysis()
         for name, arguments, _ in script.analysis:
             getattr(self.ops, name)(*arguments)
-        # Modal damping needs modes that the new analysis knows.
-        for name, arguments, _ in script.calls:
-            if name in ("eigen", "modalDamping"):
-                getattr(self.ops, name)(*arguments)

@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.structures.capture import materials, sections
-from quakeida.structures.capture.sections import ElasticSection, Piece
-from quakeida.structures.capture.words import UnsupportedError, Words
+from quakeida.scripts.capture import materials, sections
+from quakeida.scripts.capture.sections import ElasticSection, Piece
+from quakeida.scripts.capture.words import UnsupportedError, Words
 from quakeida.structures.materials import Elastic, Material, Scaled, strands
 from quakeida.structures.model import Damped, Element, Fibre
 from quakeida.structures.script import Call
+
+SECTIONS = ("Elastic", "Fiber", "fiberSec", "WFSection2d")
 
 
 @dataclass
@@ -89,7 +91,7 @@ class Domain:
             area = section.area / 2 * self.length**2
             return Fibre(-radius, area, law), Fibre(radius, area, law)
         kind, words = self.definition("section", tag)
-        if kind not in ("Fiber", "fiberSec", "WFSection2d"):
+        if kind not in SECTIONS:
             raise words.refuse()
         pieces: list[Piece] = sections.wide_flange(words) if kind == "WFSection2d" else []
         words.option("-GJ", 1), words.option("-torsion", 1)  # which a plane section ignores

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.polynomial import legendre
 
-from quakeida.structures.capture.words import Words
+from quakeida.scripts.capture.words import Words
 
 Piece = tuple[float, float, int]  # a fibre's height, area and material
 Place = tuple[float, float, int]  # a station's place, weight and section

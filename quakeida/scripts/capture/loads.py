@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from quakeida.structures.capture.domain import Domain, Piecework
-from quakeida.structures.capture.words import Words
+from quakeida.scripts.capture.domain import Domain, Piecework
+from quakeida.scripts.capture.words import Words
 from quakeida.structures.model import Beam, FibreBeam
 
 

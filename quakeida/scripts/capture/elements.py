@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from quakeida.structures.capture import sections
-from quakeida.structures.capture.domain import Domain, Piecework
-from quakeida.structures.capture.words import Words
+from quakeida.scripts.capture import sections
+from quakeida.scripts.capture.domain import Domain, Piecework
+from quakeida.scripts.capture.words import Words
 from quakeida.structures.materials import Scaled
 from quakeida.structures.model import Beam, Element, Fibre, FibreBeam, Link, Station
 
@@ -12,16 +12,16 @@ _RELEASED = {0: (4.0, 4.0, 2.0), 1: (0.0, 3.0, 0.0), 2: (3.0, 0.0, 0.0), 3: (0.0
 
 
 def read(kind: str, words: Words, domain: Domain) -> Piecework:
-    if kind not in _READERS:
+    if kind not in READERS:
         raise words.refuse()
-    return _READERS[kind](kind, words, domain, (words.tag(), words.tag()))
+    return READERS[kind](kind, words, domain, (words.tag(), words.tag()))
 
 
 def _ends(domain: Domain, nodes: tuple[int, int]) -> tuple[int, int]:
     return domain.nodes[nodes[0]].number, domain.nodes[nodes[1]].number
 
 
-def _geometry(domain: Domain, tag: int) -> dict[str, bool]:
+def geometry(domain: Domain, tag: int) -> dict[str, bool]:
     kind, words = domain.definition("geomTransf", tag)
     if kind not in ("Linear", "PDelta", "Corotational"):
         raise words.refuse()
@@ -41,18 +41,18 @@ def _elastic(kind: str, words: Words, domain: Domain, nodes: tuple[int, int]) ->
     if kind == "ModElasticBeam2d":
         if mass:
             raise words.refuse("-mass")
-        area, modulus, inertia, start, end, between, geometry = words.numbers(7)
+        area, modulus, inertia, start, end, between, transformation = words.numbers(7)
         bending = (start, end, between)
     else:
         bending = _RELEASED[int(words.value("-release"))]
-        *numbers, geometry = words.numbers(2, 4)
+        *numbers, transformation = words.numbers(2, 4)
         if len(numbers) == 3:
             area, modulus, inertia = numbers
         elif section := domain.elastic_section(int(numbers[0])):
             modulus, area, inertia = section
         else:
             raise words.refuse("a section that is not Elastic")
-    unit, form = domain.length, _geometry(domain, int(geometry))
+    unit, form = domain.length, geometry(domain, int(transformation))
     sizes = (modulus * domain.force / unit**2, area * unit**2, inertia * unit**4)
     beam = Beam(*_ends(domain, nodes), *sizes, bending=bending, **form)  # type: ignore[arg-type]
     return Piecework(nodes, [beam], mass)
@@ -63,19 +63,19 @@ def _of_fibres(kind: str, words: Words, domain: Domain, nodes: tuple[int, int]) 
     words.option("-iter", 2)  # how it gets to its answer, and not what that is
     length = domain.chord(nodes)[0] / domain.length
     if kind == "nonlinearBeamColumn":
-        count, section, geometry = words.tags(3)
+        count, section, transformation = words.tags(3)
         name = "Lobatto"
         if words.left[:1] == ["-integration"]:
             _, name = words.word(), words.word()
         words.left = [section, count, *words.left]
         places = sections.rule(name, words, length)
     else:
-        geometry, integration = words.tags(2)
+        transformation, integration = words.tags(2)
         name, rule = domain.definition("beamIntegration", integration)
         places = sections.rule(name, rule, length)
         rule.finish()
     stations = tuple(Station(place, weight, domain.fibres(tag)) for place, weight, tag in places)
-    form = _geometry(domain, geometry) | {"force_based": kind != "dispBeamColumn"}
+    form = geometry(domain, transformation) | {"force_based": kind != "dispBeamColumn"}
     return Piecework(nodes, [FibreBeam(*_ends(domain, nodes), stations, **form)], mass)  # type: ignore[arg-type]
 
 
@@ -129,7 +129,7 @@ def _springs(kind: str, words: Words, domain: Domain, nodes: tuple[int, int]) ->
     return Piecework(nodes, parts, mass, takes_damping)
 
 
-_READERS = {
+READERS = {
     **dict.fromkeys(("elasticBeamColumn", "ModElasticBeam2d"), _elastic),
     **dict.fromkeys(("forceBeamColumn", "nonlinearBeamColumn", "dispBeamColumn"), _of_fibres),
     **dict.fromkeys(("truss", "Truss", "corotTruss", "CorotTruss"), _truss),

@@ -1,12 +1,14 @@
 """Follows a script's calls, one by one, to the Model that they describe."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from quakeida.structures.capture import elements, loads
-from quakeida.structures.capture.domain import Domain, Joint
-from quakeida.structures.capture.words import UnsupportedError, Words
+from quakeida.scripts.capture import elements, loads
+from quakeida.scripts.capture.domain import SECTIONS, Domain, Joint
+from quakeida.scripts.capture.words import UnsupportedError, Words
 from quakeida.structures.model import Axis, Damped, Model, Node, Rayleigh, Tie
 from quakeida.structures.script import Call, Script
 
@@ -14,19 +16,37 @@ from quakeida.structures.script import Call, Script
 _IMMATERIAL = {
     *("constraints", "numberer", "system", "test", "algorithm", "integrator", "analysis"),
     *("analyze", "wipeAnalysis", "loadConst", "setTime", "timeSeries", "eigen", "domainChange"),
-    *("initialize", "nDMaterial", "frictionModel"),
+    *("initialize", "reset", "nDMaterial", "frictionModel"),
 }
 _DEFINITIONS = ("uniaxialMaterial", "section", "geomTransf", "beamIntegration")
 _SAME_PLACE = 1e-10  # how near a node must be to the line of fixX or fixY
 
 
 def capture(script: Script) -> Model:
-    reader = _Reader(script)
+    """Or an error with every reason why not, each at its first place."""
+    reader, reasons = _Reader(script), list[str]()
     for call in script.calls:
-        if call.name not in _IMMATERIAL:
-            reader.follow(call)
+        try:
+            if call.name not in _IMMATERIAL:
+                reader.follow(call)
+        except UnsupportedError as error:
+            if reader.is_plane or call.name == "model" or not _is_known(call):
+                reasons += error.args
         reader.is_loaded |= call.name == "analyze"
+    if script.freedoms != (1,):
+        reasons.append("shaking along an axis other than x")
+    if reasons:
+        # An element stops at the first of its parts that it cannot read.
+        reasons += reader.unsupported_definitions()
+        firsts = {reason.partition(" (")[0]: reason for reason in reversed(reasons)}
+        raise UnsupportedError(*dict.fromkeys(firsts[r.partition(" (")[0]] for r in reasons))
     return reader.model()
+
+
+def _is_known(call: Call) -> bool:
+    if call.name == "element":
+        return call.arguments[0] in elements.READERS
+    return hasattr(_Reader, f"_on_{call.name.lower()}")
 
 
 class _Reader(Domain):
@@ -35,11 +55,43 @@ class _Reader(Domain):
         self.script, self.is_loaded, self.factor = script, False, 0.0
         self.ties: list[tuple[int, int, int]] = []
         self.section: list[Call] = []
+        self.is_plane = True
+        self.ground = np.zeros(3)  # a steady acceleration that stands for gravity
+        self.refused: set[int] = set()  # elements, whose loads then need no reason of their own
+
+    def unsupported_definitions(self) -> list[str]:
+        """Of the materials, sections and transformations whose tags some other command has."""
+        users = ("element", "patch", "layer", "fiber", *_DEFINITIONS)
+        mentioned = {
+            word
+            for call in self.script.calls
+            if call.name in users
+            for word in call.arguments[2 * (call.name == "element" or call.name in _DEFINITIONS) :]
+            if isinstance(word, int)
+        }
+        readers: dict[str, Callable[[int], object]] = {"uniaxialMaterial": self.material}
+        if self.is_plane:
+            readers |= {"section": self.fibres, "geomTransf": partial(elements.geometry, self)}
+        reasons = []
+        for command, tag in self.definitions:
+            kind = self.definitions[command, tag][0].arguments[0]
+            try:
+                if tag in mentioned and command in readers:
+                    readers[command](tag)
+                elif tag in mentioned and command == "section" and kind not in SECTIONS:
+                    raise Words(self.definitions[command, tag][0]).refuse()
+            except UnsupportedError as error:
+                reasons += error.args
+        return reasons
 
     def follow(self, call: Call) -> None:
         words = Words(call)
         if self.is_loaded and call.name in ("element", "fix", "fixX", "fixY", "equalDOF"):
             raise words.refuse("gravity already on")
+        if not self.is_plane and call.name not in ("model", *_DEFINITIONS):
+            if call.name in ("fiber", "patch", "layer"):
+                return
+            raise words.refuse()
         if call.name in _DEFINITIONS:
             words.word()
             self.definitions[call.name, words.tag()] = calls = [call]
@@ -60,6 +112,7 @@ class _Reader(Domain):
         dimensions = words.value("-ndm")
         self.freedoms = int(words.value("-ndf", 3))
         if dimensions != 2 or self.freedoms not in (2, 3):
+            self.is_plane = False
             raise words.refuse(
                 f"-ndm {dimensions:g}" if dimensions != 2 else f"-ndf {self.freedoms}"
             )
@@ -99,20 +152,38 @@ class _Reader(Domain):
 
     def _on_element(self, words: Words) -> None:
         kind, tag = words.word(), words.tag()
+        self.refused.add(tag)
         self.elements[tag] = elements.read(kind, words, self)
+        self.refused.remove(tag)
 
     def _on_pattern(self, words: Words) -> None:
-        if words.word() != "Plain":
+        kind, factor = words.word(), words.value("-fact", 1.0) * words.value("-factor", 1.0)
+        if kind == "Plain":  # OpenSees's load factor holds the pattern's own
+            tag = words.tags(2)[0]
+            self.factor = self.script.load_factors.get(tag, 0.0)
+            return
+        series, (tag, dof) = words.value("-accel"), words.tags(2)
+        definitions = (call for call in self.script.calls if call.name == "timeSeries")
+        given = Words(next(call for call in definitions if call.arguments[1] == series))
+        if given.word() != "Constant":
+            raise words.refuse("a series that is not Constant")
+        if tag in self.script.load_factors:
+            self.ground[dof - 1] += factor * given.value("-factor", 1.0) * self.length
+
+    def _on_remove(self, words: Words) -> None:
+        if words.word() != "loadPattern":
             raise words.refuse()
-        words.option("-fact", 1), words.option("-factor", 1)  # OpenSees's load factor holds it
-        self.factor = self.script.load_factors[words.tags(2)[0]]
+        words.tag()  # it has no load factor, and so counts for nothing
 
     def _on_load(self, words: Words) -> None:
         node, given = self.nodes[words.tag()], self._three(words.numbers(self.freedoms))
         node.load += self.factor * self.force * given * [1, 1, self.length]
 
     def _on_eleload(self, words: Words) -> None:
-        loads.add(words, self, self.factor)
+        if self.refused:
+            words.left = []
+        else:
+            loads.add(words, self, self.factor)
 
     def _on_rayleigh(self, words: Words) -> None:
         self._damp(words.numbers(4), set(self.nodes), set(self.elements))
@@ -157,6 +228,8 @@ class _Reader(Domain):
             for tag in element.nodes:
                 masses[self.nodes[tag].number, :2] += element.mass
                 drags[self.nodes[tag].number, :2] += element.mass * element.mass_damping
+        for joint, mass in zip(joints, masses, strict=True):
+            joint.load -= mass * self.ground
         ties = self._settle_ties(joints)
         nodes = tuple(
             Node(*joint.place.tolist(), tuple(map(Axis, sorted(joint.fixed))), *map(tuple, rows))  # type: ignore[arg-type, call-arg]
@@ -170,8 +243,6 @@ class _Reader(Domain):
         ]
         floors = tuple(self.nodes[tag].number for tag in self.script.floors)
         model = Model(nodes, tuple(part for _, part in tagged), floors, ties, Rayleigh(0.0, 1.0))
-        if self.script.freedoms != (1,):
-            raise UnsupportedError("shaking along an axis other than x")
         if not np.allclose(model.storey_heights, self.script.storey_heights, rtol=1e-9, atol=0):
             raise UnsupportedError("storey_heights that are not those of the floor nodes")
         return model

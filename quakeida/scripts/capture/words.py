@@ -6,7 +6,10 @@ from quakeida.structures.script import Call
 
 
 class UnsupportedError(Exception):
-    """Names a command or an option that the native engine does not have."""
+    """Names each command or option that the native engine does not have."""
+
+    def __str__(self) -> str:
+        return "; ".join(self.args)
 
 
 def _number(word: Any) -> float | None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from itertools import pairwise
 
-from quakeida.structures.capture.words import Words
+from quakeida.scripts.capture.words import Words
 from quakeida.structures.materials import (
     IMK,
     Backbone,

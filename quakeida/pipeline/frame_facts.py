@@ -1,0 +1,66 @@
+"""What an engineer checks first about a frame."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+from quakeida.common.units import GRAVITY
+from quakeida.pipeline.opening import NOT_ASKED_FOR
+from quakeida.structures.frames import Frame
+from quakeida.structures.model import Axis, Model
+
+
+def facts_of(frame: Frame, model: Model, periods: Sequence[float], engine: str) -> dict[str, Any]:
+    """In SI. `model` has explicit damping."""
+    if script := frame.script:
+        masses, heights = list(script.floor_masses), list(script.storey_heights)
+        damping, gravity_load = script.damping, script.gravity_load
+    else:
+        masses, heights = model.floor_masses, model.storey_heights
+        frequency, rayleigh = 2 * math.pi / periods[0], model.rayleigh
+        damping = (rayleigh.mass / frequency + rayleigh.stiffness * frequency) / 2
+        gravity_load = _gravity_load(model)
+    return {
+        "periods": list(periods),
+        "weight": GRAVITY * sum(masses),
+        "gravity_load": gravity_load,
+        "floor_masses": masses,
+        "storey_heights": heights,
+        "damping": damping,
+        "engine": engine,
+        "fall_back": [reason for reason in frame.obstacles if reason != NOT_ASKED_FOR],
+    }
+
+
+def in_words(name: str, facts: dict[str, Any]) -> str:
+    engine = "native" if facts["engine"] == "native" else "OpenSees"
+    if facts["fall_back"]:
+        engine += ", and not the native one, since"
+    rows = {
+        "weight": f"{facts['weight'] / 1e3:,.1f} kN, with {facts['gravity_load'] / 1e3:,.1f} kN of gravity load",
+        "floor masses": f"{_listed([mass / 1e3 for mass in facts['floor_masses']])} t",
+        "storey heights": f"{_listed(facts['storey_heights'])} m",
+        "periods": f"{_listed(facts['periods'][:3])} s",
+        "damping at T1": f"{100 * facts['damping']:.2f} %" if facts["damping"] else "NONE",
+        "engine": engine,
+    }
+    lines = [name, *(f"  {label:<16}{text}" for label, text in rows.items())]
+    return "\n".join(lines + [f"{'':<20}{reason}" for reason in facts["fall_back"]])
+
+
+def _listed(values: Sequence[float]) -> str:
+    """From the lowest up. A run of equal values is given once, with its count."""
+    runs: list[list[str]] = []
+    for text in (f"{value:.4g}" for value in values):
+        if not runs or runs[-1][0] != text:
+            runs.append([])
+        runs[-1].append(text)
+    return ", ".join(f"{len(run)} × {run[0]}" if run[1:] else run[0] for run in runs)
+
+
+def _gravity_load(model: Model) -> float:
+    total = -sum(node.load[Axis.Y] for node in model.nodes)
+    for element in model.elements:
+        if line_load := getattr(element, "line_load", 0.0):
+            total -= line_load * (model.nodes[element.end].x - model.nodes[element.start].x)  # type: ignore[union-attr]
+    return total + 0.0

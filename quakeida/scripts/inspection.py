@@ -1,0 +1,83 @@
+"""Makes a Script of a model that a user's file built: stands it up, and measures it. In a child."""
+
+from typing import Any
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.scripts import axes, cautions, damping, released
+from quakeida.scripts.events import Build, ScriptError
+from quakeida.scripts.gravity_state import GravityState
+from quakeida.scripts.modes import find_modes
+from quakeida.scripts.operators import Operators
+from quakeida.structures.script import AXES, Script, ScriptFile
+
+
+def inspect(
+    ops: Any, build: Build, described: ScriptFile
+) -> tuple[Script, list[str]] | ScriptError:
+    """With its cautions. An error is returned, since raising one would end the process."""
+    try:
+        return _inspect(ops, build, described)
+    except ScriptError as error:
+        return error
+
+
+def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, list[str]]:
+    up = axes.vertical_axis(build, described)
+    heights = axes.storey_heights(build, described, up)
+    state, shaken = GravityState(build, up), [AXES.index(axis) for axis in described.axes]
+    handler, calls = state.solver[0], state.calls
+    if described.damping:
+        calls = damping.without_damping(calls)
+    operators = Operators(ops, calls, handler)
+    modes = find_modes(operators, shaken[0], damping.modes_needed(described.damping, len(heights)))
+    if described.damping:
+        calls = calls + damping.commands(described.damping, modes, operators, handler)
+        operators = Operators(ops, calls, handler)
+    modes = modes[: len(heights)]
+
+    masses = operators.mass_times(operators.along(shaken[0])) * operators.along(shaken[0])
+    is_mass_vertical, gravity_load = False, 0.0
+    if up is not None:
+        lifted = operators.along(up) * operators.is_free
+        is_mass_vertical = lifted @ operators.mass_times(lifted) > 1e-6 * masses.sum()
+        gravity_load = -float(operators.along(up) @ operators.loads) * described.force_unit
+    patterns = (call.arguments[1] for call in calls if call.name == "pattern")
+    script = Script(
+        calls=tuple(calls),
+        analysis=state.solver,
+        load_factors={tag: ops.getLoadFactor(tag) for tag in patterns if tag in ops.getPatterns()},
+        floors=described.floors,
+        length_unit=described.length_unit,
+        force_unit=described.force_unit,
+        freedoms=tuple(axis + 1 for axis in shaken),
+        upwards=None if up is None else up + 1,
+        storey_heights=heights,
+        floor_masses=_floor_masses(operators, masses, described, up),
+        periods=tuple(mode.period for mode in modes),
+        mass_shares=tuple(mode.share for mode in modes),
+        first_mode=tuple(
+            operators.at_nodes(modes[0].shape, described.floors[1:], shaken[0]).tolist()
+        ),
+        unknowns=operators.dof_of.size,
+        has_vertical_mass=bool(is_mass_vertical),
+        gravity_load=gravity_load if abs(gravity_load) > 1e-9 * masses.sum() else 0.0,
+        damping=damping.ratio_of(modes[0], calls, operators),
+        earlier_calls=None if described.damping else released.calls_if_equivalent(build, state),
+    )
+    return script, [*state.notes, *cautions.about(script, build, described, operators)]
+
+
+def _floor_masses(
+    operators: Operators, masses: Floats, described: ScriptFile, up: int | None
+) -> tuple[float, ...]:
+    """In kg. Each node's goes to the floor that it is nearest to."""
+    floors, ops = described.floors, operators.ops
+    totals = np.array([masses[operators.node_of == floor].sum() for floor in floors])
+    levels = [0.0 if up is None else ops.nodeCoord(floor, up + 1) for floor in floors]
+    if up is not None and np.diff(levels).min() > 0:
+        heights = [ops.nodeCoord(node, up + 1) for node in operators.node_of.tolist()]
+        nearest = np.abs(np.subtract.outer(heights, levels)).argmin(axis=1)
+        totals = np.bincount(nearest, masses, len(floors))
+    return tuple((totals[1:] * described.force_unit / described.length_unit).tolist())

@@ -1,0 +1,129 @@
+"""A script's modes along the axis that is shaken, each checked by its residual.
+
+ARPACK's are tried first. It cannot find all the modes of a model with few masses, and under
+Penalty constraints it finds false ones. Lanczos's method on the flexibility then takes its place.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.scripts.events import ScriptError
+from quakeida.scripts.operators import Operators
+
+_RESIDUAL = 2e-3  # of ω²·K⁻¹·M·φ − φ, in the norm of the mass
+_LEAST_SHARE, _SAME_PERIOD = 1e-4, 1e-6
+_FEWEST_MODES, _MOST_STEPS = 24, 80
+_ACCELERATION = 1e-3  # in the model's units. Its loads leave any model linear
+_LONGEST_PERIOD = 60.0
+
+
+class Mode(NamedTuple):
+    eigenvalue: float
+    shape: Floats  # with φᵀMφ = 1
+    share: float  # of the mass that can move along the axis
+
+    @property
+    def period(self) -> float:
+        return 2 * math.pi / math.sqrt(self.eigenvalue)
+
+
+def find_modes(operators: Operators, axis: int, count: int) -> list[Mode]:
+    """Up to `count`. First is the one with the most mass, and the others follow, longest first."""
+    ground = operators.along(axis) * operators.is_free
+    inertia = operators.mass_times(ground)
+    if not (total := float(ground @ inertia)) > 0:
+        raise ScriptError(f"the model has no mass along {'xyz'[axis]}.")
+    modes = _by_arpack(operators, inertia, total, count) or _by_lanczos(
+        operators, inertia, total, count
+    )
+    if any(mode.eigenvalue <= 0 for mode in modes):
+        raise ScriptError("the model is unstable under gravity: an eigenvalue is below zero.")
+    if not _is_settled(modes):
+        raise ScriptError(
+            "its periods cannot be trusted: no eigensolver gives modes that pass their check. "
+            "Look for a mechanism, or for links so stiff that rounding hides the rest."
+        )
+    first = max(modes, key=lambda mode: mode.share)
+    if first.period > _LONGEST_PERIOD:
+        raise ScriptError(
+            f"its period is {first.period:.3g} s, so it is all but a mechanism. Check its "
+            "supports, and that its masses are not weights."
+        )
+    others = [mode for mode in modes if mode is not first and mode.share > _LEAST_SHARE]
+    return [first, *sorted(others, key=lambda mode: mode.eigenvalue)][:count]
+
+
+def _is_settled(modes: list[Mode]) -> bool:
+    """The shares sum to at most 100 %, and no mode that was missed can have the largest."""
+    shares = [mode.share for mode in modes]
+    return bool(shares) and 1 - max(shares) < sum(shares) <= 1 + _RESIDUAL
+
+
+def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int) -> list[Mode]:
+    masses = operators.mass_times(operators.is_free * 1.0) * operators.is_free
+    massive = np.count_nonzero(np.abs(masses) > 1e-7 * np.abs(inertia).max())
+    wanted = min(max(_FEWEST_MODES, 3 * count), int(massive) // 2)
+    if wanted < count:
+        return []
+    values, shapes = operators.eigen(wanted)
+    if not (values.size and np.isfinite(shapes).all() and (values > 0).all()):
+        return []
+    modes: list[Mode] = []
+    for value, shape in zip(values.tolist(), shapes, strict=True):
+        if not (modal_mass := shape @ operators.mass_times(shape)) > 0:
+            return []
+        shape = shape / math.sqrt(modal_mass)
+        # A symmetric building has pairs of one period, whose mass moves as one mode.
+        if modes and abs(value / modes[-1].eigenvalue - 1) < _SAME_PERIOD:
+            pair = np.array([modes.pop().shape, shape])
+            weights = pair @ inertia
+            shape = weights @ pair / np.linalg.norm(weights) if weights.any() else shape
+        modes.append(Mode(value, shape, float(shape @ inertia) ** 2 / total))
+    used = [mode for mode in modes if mode.share > _LEAST_SHARE]
+    is_whole = len(used) >= count or sum(mode.share for mode in modes) > 1 - _LEAST_SHARE
+    if not (is_whole and _is_settled(modes)):
+        return []
+    # The residual is linear in the shapes, so one solution checks them all.
+    size = _ACCELERATION * math.sqrt(total) / used[0].eigenvalue
+    forces = operators.mass_times(sum(mode.eigenvalue * mode.shape for mode in used))  # type: ignore[arg-type]
+    residual = operators.flexibility_times(size * forces) / size - sum(mode.shape for mode in used)
+    return modes if residual @ operators.mass_times(residual) < _RESIDUAL**2 else []
+
+
+def _by_lanczos(operators: Operators, inertia: Floats, total: float, count: int) -> list[Mode]:
+    """It starts from the deflection under the ground's inertia, so it finds modes that share in it."""
+    size = _ACCELERATION * math.sqrt(total)
+    basis, weighted, deflections = (np.empty((0, inertia.size)) for _ in range(3))
+    vector, modes = operators.flexibility_times(_ACCELERATION * inertia), list[Mode]()
+    for _ in range(_MOST_STEPS):
+        before = vector @ operators.mass_times(vector)
+        for _ in range(2):  # once leaves rounding error in the basis
+            vector = vector - (weighted @ vector) @ basis
+        forces = operators.mass_times(vector)
+        if not (norm := vector @ forces) > 1e-14 * before:
+            break
+        basis = np.vstack([basis, vector / math.sqrt(norm)])
+        weighted = np.vstack([weighted, forces / math.sqrt(norm)])
+        vector = operators.flexibility_times(size * weighted[-1]) / size
+        deflections = np.vstack([deflections, vector])
+        projected = weighted @ deflections.T
+        flexibilities, mixes = np.linalg.eigh((projected + projected.T) / 2)
+        modes, is_exact = [], True
+        for flexibility, mix in sorted(
+            zip(flexibilities, mixes.T, strict=True), key=lambda pair: -abs(pair[0])
+        ):
+            shape = mix @ basis
+            residual = mix @ deflections / flexibility - shape
+            if not (error := residual @ operators.mass_times(residual)) < _RESIDUAL**2:
+                break
+            is_exact &= error < 1e-10 or len(modes) >= count
+            modes.append(Mode(1 / flexibility, shape, float(shape @ inertia) ** 2 / total))
+        shares = [mode.share for mode in modes if mode.share > _LEAST_SHARE]
+        is_whole = len(shares) >= count or sum(shares) > 1 - _LEAST_SHARE
+        is_long = len(basis) > 3 * count + 10
+        if is_whole and _is_settled(modes) and (is_exact or is_long):
+            break
+    return modes

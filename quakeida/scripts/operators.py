@@ -1,0 +1,133 @@
+"""A model's mass, damping and flexibility under gravity, as products that OpenSees works out.
+
+Vectors hold every DOF of every node. So these products need no matrix, and mean the same under
+any constraint handler.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.scripts.events import ScriptError
+from quakeida.structures.script import Call
+
+_BANDED_DOFS = 1500  # above which a sparse solver is quicker
+_LARGE = 1e6  # a rate whose forces swamp the rounding of gravity's
+
+
+class Operators:
+    def __init__(self, ops: Any, calls: Sequence[Call], handler: Call) -> None:
+        self.ops, self._calls, self._handler = ops, calls, handler
+        self.own_eigenvalues: list[float] = []  # from the last `eigen` among the calls
+        self.rebuild()
+        self.nodes: list[int] = ops.getNodeTags()
+        sizes = [len(ops.nodeDisp(node)) for node in self.nodes]
+        self.node_of = np.repeat(self.nodes, sizes)
+        self.dof_of = np.concatenate([np.arange(1, size + 1) for size in sizes])
+        fixed = {(node, dof) for node in ops.getFixedNodes() for dof in ops.getFixedDOFs(node)}
+        self.is_free = np.array(
+            [pair not in fixed for pair in zip(self.node_of, self.dof_of, strict=True)]
+        )
+        self.displacements = self._read(ops.nodeDisp)
+        self.loads = -self._reactions()  # their sum is that of the loads, on nodes and elements
+        self._unloaded: Floats | None = None
+
+    def rebuild(self) -> None:
+        self.ops.wipe()
+        last = [call for call in self._calls if call.name == "analyze"][-1:]
+        for call in self._calls:
+            try:
+                answer = getattr(self.ops, call.name)(*call.arguments)
+            except self.ops.OpenSeesError:
+                raise ScriptError(
+                    f"{call.place}: OpenSees refuses this {call.name} once the script's lateral "
+                    "loading is left out. Build the model again before its earthquake."
+                ) from None
+            if call.name == "eigen":
+                self.own_eigenvalues = np.atleast_1d(answer).tolist()
+            if call.name == "analyze" and answer and call is last[0]:
+                raise ScriptError(
+                    f"{call.place}{': ' * bool(call.place)}the model does not converge in OpenSees under its "
+                    "gravity loads. Check its supports, and apply the loads in the script."
+                )
+
+    def along(self, axis: int) -> Floats:
+        """A unit translation of every node."""
+        return (self.dof_of == axis + 1) * 1.0
+
+    def at_nodes(self, vector: Floats, nodes: Sequence[int], axis: int) -> Floats:
+        return np.array(
+            [vector[(self.node_of == node) & (self.dof_of == axis + 1)][0] for node in nodes]
+        )
+
+    def mass_times(self, vector: Floats) -> Floats:
+        return self._forces_at_rate(self.ops.setNodeAccel, vector)
+
+    def damping_times(self, vector: Floats) -> Floats:
+        """Rayleigh damping, on the nodes and elements that take it."""
+        return self._forces_at_rate(self.ops.setNodeVel, vector)
+
+    def flexibility_times(self, forces: Floats) -> Floats:
+        """One linear step from the state under gravity, less the step that no force gives."""
+        if self._unloaded is None:
+            self._unloaded = self._step(0 * forces)
+        return self._step(forces) - self._unloaded
+
+    def eigen(self, *arguments: Any) -> tuple[Floats, list[Floats]]:
+        """What OpenSees says, unchecked. Nothing if it fails."""
+        self._choose_solver()
+        try:
+            values = np.atleast_1d(self.ops.eigen(*arguments))
+        except self.ops.OpenSeesError:
+            return np.empty(0), []
+        modes = range(1, len(values) + 1)
+        return values, [self._read(self.ops.nodeEigenvector, mode) for mode in modes]
+
+    def _read(self, question: Any, *more: int) -> Floats:
+        return np.concatenate([question(node, *more) for node in self.nodes])
+
+    def _reactions(self, *flags: str) -> Floats:
+        self.ops.reactions(*flags)
+        return self._read(self.ops.nodeReaction)
+
+    def _forces_at_rate(self, setter: Any, vector: Floats) -> Floats:
+        scale, moving = _LARGE / (np.abs(vector).max() or 1.0), np.flatnonzero(vector)
+        pairs = list(zip(self.node_of[moving].tolist(), self.dof_of[moving].tolist(), strict=True))
+        forces = []
+        for rates in (scale * vector[moving], 0 * vector[moving]):
+            for (node, dof), rate in zip(pairs, rates.tolist(), strict=True):
+                setter(node, dof, rate, "-commit")
+            forces.append(self._reactions("-dynamic"))
+        return (forces[0] - forces[1]) / scale
+
+    def _choose_solver(self) -> None:
+        self.ops.wipeAnalysis()
+        self.ops.constraints(*self._handler.arguments)
+        self.ops.numberer("RCM")
+        # With SparseSYM, ARPACK gives wrong values.
+        self.ops.system("BandGeneral" if self.dof_of.size < _BANDED_DOFS else "UmfPack")
+
+    def _step(self, forces: Floats) -> Floats:
+        """A step commits the materials' state, so the model is built again after it."""
+        ops = self.ops
+        tag = 1 + sum(call.name == "pattern" for call in self._calls)
+        ops.timeSeries("Constant", tag)
+        ops.pattern("Plain", tag, tag)
+        for node, load in zip(
+            self.nodes, np.split(forces, np.flatnonzero(self.dof_of == 1)[1:]), strict=True
+        ):
+            if load.any():
+                ops.load(node, *load.tolist())
+        self._choose_solver()
+        ops.algorithm("Linear")
+        ops.integrator("LoadControl", 0.0)
+        ops.analysis("Static")
+        if ops.analyze(1):
+            raise ScriptError(
+                "OpenSees finds that the model is a mechanism. Check its supports and connections."
+            )
+        moved = self._read(ops.nodeDisp)
+        self.rebuild()
+        return moved

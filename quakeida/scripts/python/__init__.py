@@ -1,0 +1,1 @@
+"""Runs OpenSeesPy scripts and notebooks as their authors do."""
