@@ -11,6 +11,7 @@ from quakeida import examples
 from quakeida.cli.answers import print_outcomes, print_overview
 from quakeida.cli.output import AsJson, print_json, print_table, tell
 from quakeida.common import stopping
+from quakeida.common.errors import InputError
 
 if TYPE_CHECKING:
     from quakeida.api import Outcome
@@ -34,16 +35,43 @@ def demo(
 
 
 def init(
-    study: Annotated[str, typer.Argument(help=", ".join(examples.study_names()))],
-    folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path(),
+    study: Annotated[str | None, typer.Argument(help=", ".join(examples.study_names()))] = None,
+    folder: Annotated[Path | None, typer.Argument(metavar="[DIR]")] = None,
+    scripts: Annotated[
+        list[Path] | None,
+        typer.Option(
+            "--from",
+            metavar="MODEL",
+            help="A .py, .ipynb or .tcl model, in place of STUDY. Repeat it for several files.",
+        ),
+    ] = None,
+    directory: Annotated[Path | None, typer.Option(help="Where MODEL runs.")] = None,
+    function: Annotated[str | None, typer.Option(help="The one that builds MODEL.")] = None,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="NAME=VALUE", help="A Tcl variable, or an argument."),
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Write an example campaign and its frames, to edit."""
-    files = examples.write_study(study, folder)
+    """Write a campaign and its frames, to edit: an example, or one for your own model."""
+    if scripts:
+        from quakeida.scripts.starter import CONFIRM, write_starter
+
+        if folder is not None:
+            raise InputError("With --from, name only a folder: quakeida init --from MODEL [DIR].")
+        files = write_starter(scripts, Path(study or "."), directory, function, settings or ())
+        first = f"check the lines marked {CONFIRM} in {files[1]}, and then\n"
+        first += f"  quakeida modes {shlex.quote(str(files[1]))}\n  "
+    elif study is None or directory or function or settings:
+        names = ", ".join(examples.study_names())
+        raise InputError(f"Give --from MODEL, or name just a study: {names}.")
+    else:
+        files, first = examples.write_study(study, folder or Path()), ""
     if as_json:
         print_json({"files": list(map(str, files))})
     else:
-        print(f"Wrote {', '.join(map(str, files))}\nNext: quakeida run {files[0]}")
+        print(f"Wrote {', '.join(map(str, files))}")
+        print(f"Next: {first}quakeida run {shlex.quote(str(files[0]))}")
 
 
 def run(

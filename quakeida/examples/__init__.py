@@ -30,12 +30,17 @@ def write_study(name: str, folder: Path) -> list[Path]:
         files[folder / frame] = frame_path(Path(frame).stem).read_bytes()
         base = tomllib.loads(files[folder / frame].decode()).get("extends")
         frames += [base] if base and base not in frames else []
+    return write_new(files, folder)
+
+
+def write_new(files: dict[Path, bytes], folder: Path) -> list[Path]:
+    """None is written if any exists and differs."""
     try:
         for path, content in files.items():
             if path.exists() and path.read_bytes() != content:
                 raise InputError(
-                    f"{path}: this file exists, and differs from the example. Nothing was "
-                    "changed. Choose another folder."
+                    f"{path}: this file exists, and differs from what would be written. Nothing "
+                    "was changed. Choose another folder."
                 )
         folder.mkdir(parents=True, exist_ok=True)
         for path, content in files.items():

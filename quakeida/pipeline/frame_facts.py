@@ -7,7 +7,7 @@ from typing import Any
 from quakeida.common.units import GRAVITY
 from quakeida.pipeline.opening import NOT_ASKED_FOR
 from quakeida.structures.frames import Frame
-from quakeida.structures.model import Axis, Model
+from quakeida.structures.model import Axis, Beam, Model
 
 
 def facts_of(frame: Frame, model: Model, periods: Sequence[float], engine: str) -> dict[str, Any]:
@@ -36,8 +36,9 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     engine = "native" if facts["engine"] == "native" else "OpenSees"
     if facts["fall_back"]:
         engine += ", and not the native one, since"
+    weight, load = facts["weight"] / 1e3, facts["gravity_load"] / 1e3
     rows = {
-        "weight": f"{facts['weight'] / 1e3:,.1f} kN, with {facts['gravity_load'] / 1e3:,.1f} kN of gravity load",
+        "weight": f"{weight:,.1f} kN, under {load:,.1f} kN of gravity load",
         "floor masses": f"{_listed([mass / 1e3 for mass in facts['floor_masses']])} t",
         "storey heights": f"{_listed(facts['storey_heights'])} m",
         "periods": f"{_listed(facts['periods'][:3])} s",
@@ -61,6 +62,6 @@ def _listed(values: Sequence[float]) -> str:
 def _gravity_load(model: Model) -> float:
     total = -sum(node.load[Axis.Y] for node in model.nodes)
     for element in model.elements:
-        if line_load := getattr(element, "line_load", 0.0):
-            total -= line_load * (model.nodes[element.end].x - model.nodes[element.start].x)  # type: ignore[union-attr]
+        if isinstance(element, Beam):
+            total -= element.line_load * (model.nodes[element.end].x - model.nodes[element.start].x)
     return total + 0.0

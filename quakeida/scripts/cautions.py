@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from quakeida.common.units import GRAVITY
+from quakeida.scripts import imk_bilin
 from quakeida.scripts.events import Build
-from quakeida.scripts.loading import leading_numbers, numbers_after
+from quakeida.scripts.loading import numbers_after
 from quakeida.scripts.operators import Operators
 from quakeida.structures.script import AXES, Call, Script, ScriptFile
 
@@ -18,8 +19,6 @@ _LOWEST_STOREY = 1.5  # metres
 _USUAL_DAMPING = (0.002, 0.2)
 _USUAL_GRAVITY = (0.75, 1.5)  # over the weight of the mass. Live load adds to it
 _NET_HORIZONTAL, _DRIFT_AT_REST = 0.005, 0.001
-# Lignos and Krawinkler's Λ is a few times θp + θpc. As γ, a multiple of θy, it is a hundred times more.
-_LARGEST_LAMBDA = 50
 
 
 def about(script: Script, build: Build, described: ScriptFile, operators: Operators) -> list[str]:
@@ -28,7 +27,7 @@ def about(script: Script, build: Build, described: ScriptFile, operators: Operat
         *_of_gravity(script, operators),
         *_of_storeys(script, build, operators),
         *_of_elements(script, build),
-        *_of_hinges(script.calls),
+        *imk_bilin.misuses(script.calls),
     ]
 
 
@@ -51,7 +50,7 @@ def _of_damping(script: Script, described: ScriptFile) -> Iterator[str]:
                 "Springs and trusses take stiffness damping only with -doRayleigh."
             )
     elif not _USUAL_DAMPING[0] <= script.damping <= _USUAL_DAMPING[1] and not described.damping:
-        yield f"its damping at T1 is {script.damping:.2%}. If that is not meant, give a [damping] table."
+        yield f"its damping at T1 is {script.damping:.2%}. To change it, give a [damping] table."
 
 
 def _is_viscous(call: Call) -> bool:
@@ -62,7 +61,10 @@ def _is_viscous(call: Call) -> bool:
 
 
 def _of_gravity(script: Script, operators: Operators) -> Iterator[str]:
-    weight = GRAVITY * sum(script.floor_masses)
+    moving = operators.along(script.freedoms[0] - 1) * operators.is_free
+    weight = (
+        GRAVITY * moving @ operators.mass_times(moving) * script.force_unit / script.length_unit
+    )
     if script.upwards and not script.gravity_load:
         yield "it carries no gravity load, so it has no P-delta effect and may never collapse."
     elif (
@@ -70,8 +72,8 @@ def _of_gravity(script: Script, operators: Operators) -> Iterator[str]:
         and not _USUAL_GRAVITY[0] * weight <= script.gravity_load <= _USUAL_GRAVITY[1] * weight
     ):
         yield (
-            f"its gravity load, {script.gravity_load / 1e3:.4g} kN, does not fit its mass, which "
-            f"weighs {weight / 1e3:.4g} kN. Check length_unit, the loads on any leaning column, "
+            f"its gravity load, {script.gravity_load / 1e3:,.1f} kN, does not fit its mass, which "
+            f"weighs {weight / 1e3:,.1f} kN. Check length_unit, the loads on any leaning column, "
             "and that the masses are not weights."
         )
     dimensions = len(operators.ops.nodeCoord(script.floors[0]))
@@ -137,54 +139,5 @@ def _of_elements(script: Script, build: Build) -> Iterator[str]:
         )
     kind, *numbers = build.choices.get("transient integrator", Call("", ("GimmeMCK",))).arguments
     if kind != "GimmeMCK" and (kind, *numbers[:2]) != ("Newmark", 0.5, 0.25):
-        yield f"average-acceleration Newmark takes the place of its {' '.join(map(str, [kind, *numbers]))}."
-
-
-def _of_hinges(calls: tuple[Call, ...]) -> Iterator[str]:
-    """Each misuse is named once, at its first place."""
-    found: dict[str, str] = {}
-    for call in calls:
-        if call.name == "uniaxialMaterial" and call.arguments[0] == "IMKBilin":
-            for kind, message in _misuses(leading_numbers(call.arguments[2:])):
-                found.setdefault(kind, f"{call.place}: {message}")
-    yield from found.values()
-
-
-def _misuses(numbers: list[float]) -> Iterator[tuple[str, str]]:
-    if len(numbers) != 21:
-        is_bilin = len(numbers) > 21 and numbers[4] < 0 < numbers[3]
-        other = "Bilin's" if is_bilin else "those of an older IMKBilin, or of IMKPeakOriented"
-        yield (
-            "count",
-            (
-                f"IMKBilin takes 21 numbers, and these {len(numbers)} look like {other}. OpenSees "
-                "reads the first 21 in its own order: Ke; θp, θpc, θu, My, Mmax/My and Mres/My for "
-                "each direction; ΛS, ΛC, ΛK; cS, cC, cK; D+ and D−."
-            ),
-        )
-        return
-    sides, capacities = (numbers[1:7], numbers[7:13]), numbers[13:16]
-    if min(numbers[1:13]) < 0:
-        yield "sign", "IMKBilin takes both directions as magnitudes, and one of these is negative."
-    elif any(side[4] < 1 or side[5] >= side[4] for side in sides):
-        yield (
-            "ratios",
-            (
-                "IMKBilin takes Mmax/My, which is at least 1, and a smaller Mres/My. These look like "
-                "a hardening ratio or moments."
-            ),
-        )
-    if min(capacities) <= 0:
-        yield (
-            "zero",
-            "in IMKBilin a Λ of zero does not switch deterioration off, as it does in Bilin. Give a large Λ.",
-        )
-    elif min(capacities) > _LARGEST_LAMBDA * (sides[0][0] + sides[0][1]) > 0:
-        yield (
-            "large",
-            (
-                f"an IMKBilin Lambda (Λ) of {min(capacities):g} is implausible, unless it is meant to switch cyclic "
-                "deterioration off. The energy capacity is Λ·My, with Λ near 1 for steel. A γ for "
-                "γ·My·θy must be multiplied by θy."
-            ),
-        )
+        own = " ".join(map(str, [kind, *numbers]))
+        yield f"average-acceleration Newmark takes the place of its {own}."

@@ -9,8 +9,14 @@ Vector = tuple[float, float, float]
 # A ramp keeps one sign, as gravity does. What varies may be a ground motion.
 Shape = Literal["constant", "linear", "ramp", "varying"]
 
-DAMPING = ("rayleigh", "modalDamping", "modalDampingQ", "damping")
-DAMPING += ("setElementRayleighFactors", "setElementRayleighDampingFactors")  # type: ignore[assignment]
+DAMPING = (
+    "rayleigh",
+    "modalDamping",
+    "modalDampingQ",
+    "damping",
+    "setElementRayleighFactors",
+    "setElementRayleighDampingFactors",
+)
 SETTINGS = ("constraints", "numberer", "system", "test", "algorithm", "integrator", "analysis")
 
 

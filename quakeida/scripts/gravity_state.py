@@ -21,10 +21,25 @@ from quakeida.structures.script import Call
 
 MODAL_DAMPING = ("modalDamping", "modalDampingQ")
 _CONSTRAINTS = ("equalDOF", "equalDOF_Mixed", "rigidDiaphragm", "rigidLink")
-_LEFT_OUT = (*SETTINGS, *INITIAL_CONDITIONS, "wipeAnalysis", "timeSeries", "groundMotion", "save")
-_LEFT_OUT += ("responseSpectrumAnalysis", "initialize")
-_UNBALANCING = ("element", "remove", "sp", "reset", "setParameter", "updateParameter")
-_UNBALANCING += ("updateMaterialStage",)  # type: ignore[assignment]
+_LEFT_OUT = (
+    *SETTINGS,
+    *INITIAL_CONDITIONS,
+    "wipeAnalysis",
+    "timeSeries",
+    "groundMotion",
+    "save",
+    "responseSpectrumAnalysis",
+    "initialize",
+)
+_UNBALANCING = (
+    "element",
+    "remove",
+    "sp",
+    "reset",
+    "setParameter",
+    "updateParameter",
+    "updateMaterialStage",
+)
 _SAME_FACTOR = 1e-3
 _STEPS = 10
 
@@ -97,7 +112,7 @@ class GravityState:
         elif isinstance(event, Ignored):
             name, _, place = event.call
             self.notes.append(
-                f"{place}: OpenSees ignores this {name}, and so does quakeida: {event.reason}."
+                f"{place}: OpenSees ignores this {name}, which is left out: {event.reason}."
             )
         elif event.name not in _LEFT_OUT:
             self._on_call(event, at)
@@ -130,8 +145,9 @@ class GravityState:
         if self._unlike_script and any(map(sets_damping, self._calls_after(eigen))):
             kind = ScriptError if self._unlike_script.name == "restore" else CutShortError
             raise kind(
-                f"{eigen.call.place}: its damping rests on the modes after {self._unlike_script.place}, "
-                "and that state cannot be repeated. Set the damping before, or rebuild the model."
+                f"{eigen.call.place}: its damping rests on the modes after "
+                f"{self._unlike_script.place}, and that state cannot be repeated. Set the damping "
+                "before, or build the model again."
             )
         self._eigen, self._after_eigen, self._settings = eigen, len(self.calls), []
 
@@ -149,9 +165,8 @@ class GravityState:
             if load.pattern in self._numbers:
                 self._add_load(load)
         elif load.support and self._is_ground_motion(load):
-            if load.support.arguments not in [
-                call.arguments for call in self.calls if call.name == "fix"
-            ]:
+            fixed = [call.arguments for call in self.calls if call.name == "fix"]
+            if load.support.arguments not in fixed:
                 self._add(load.support)
 
     def _is_ground_motion(self, load: Load) -> bool:
@@ -192,7 +207,9 @@ class GravityState:
         if not is_gravity or analysis.is_transient or (analysis.has_failed and not has_weight):
             self._has_skipped = True
             return
-        settings = [analysis.settings[name] for name in SETTINGS if name in analysis.settings]
+        settings = _renumbered(
+            [analysis.settings[name] for name in SETTINGS if name in analysis.settings]
+        )
         if settings != self._settings:
             self.calls += [Call("wipeAnalysis", ()), *settings]
         if self._has_skipped:
@@ -249,6 +266,8 @@ class GravityState:
                 "analysis. If they are gravity, run its analysis first."
             )
             return 0.0
+        if pattern.shape == "linear" and reached and abs(reached / full - 1) > _SAME_FACTOR:
+            self._note_late_start(pattern, reached / full)
         if reached is not None and (pattern.is_held or pattern.shape == "varying"):
             return reached
         if pattern.shape == "varying" or math.isnan(full):
@@ -264,9 +283,19 @@ class GravityState:
             )
         elif not reached:
             self.notes.append(
-                f"{place}: the script runs no gravity analysis for {name}, so they were put on for it."
+                f"{place}: the script runs no gravity analysis for {name}, so they were put on "
+                "for it."
             )
         return reached or full
+
+    def _note_late_start(self, pattern: Pattern, times: float) -> None:
+        analyses = (event for event in self.stages.events if isinstance(event, Analysis))
+        if start := next(one.start for one in analyses if pattern in one.factors):
+            self.notes.append(
+                f"{pattern.call.place}: the loads of pattern {pattern.tag} act {times:.4g} times "
+                f"over, because their analysis begins at time {start:.4g}. They are kept so, as in "
+                "the script. If that is not meant, call `setTime 0` before that analysis."
+            )
 
     def _note_lateral_loads(self) -> None:
         stages = self.stages
@@ -300,4 +329,13 @@ def _solver(build: Build) -> tuple[Call, ...]:
     chosen = {name: build.choices.get(name, Call(name, (word,))) for name, word in usual.items()}
     if "Diagonal" in str(chosen["system"].arguments[0]):  # which only an explicit method can use
         chosen["system"] = Call("system", ("UmfPack",))
-    return tuple(chosen.values())
+    return tuple(_renumbered(list(chosen.values())))
+
+
+def _renumbered(settings: list[Call]) -> list[Call]:
+    """A narrow band changes only the rounding, and can make every run many times as fast."""
+    if not any(
+        call.name == "system" and "bandgen" in str(call.arguments).lower() for call in settings
+    ):
+        return settings
+    return [Call("numberer", ("RCM",)) if call.name == "numberer" else call for call in settings]

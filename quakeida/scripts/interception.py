@@ -41,7 +41,7 @@ STATIC_INTEGRATORS = re.compile(r"LoadControl|.*DisplacementControl|.*ArcLength|
 # After its time is spent, an analysis reports success for a while, and then failure, so that
 # the script's loop ends whichever it waits for.
 _SECONDS_OF_EACH_ANSWER = 2.0
-_BUILDS_OF_PATIENCE = 8
+_SECONDS_IN_ALL = 60.0
 
 
 class Interceptor:
@@ -188,7 +188,10 @@ class Interceptor:
     def _on_timeseries(self, call: Call) -> None:
         series = loading.read_series(call, self.workspace)
         tag = call.arguments[1]
-        if len(loading.numbers_after(series.call, "-values")) == 1:  # its file is missing
+        if (
+            len(loading.numbers_after(series.call, "-values")) < 2
+            and "-values" in series.call.arguments
+        ):  # its file is missing
             self.ops.timeSeries("Constant", tag, "-factor", 0.0)
         else:
             self._run(series.call)
@@ -239,7 +242,11 @@ class Interceptor:
         if is_shaking and any(one.shape == "varying" for one in acting) and self._is_the_building():
             self._build.earthquake = call
             self.finish()
-        answer, is_whole = self._analyze_in_time(call)
+        is_first = len(acting) == len(self._patterns) and not analysis.is_transient
+        if self._patience is None or (is_first and analysis.integrator[0] == "LoadControl"):
+            answer, is_whole = self._run(call), True
+        else:
+            answer, is_whole = self._analyze_in_time(call, self._patience)
         factors = {pattern: ops.getLoadFactor(pattern.tag) for pattern in acting}
         self._add(
             analysis._replace(factors=factors, has_failed=answer != 0, was_cut_short=not is_whole)
@@ -251,15 +258,13 @@ class Interceptor:
         nodes = set(self.ops.getNodeTags())
         return nodes.issuperset(self._floors) if self._floors else len(nodes) > 2
 
-    def _analyze_in_time(self, call: Call) -> tuple[int, bool]:
+    def _analyze_in_time(self, call: Call, patience: float) -> tuple[int, bool]:
         """Its answer, and whether it was run to its end."""
-        if self._patience is None:
-            return self._run(call), True
         # Variable time steps cannot be taken one by one.
         repeats, steps = (call.arguments[0], 1) if 0 < len(call.arguments) < 3 else (1, None)
         one = call if steps is None else call._replace(arguments=(1, *call.arguments[1:]))
         for _ in range(repeats):
-            if self._seconds > self._patience:
+            if self._seconds > patience:
                 return self._answer_without_running(call), False
             began = time.monotonic()
             answer = self._run(one)
@@ -272,8 +277,7 @@ class Interceptor:
     def _answer_without_running(self, call: Call) -> int:
         self._spent_at = self._spent_at or time.monotonic()
         waited = (time.monotonic() - self._spent_at) / _SECONDS_OF_EACH_ANSWER
-        assert self._patience is not None
-        if waited > 2 or self._seconds_in_all > _BUILDS_OF_PATIENCE * max(self._patience, 1.0):
+        if waited > 2 or self._seconds_in_all > _SECONDS_IN_ALL:
             self._add(Analysis(call, dict(self.settings), self.ops.getTime(), {}, False, True))
             self.finish(f"{call.place}: its own analysis is long, and was stopped here")
         return 0 if waited < 1 else -3

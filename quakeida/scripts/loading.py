@@ -72,7 +72,7 @@ def resultant(ops: Any, call: Call) -> Vector:
         total = sum(
             (_on_element(ops, call, tag) for tag in _loaded_elements(ops, call)), np.zeros(3)
         )
-        return tuple(total.tolist())
+        return (float(total[0]), float(total[1]), float(total[2]))
     node, *numbers = leading_numbers(call.arguments)
     force, dimensions = [0.0, 0.0, 0.0], len(ops.nodeCoord(node))
     if call.name == "load":
@@ -105,9 +105,8 @@ def why_ignored(ops: Any, call: Call) -> str:
             return f"{chosen[0]} takes separate tags, and not a list"
         if "rayleigh" in flags:
             return "rayleigh has no dash"
-    elif call.name == "eleLoad":
-        if not _loaded_elements(ops, call):
-            return "it names no element of the model, or names them in a list"
+    elif call.name == "eleLoad" and not _loaded_elements(ops, call):
+        return "it names no element of the model, or names them in a list"
     return ""
 
 

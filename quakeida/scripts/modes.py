@@ -94,7 +94,7 @@ def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int) 
 
 
 def _by_lanczos(operators: Operators, inertia: Floats, total: float, count: int) -> list[Mode]:
-    """It starts from the deflection under the ground's inertia, so it finds modes that share in it."""
+    """It starts from the deflection under the ground's inertia, so it finds the sway modes."""
     size = _ACCELERATION * math.sqrt(total)
     basis, weighted, deflections = (np.empty((0, inertia.size)) for _ in range(3))
     vector, modes = operators.flexibility_times(_ACCELERATION * inertia), list[Mode]()

@@ -4,6 +4,8 @@ Vectors hold every DOF of every node. So these products need no matrix, and mean
 any constraint handler.
 """
 
+import os
+import sys
 from collections.abc import Sequence
 from typing import Any
 
@@ -18,6 +20,8 @@ _LARGE = 1e6  # a rate whose forces swamp the rounding of gravity's
 
 
 class Operators:
+    _may_fork = sys.platform == "linux"
+
     def __init__(self, ops: Any, calls: Sequence[Call], handler: Call) -> None:
         self.ops, self._calls, self._handler = ops, calls, handler
         self.own_eigenvalues: list[float] = []  # from the last `eigen` among the calls
@@ -49,8 +53,8 @@ class Operators:
                 self.own_eigenvalues = np.atleast_1d(answer).tolist()
             if call.name == "analyze" and answer and call is last[0]:
                 raise ScriptError(
-                    f"{call.place}{': ' * bool(call.place)}the model does not converge in OpenSees under its "
-                    "gravity loads. Check its supports, and apply the loads in the script."
+                    f"{call.place}{': ' * bool(call.place)}the model does not converge in "
+                    "OpenSees under gravity. Check its supports, and apply its loads in the script."
                 )
 
     def along(self, axis: int) -> Floats:
@@ -72,8 +76,8 @@ class Operators:
     def flexibility_times(self, forces: Floats) -> Floats:
         """One linear step from the state under gravity, less the step that no force gives."""
         if self._unloaded is None:
-            self._unloaded = self._step(0 * forces)
-        return self._step(forces) - self._unloaded
+            self._unloaded = self._step_and_undo(0 * forces)
+        return self._step_and_undo(forces) - self._unloaded
 
     def eigen(self, *arguments: Any) -> tuple[Floats, list[Floats]]:
         """What OpenSees says, unchecked. Nothing if it fails."""
@@ -109,8 +113,30 @@ class Operators:
         # With SparseSYM, ARPACK gives wrong values.
         self.ops.system("BandGeneral" if self.dof_of.size < _BANDED_DOFS else "UmfPack")
 
+    def _step_and_undo(self, forces: Floats) -> Floats:
+        """A step commits the materials' state. A forked process spares building the model again."""
+        if self._may_fork:
+            reading, writing = os.pipe()
+            if not (process := os.fork()):
+                try:
+                    with os.fdopen(writing, "wb") as pipe:
+                        pipe.write(self._step(forces).tobytes())
+                finally:
+                    os._exit(0)
+            os.close(writing)
+            with os.fdopen(reading, "rb") as pipe:
+                moved = np.frombuffer(pipe.read())
+            os.waitpid(process, 0)
+        else:
+            moved = self._step(forces)
+            self.rebuild()
+        if not (moved.size and np.isfinite(moved).all()):
+            raise ScriptError(
+                "OpenSees finds that the model is a mechanism. Check its supports and connections."
+            )
+        return moved
+
     def _step(self, forces: Floats) -> Floats:
-        """A step commits the materials' state, so the model is built again after it."""
         ops = self.ops
         tag = 1 + sum(call.name == "pattern" for call in self._calls)
         ops.timeSeries("Constant", tag)
@@ -124,10 +150,4 @@ class Operators:
         ops.algorithm("Linear")
         ops.integrator("LoadControl", 0.0)
         ops.analysis("Static")
-        if ops.analyze(1):
-            raise ScriptError(
-                "OpenSees finds that the model is a mechanism. Check its supports and connections."
-            )
-        moved = self._read(ops.nodeDisp)
-        self.rebuild()
-        return moved
+        return np.empty(0) if ops.analyze(1) else self._read(ops.nodeDisp)

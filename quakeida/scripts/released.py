@@ -10,8 +10,17 @@ from quakeida.structures.script import Call
 
 _PUSHES = ("DisplacementControl", "ArcLength", "MinUnbalDispNorm")
 _LEFT_OUT = ("imposedMotion", "imposedSupportMotion", "groundMotion", "save")
-_PROCEDURE = (*SETTINGS, "analyze", "wipeAnalysis", "loadConst", "setTime", "eigen", "timeSeries")
-_PROCEDURE += ("pattern", "initialize")
+_PROCEDURE = (
+    *SETTINGS,
+    "analyze",
+    "wipeAnalysis",
+    "loadConst",
+    "setTime",
+    "eigen",
+    "timeSeries",
+    "pattern",
+    "initialize",
+)
 _GRAVITY = (
     Call("test", ("NormDispIncr", 1e-8, 100)),
     Call("algorithm", ("Newton",)),

@@ -9,7 +9,7 @@ from quakeida.common.text import named_path
 from quakeida.scripts.workspace import StandIn
 from quakeida.structures.script import ScriptFile
 
-_PATIENCE = 10.0  # seconds
+_PATIENCE = 4.0  # seconds
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ class _Reader(Domain):
         readers: dict[str, Callable[[int], object]] = {"uniaxialMaterial": self.material}
         if self.is_plane:
             readers |= {"section": self.fibres, "geomTransf": partial(elements.geometry, self)}
-        reasons = []
+        reasons: list[str] = []
         for command, tag in self.definitions:
             kind = self.definitions[command, tag][0].arguments[0]
             try:

@@ -2,6 +2,7 @@
 
 import ast
 import builtins
+import contextlib
 import importlib
 import linecache
 import re
@@ -23,10 +24,14 @@ _PLOTTING_PACKAGE = re.compile(r"plot|vis|render|postprocess|^vfo", re.IGNORECAS
 _PLOTTING_NAME = re.compile(
     r"plot|draw|show|render|visuali|display|anim|diagram|figure|ODB|save.*Data", re.IGNORECASE
 )
+_UNUSED = "unused"
 
 
 class Absent(types.ModuleType):
     """Stands for a plotting package, and for all that comes from it. Any other use raises."""
+
+    _error: Exception
+    _is_plot: bool
 
     def __init__(self, name: str, error: Exception, is_plot: bool) -> None:
         super().__init__(name)
@@ -110,7 +115,11 @@ def watch(workspace: Workspace, name_of: NameOf, note: Callable[[str], None]) ->
         try:
             module = real_import(name, globals, locals, fromlist, level)
         except Exception as error:
-            if level or not name_of(file) or not _only_plots(name, file, line):
+            if level or not name_of(file) or not (uses := _uses(file, line)):
+                raise
+            if fromlist and uses == [_UNUSED] and _is_library(name, name_of):
+                return Absent(name, error, is_plot=False)
+            if not _only_plots(name, uses):
                 raise
             note(f"{name_of(file)}, line {line}: {name} does not load, so its plots are left out.")
             return Absent(name, error, name.partition(".")[0] in _ONLY_PLOTS)
@@ -126,23 +135,38 @@ def _keep_off_screen(matplotlib: Any) -> None:
     matplotlib.use = lambda *_, **__: None
 
 
-def _only_plots(name: str, file: str, line: int) -> bool:
-    """Whether a failed import can be left out. One in a `try` has the script's own cure."""
-    tree = ast.parse("".join(linecache.getlines(file)))
+def _is_library(name: str, name_of: NameOf) -> bool:
+    """Editors add imports that nothing uses, from parts of a library that it later drops."""
+    file = getattr(sys.modules.get(name.partition(".")[0]), "__file__", None)
+    return file is not None and name_of(file) is None
+
+
+def _only_plots(name: str, uses: list[str]) -> bool:
+    """A package that is not known by its name is one of plots if it is used for nothing else."""
+    is_known = name.partition(".")[0] in _ONLY_PLOTS or _PLOTTING_PACKAGE.search(name)
+    return bool(is_known) or all(_PLOTTING_NAME.search(use) for use in uses)
+
+
+def _uses(file: str, line: int) -> list[str]:
+    """Of the names that this line imports. Nothing for one in a `try`, which has its own cure."""
     bound: list[str] = []
-    for node in ast.walk(tree):
+    for node in ast.walk(ast.parse("".join(linecache.getlines(file)))):
         if isinstance(node, ast.Try) and node.lineno <= line <= (node.body[-1].end_lineno or 0):
-            return False
+            return []
         if isinstance(node, ast.Import | ast.ImportFrom) and node.lineno == line:
             bound += [alias.asname or alias.name.partition(".")[0] for alias in node.names]
-    if name.partition(".")[0] in _ONLY_PLOTS or _PLOTTING_PACKAGE.search(name):
-        return True
-    # An unknown package is one of plots if the file uses it, and only for plots. A notebook's
-    # other cells are other files.
-    notebook = file.partition(", cell")[0]
-    texts = (
-        linecache.getlines(other) for other in list(linecache.cache) if other.startswith(notebook)
-    )
-    lines = [text.partition("#")[0] for lines in texts for text in lines if "import " not in text]
-    uses = [use for word in bound for use in re.findall(rf"\b{word}\b[.\w]*", "\n".join(lines))]
-    return bool(uses) and all(_PLOTTING_NAME.search(use) for use in uses)
+    if "*" in bound:
+        return bound
+    notebook = file.partition(", cell")[0]  # whose other cells are other files
+    uses = []
+    for other in [other for other in linecache.cache if other.startswith(notebook)]:
+        with contextlib.suppress(SyntaxError):
+            uses += _names_in(ast.parse("".join(linecache.getlines(other))))
+    return [use for use in uses if use.partition(".")[0] in bound] or [_UNUSED]
+
+
+def _names_in(node: ast.AST) -> list[str]:
+    """Each with all its attributes, as in `package.module.function`."""
+    if isinstance(node, ast.Name | ast.Attribute) and re.fullmatch(r"[.\w]+", ast.unparse(node)):
+        return [ast.unparse(node)]
+    return [name for child in ast.iter_child_nodes(node) for name in _names_in(child)]

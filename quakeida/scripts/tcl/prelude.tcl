@@ -3,7 +3,7 @@
 
 namespace eval ::quakeida {
     variable files [dict create]
-    variable read [dict create]
+    variable used [dict create]
 }
 
 proc ::quakeida::ask {args} {
@@ -162,7 +162,7 @@ proc ::tcl::mathfunc::rand {} {
 proc ::quakeida::hold {name value args} {
     set ::$name $value
     trace add variable ::$name write [list ::quakeida::restore $name $value]
-    trace add variable ::$name read [list ::quakeida::was_read $name]
+    trace add variable ::$name {read write} [list ::quakeida::was_used $name]
     trace add variable ::$name unset [list ::quakeida::hold $name $value]
 }
 
@@ -170,11 +170,11 @@ proc ::quakeida::restore {name value args} {
     set ::$name $value
 }
 
-proc ::quakeida::was_read {name args} {
-    variable read
-    if {![dict exists $read $name]} {
-        dict set read $name 1
-        ask read $name
+proc ::quakeida::was_used {name args} {
+    variable used
+    if {![dict exists $used $name]} {
+        dict set used $name 1
+        ask used $name
     }
 }
 

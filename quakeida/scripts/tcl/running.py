@@ -111,7 +111,7 @@ class TclRun:
             "it draws random numbers. They are seeded, so every run gets the same model."
         )
 
-    def _on_read(self, name: str) -> None:
+    def _on_used(self, name: str) -> None:
         self._interceptor.log.notes.remove(_unused(name))
 
     def _on_exit(self, place: str, code: str) -> None:
@@ -133,7 +133,7 @@ class TclRun:
         self._error = f"{self._place_of(trace)}: {message}{cure}"
 
     def _place_of(self, trace: str) -> str:
-        """Tcl gives the line where a whole `if` or procedure begins, so the command is looked for."""
+        """Tcl gives the line where a whole `if` begins, so the command is looked for."""
         sources = self._interceptor.sources
         commands = [
             text.removesuffix('"').removesuffix("...") for text in _FAILED_COMMAND.findall(trace)
@@ -159,12 +159,12 @@ class TclRun:
 
 
 def _unused(name: str) -> str:
-    return f"variables: the script never reads {name}. Check its spelling."
+    return f"variables: the script never uses {name}. Check its spelling."
 
 
 def _globals(variables: dict[str, Any]) -> dict[str, Any]:
     """A table is an array."""
-    found = {}
+    found: dict[str, Any] = {}
     for name, value in variables.items():
         if isinstance(value, dict):
             found |= {f"{name}({key})": item for key, item in value.items()}

@@ -128,7 +128,8 @@ class Translator:
         transformation, rule, options, ignored = beam_columns.split(kind, rest)
         if ignored:
             self._interceptor.note(
-                f"{self._place}: OpenSees ignores `{' '.join(map(str, ignored))}` in this element."
+                f"{self._place}: OpenSees ignores some words of this element: "
+                f"`{' '.join(map(str, ignored))}`."
             )
         if len(rule) > 1 and tuple(rule) not in self._rules:
             self._rules[tuple(rule)] = next(self._tags)
