@@ -178,15 +178,15 @@ proc take_over {} {
 """
 
 
-def shake(keys, clone, plain, record, length_unit):
+def shake(keys, clone, record, length_unit):
     """Each floor's displacement at each step, in the model's units."""
     with tempfile.TemporaryDirectory() as name:
         folder, root = Path(name), Path(name, "clone")
         shutil.copytree(clone, root, ignore=shutil.ignore_patterns(".git"), symlinks=True)
         job = json.loads(json.dumps(keys).replace(str(clone), str(root)))
-        job |= {"root": str(root), "plain": plain, "output": str(folder / "sways.txt")}
+        job |= {"root": str(root), "plain": keys.get("plain", ""), "output": str(folder / "sways.txt")}
         job |= {"step": record.dt, "tolerance": 1e-8 / length_unit}
-        job |= {"stops_at_pushover": int("stop_at_pushover" in plain)}
+        job |= {"stops_at_pushover": int(keys.get("ends_in_pushover", False))}
         job["motion"] = (record.acceleration * GRAVITY / length_unit).tolist()
         is_tcl = job["script"][0].endswith(".tcl")
         ran = subprocess.run(

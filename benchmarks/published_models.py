@@ -29,7 +29,7 @@ from quakeida.records.suites import load_suite
 from quakeida.workers.batch import Settings, Shaking
 
 MODELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
-NOT_OF_A_FRAME = ("repository", "commit", "T1", "units", "before", "path", "plain")
+NOT_OF_A_FRAME = ("repository", "commit", "T1", "units", "before", "path", "plain", "ends_in_pushover")
 SECONDS, STEP = 8.0, 0.01
 DRIFT = 0.012  # that the record would give the roof of an elastic building
 
@@ -61,7 +61,6 @@ def as_toml(value):
 def strong_motion(script):
     """The start of one Northridge record, scaled to take the building well past yield."""
     whole = load_suite("p695-far-field")[0]
-    whole = getattr(whole, "record", whole)
     samples = np.interp(
         np.arange(0, SECONDS, STEP) + 3, np.arange(whole.npts) * whole.dt, whole.acceleration
     )
@@ -94,7 +93,7 @@ def compare(name, model, clone, folder, is_read_only):
     runs = new_engine(subject, subject.engine).shake([Shaking(record, 1.0)], Settings(STEP, 0.0))
     ((_, ours),) = runs
     try:
-        sways = plain_scripts.shake(keys, clone, model.get("plain", ""), record, script.length_unit)
+        sways = plain_scripts.shake(model | keys, clone, record, script.length_unit)
     except RuntimeError as error:
         return [*row, f"{np.abs(ours.drift).max():.5f}", "not run"], [*notes, str(error)]
     theirs = np.diff(sways - sways[0]) * script.length_unit / script.storey_heights

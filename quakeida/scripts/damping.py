@@ -28,7 +28,7 @@ def without_damping(calls: Sequence[Call]) -> list[Call]:
 
 
 def modes_needed(damping: Damping | None, storeys: int) -> int:
-    return max(storeys, *(damping.modes or (1,))) if damping else storeys
+    return max(min(storeys, 3), *(damping and damping.modes or (1,)))
 
 
 def commands(

@@ -31,7 +31,8 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
     if described.damping:
         calls = damping.without_damping(calls)
     operators = Operators(ops, calls, handler)
-    modes = find_modes(operators, shaken[0], damping.modes_needed(described.damping, len(heights)))
+    least = damping.modes_needed(described.damping, len(heights))
+    modes = find_modes(operators, shaken[0], max(least, len(heights)), least)
     if described.damping:
         calls = calls + damping.commands(described.damping, modes, operators, handler)
         operators = Operators(ops, calls, handler)

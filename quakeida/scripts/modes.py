@@ -30,15 +30,17 @@ class Mode(NamedTuple):
         return 2 * math.pi / math.sqrt(self.eigenvalue)
 
 
-def find_modes(operators: Operators, axis: int, count: int) -> list[Mode]:
-    """Up to `count`. First is the one with the most mass, and the others follow, longest first."""
+def find_modes(operators: Operators, axis: int, count: int, least: int) -> list[Mode]:
+    """Up to `count`, and `least` if there are so many.
+
+    First is the one with the most mass, and the others follow, longest first.
+    """
     ground = operators.along(axis) * operators.is_free
     inertia = operators.mass_times(ground)
     if not (total := float(ground @ inertia)) > 0:
         raise ScriptError(f"the model has no mass along {'xyz'[axis]}.")
-    modes = _by_arpack(operators, inertia, total, count) or _by_lanczos(
-        operators, inertia, total, count
-    )
+    modes = _by_arpack(operators, inertia, total, count, least)
+    modes = modes or _by_lanczos(operators, inertia, total, count, least)
     if any(mode.eigenvalue <= 0 for mode in modes):
         raise ScriptError("the model is unstable under gravity: an eigenvalue is below zero.")
     if not _is_settled(modes):
@@ -62,7 +64,13 @@ def _is_settled(modes: list[Mode]) -> bool:
     return bool(shares) and 1 - max(shares) < sum(shares) <= 1 + _RESIDUAL
 
 
-def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int) -> list[Mode]:
+def _has(modes: list[Mode], count: int) -> bool:
+    """So many that share in the motion, or all that do."""
+    shares = [mode.share for mode in modes]
+    return sum(share > _LEAST_SHARE for share in shares) >= count or sum(shares) > 1 - _LEAST_SHARE
+
+
+def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int, least: int) -> list[Mode]:
     masses = operators.mass_times(operators.is_free * 1.0) * operators.is_free
     massive = np.count_nonzero(np.abs(masses) > 1e-7 * np.abs(inertia).max())
     wanted = min(max(_FEWEST_MODES, 3 * count), int(massive) // 2)
@@ -83,8 +91,7 @@ def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int) 
             shape = weights @ pair / np.linalg.norm(weights) if weights.any() else shape
         modes.append(Mode(value, shape, float(shape @ inertia) ** 2 / total))
     used = [mode for mode in modes if mode.share > _LEAST_SHARE]
-    is_whole = len(used) >= count or sum(mode.share for mode in modes) > 1 - _LEAST_SHARE
-    if not (is_whole and _is_settled(modes)):
+    if not (_has(modes, least) and _is_settled(modes)):
         return []
     # The residual is linear in the shapes, so one solution checks them all.
     size = _ACCELERATION * math.sqrt(total) / used[0].eigenvalue
@@ -93,37 +100,38 @@ def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int) 
     return modes if residual @ operators.mass_times(residual) < _RESIDUAL**2 else []
 
 
-def _by_lanczos(operators: Operators, inertia: Floats, total: float, count: int) -> list[Mode]:
+def _by_lanczos(operators: Operators, inertia: Floats, total: float, count: int, least: int) -> list[Mode]:
     """It starts from the deflection under the ground's inertia, so it finds the sway modes."""
     size = _ACCELERATION * math.sqrt(total)
-    basis, weighted, deflections = (np.empty((0, inertia.size)) for _ in range(3))
+    # By rows: an orthonormal basis X, then M·X, Y = K⁻¹·M·X and M·Y.
+    basis, forces, deflections, weighted = (np.empty((0, inertia.size)) for _ in range(4))
     vector, modes = operators.flexibility_times(_ACCELERATION * inertia), list[Mode]()
-    for _ in range(_MOST_STEPS):
-        before = vector @ operators.mass_times(vector)
+    before = vector @ operators.mass_times(vector)
+    for step in range(_MOST_STEPS):
         for _ in range(2):  # once leaves rounding error in the basis
-            vector = vector - (weighted @ vector) @ basis
-        forces = operators.mass_times(vector)
-        if not (norm := vector @ forces) > 1e-14 * before:
+            vector = vector - (forces @ vector) @ basis
+        force = operators.mass_times(vector)
+        if not (norm := vector @ force) > 1e-14 * before:
             break
         basis = np.vstack([basis, vector / math.sqrt(norm)])
-        weighted = np.vstack([weighted, forces / math.sqrt(norm)])
-        vector = operators.flexibility_times(size * weighted[-1]) / size
+        forces = np.vstack([forces, force / math.sqrt(norm)])
+        vector = operators.flexibility_times(size * forces[-1]) / size
         deflections = np.vstack([deflections, vector])
-        projected = weighted @ deflections.T
+        weighted = np.vstack([weighted, operators.mass_times(vector)])
+        before, projected = vector @ weighted[-1], forces @ deflections.T
+
         flexibilities, mixes = np.linalg.eigh((projected + projected.T) / 2)
         modes, is_exact = [], True
-        for flexibility, mix in sorted(
-            zip(flexibilities, mixes.T, strict=True), key=lambda pair: -abs(pair[0])
-        ):
-            shape = mix @ basis
-            residual = mix @ deflections / flexibility - shape
-            if not (error := residual @ operators.mass_times(residual)) < _RESIDUAL**2:
+        for number in np.argsort(-np.abs(flexibilities)):
+            value, mix = 1 / flexibilities[number], mixes[:, number]
+            # The basis gathers rounding error where there is no mass, and the deflections do not.
+            shape = value * mix @ deflections
+            error = (shape - mix @ basis) @ (mix @ (value * weighted - forces))
+            if not error < _RESIDUAL**2:
                 break
             is_exact &= error < 1e-10 or len(modes) >= count
-            modes.append(Mode(1 / flexibility, shape, float(shape @ inertia) ** 2 / total))
-        shares = [mode.share for mode in modes if mode.share > _LEAST_SHARE]
-        is_whole = len(shares) >= count or sum(shares) > 1 - _LEAST_SHARE
-        is_long = len(basis) > 3 * count + 10
-        if is_whole and _is_settled(modes) and (is_exact or is_long):
+            modes.append(Mode(float(value), shape, float(shape @ inertia) ** 2 / total))
+        is_enough = is_exact and _has(modes, count)
+        if _is_settled(modes) and (is_enough or (step > count + 15 and _has(modes, least))):
             break
     return modes

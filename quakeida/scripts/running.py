@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import re
 import sys
 import tempfile
 from pathlib import Path
@@ -32,7 +33,7 @@ def run_script(request: Request) -> Log:
         else:
             place = (scratch / "trail").read_text(errors="replace").strip()
             log = Log(error=f"{place or request.scripts[0].name}: OpenSees ended the process.")
-    if "OpenSees" in log.error and not log.error.endswith("Tcl OpenSees."):
+    if re.search(r"OpenSees(Error| refuses| ended)", log.error):
         log.error += last_words(printed)
     return log
 
