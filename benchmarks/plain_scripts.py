@@ -184,7 +184,11 @@ def shake(keys, clone, record, length_unit):
         folder, root = Path(name), Path(name, "clone")
         shutil.copytree(clone, root, ignore=shutil.ignore_patterns(".git"), symlinks=True)
         job = json.loads(json.dumps(keys).replace(str(clone), str(root)))
-        job |= {"root": str(root), "plain": keys.get("plain", ""), "output": str(folder / "sways.txt")}
+        job |= {
+            "root": str(root),
+            "plain": keys.get("plain", ""),
+            "output": str(folder / "sways.txt"),
+        }
         job |= {"step": record.dt, "tolerance": 1e-8 / length_unit}
         job |= {"stops_at_pushover": int(keys.get("ends_in_pushover", False))}
         job["motion"] = (record.acceleration * GRAVITY / length_unit).tolist()

@@ -29,7 +29,16 @@ from quakeida.records.suites import load_suite
 from quakeida.workers.batch import Settings, Shaking
 
 MODELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
-NOT_OF_A_FRAME = ("repository", "commit", "T1", "units", "before", "path", "plain", "ends_in_pushover")
+NOT_OF_A_FRAME = (
+    "repository",
+    "commit",
+    "T1",
+    "units",
+    "before",
+    "path",
+    "plain",
+    "ends_in_pushover",
+)
 SECONDS, STEP = 8.0, 0.01
 DRIFT = 0.012  # that the record would give the roof of an elastic building
 

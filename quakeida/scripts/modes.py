@@ -70,7 +70,9 @@ def _has(modes: list[Mode], count: int) -> bool:
     return sum(share > _LEAST_SHARE for share in shares) >= count or sum(shares) > 1 - _LEAST_SHARE
 
 
-def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int, least: int) -> list[Mode]:
+def _by_arpack(
+    operators: Operators, inertia: Floats, total: float, count: int, least: int
+) -> list[Mode]:
     masses = operators.mass_times(operators.is_free * 1.0) * operators.is_free
     massive = np.count_nonzero(np.abs(masses) > 1e-7 * np.abs(inertia).max())
     wanted = min(max(_FEWEST_MODES, 3 * count), int(massive) // 2)
@@ -100,7 +102,9 @@ def _by_arpack(operators: Operators, inertia: Floats, total: float, count: int, 
     return modes if residual @ operators.mass_times(residual) < _RESIDUAL**2 else []
 
 
-def _by_lanczos(operators: Operators, inertia: Floats, total: float, count: int, least: int) -> list[Mode]:
+def _by_lanczos(
+    operators: Operators, inertia: Floats, total: float, count: int, least: int
+) -> list[Mode]:
     """It starts from the deflection under the ground's inertia, so it finds the sway modes."""
     size = _ACCELERATION * math.sqrt(total)
     # By rows: an orthonormal basis X, then M·X, Y = K⁻¹·M·X and M·Y.

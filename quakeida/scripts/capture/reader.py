@@ -32,6 +32,7 @@ def capture(script: Script) -> Model:
         except UnsupportedError as error:
             if reader.is_plane or call.name == "model" or not _is_known(call):
                 reasons += error.args
+                reader.has_gaps = True
         reader.is_loaded |= call.name == "analyze"
     if script.freedoms != (1,):
         reasons.append("shaking along an axis other than x")
@@ -55,7 +56,7 @@ class _Reader(Domain):
         self.script, self.is_loaded, self.factor = script, False, 0.0
         self.ties: list[tuple[int, int, int]] = []
         self.section: list[Call] = []
-        self.is_plane = True
+        self.is_plane, self.has_gaps = True, False
         self.ground = np.zeros(3)  # a steady acceleration that stands for gravity
         self.refused: set[int] = set()  # elements, whose loads then need no reason of their own
 
@@ -102,6 +103,8 @@ class _Reader(Domain):
             try:
                 handler(words)
             except (KeyError, IndexError, ValueError, ZeroDivisionError):
+                if self.has_gaps:  # it may only refer to what was refused before
+                    return
                 raise words.refuse("arguments that OpenSees lets pass, but not as given") from None
             words.finish()
         else:
@@ -118,7 +121,7 @@ class _Reader(Domain):
             )
 
     def _on_node(self, words: Words) -> None:
-        mass, tag = words.option("-mass", self.freedoms), words.tag()
+        mass, tag = words.option("-mass"), words.tag()  # OpenSees passes over any surplus
         place = np.array(words.numbers(2, 3)[:2]) * self.length
         self.nodes[tag] = Joint(len(self.nodes), place, set(range(self.freedoms, 3)))
         self.nodes[tag].mass = self._mass(mass or [])

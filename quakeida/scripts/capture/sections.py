@@ -101,13 +101,17 @@ def merged(pieces: list[Piece], is_centred: bool) -> list[Piece]:
 def rule(kind: str, words: Words, length: float) -> list[Place]:
     """The stations of a beamIntegration, for a member of this length."""
     if kind in ("Lobatto", "Legendre", "Radau", "NewtonCotes"):
-        section, count = words.tags(2)
+        first, *rest = words.tags()
+        # A section and a count, or a count and a section for each point.
+        count, tags = (rest[0], [first] * rest[0]) if len(rest) == 1 else (first, rest)
+        if len(tags) != count:
+            raise words.refuse(f"{len(tags)} sections for {count} points")
         if not 2 <= count <= 10:
             raise words.refuse(f"{count} points")
         points = _points(kind, count)
         # The weights that make the rule exact for every polynomial that its points determine.
         weights = np.linalg.solve(legendre.legvander(points, count - 1).T, np.eye(count)[0])
-        return [(float(x + 1) / 2, float(w), section) for x, w in zip(points, weights, strict=True)]
+        return list(zip(((points + 1) / 2).tolist(), weights.tolist(), tags, strict=True))
     if kind not in _HINGE_RULES:
         raise words.refuse()
     first, first_length, last, last_length, inner = words.numbers(5)

@@ -1,6 +1,9 @@
 # Makes a plain Tcl interpreter look like OpenSees. Every command goes to ::quakeida::exchange,
 # which the host defines: it takes one message and gives the answer, both in hexadecimal.
 
+# So that the lines of a pattern's body are known.
+catch {interp debug {} -frame 1}
+
 namespace eval ::quakeida {
     variable files [dict create]
     variable used [dict create]

@@ -1,0 +1,33 @@
+import openseespy.opensees as ops
+
+ops.wipe()
+ops.model("basic", "-ndm", 2, "-ndf", 3)
+for tag, x, y in ((1, 0.0, 0.0), (2, 6.0, 0.0), (3, 0.0, 3.5), (4, 6.0, 3.5)):
+    ops.node(tag, x, y)
+ops.fix(1, 0, 1, 1)
+ops.fix(2, 0, 1, 1)
+ops.mass(3, 40.0, 0.0, 0.0)
+ops.mass(4, 40.0, 0.0, 0.0)
+ops.uniaxialMaterial("Steel01", 1, 345e3, 2e8, 0.02)
+ops.section("WFSection2d", 1, 1, 0.3, 0.011, 0.3, 0.019, 6, 2)
+ops.beamIntegration("Lobatto", 1, 1, 4)
+ops.geomTransf("PDelta", 1)
+ops.element("forceBeamColumn", 1, 1, 3, 1, 1)
+ops.element("forceBeamColumn", 2, 2, 4, 1, 1)
+ops.element("forceBeamColumn", 3, 3, 4, 1, 1)
+ops.rayleigh(1.4, 0.0, 0.0, 0.0)  # about 5 %
+# The supports are held along x by the imposed motion alone.
+ops.timeSeries("Trig", 9, 0.0, 3.0, 0.5, "-factor", 8.0)
+ops.pattern("MultipleSupport", 9)
+ops.groundMotion(1, "Plain", "-accel", 9)
+ops.imposedMotion(1, 1, 1)
+ops.imposedMotion(2, 1, 1)
+ops.wipeAnalysis()
+ops.constraints("Transformation")
+ops.numberer("RCM")
+ops.system("BandGeneral")
+ops.test("NormDispIncr", 1e-8, 50)
+ops.algorithm("Newton")
+ops.integrator("Newmark", 0.5, 0.25)
+ops.analysis("Transient")
+ops.analyze(300, 0.01)

@@ -1,0 +1,113 @@
+"""Frame files for scripts, and what reading them gives."""
+
+import json
+import shutil
+import warnings
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import in_order, noise
+
+from quakeida.pipeline.campaign import Analysis
+from quakeida.pipeline.opening import open_frame
+from quakeida.pipeline.study import subject_of
+from quakeida.pipeline.tasks import new_engine
+from quakeida.workers.batch import Settings, Shaking
+
+SCRIPTS = Path(__file__).parent / "scripts"
+CASES = SCRIPTS / "cases"
+MOTION = noise(1, 3, peak=1.0)
+# The control's text, in parts.
+_TEXT = (CASES / "control" / "model.py").read_text()
+_STARTS = [
+    _TEXT.index(text) for text in ('ops.timeSeries("Lin', "ops.rayleigh", 'ops.timeSeries("Trig')
+]
+PORTAL, GRAVITY, DAMPING, EARTHQUAKE = (
+    _TEXT[start:end] for start, end in zip([0, *_STARTS], [*_STARTS, None], strict=True)
+)
+T1 = 0.4449  # plain OpenSees's
+PUSHOVER = """ops.timeSeries("Linear", 2); ops.pattern("Plain", 2, 2); ops.load(3, 1.0, 0.0, 0.0)
+ops.integrator("DisplacementControl", 3, 1, 0.005); ops.analyze(20)
+"""
+
+
+def _has_tcl():
+    try:
+        import tkinter
+
+        return bool(tkinter.Tcl())
+    except Exception:
+        return bool(shutil.which("tclsh"))
+
+
+needs_tcl = pytest.mark.skipif(not _has_tcl(), reason="there is no Tcl")
+
+
+def write(folder, files, more="", **keys):
+    """The frame file for these files, of which the first is the script."""
+    files = {"model.py": files} if isinstance(files, str) else files
+    for name, text in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_text(text)
+    keys = {
+        "script": next(iter(files), ""),
+        "floors": [1, 3],
+        "length_unit": "m",
+        "force_unit": "kN",
+    } | keys
+    lines = ['type = "opensees"', *(f"{key} = {json.dumps(value)}" for key, value in keys.items())]
+    (folder / "frame.toml").write_text("\n".join([*lines, more]))
+    return folder / "frame.toml"
+
+
+def read(path, engine="opensees"):
+    """The frame, and its warnings as one text."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        frame = open_frame(path, engine=engine)
+    return frame, "\n".join(str(warning.message) for warning in caught)
+
+
+def drifts(frame, record=MOTION, scale=1.0):
+    subject = subject_of(frame, Analysis())
+    engine = new_engine(subject, subject.engine)
+    return in_order(engine, [Shaking(record, scale)], Settings(record.dt, 0.0))[0].drift
+
+
+def peak(frame, record=MOTION, scale=1.0):
+    return np.abs(drifts(frame, record, scale)).max()
+
+
+def plain_peak(ops, text, roof=3, height=3.5):
+    """A plain loop on a script that leaves its model under gravity. It runs in a child."""
+    exec(text, {})
+    ops.timeSeries(
+        "Path", 99, "-dt", MOTION.dt, "-values", *MOTION.acceleration, 0.0, "-factor", 9.80665
+    )
+    ops.pattern("UniformExcitation", 99, 1, "-accel", 99)
+    ops.wipeAnalysis()
+    ops.constraints("Transformation")
+    ops.system("FullGeneral")
+    ops.test("NormDispIncr", 1e-9, 100)
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")
+    sways = [ops.nodeDisp(roof, 1)]
+    for _ in range(MOTION.npts - 1):
+        assert ops.analyze(1, MOTION.dt) == 0
+        sways.append(ops.nodeDisp(roof, 1))
+        if abs(sways[-1] - sways[0]) >= 0.1 * height:  # collapse
+            break
+    return np.abs(np.array(sways) - sways[0]).max() / height
+
+
+def periods_without_forking(ops, script):
+    """As on Windows and macOS. It runs in a child."""
+    from quakeida.scripts.modes import find_modes
+    from quakeida.scripts.operators import Operators
+
+    Operators._may_fork = False
+    return [
+        mode.period
+        for mode in find_modes(Operators(ops, script.calls, script.analysis[0]), 0, 3, 3)
+    ]
