@@ -38,8 +38,9 @@ NOT_OF_A_FRAME = (
     "path",
     "plain",
     "ends_in_pushover",
+    "seconds",
 )
-SECONDS, STEP = 8.0, 0.01
+START, SECONDS, STEP = 4.0, 6.0, 0.01
 DRIFT = 0.012  # that the record would give the roof of an elastic building
 
 
@@ -67,11 +68,11 @@ def as_toml(value):
     return str(value).lower() if isinstance(value, bool) else repr(value)
 
 
-def strong_motion(script):
-    """The start of one Northridge record, scaled to take the building well past yield."""
+def strong_motion(script, seconds):
+    """The strong part of one Northridge record, scaled to take the building well past yield."""
     whole = load_suite("p695-far-field")[0]
     samples = np.interp(
-        np.arange(0, SECONDS, STEP) + 3, np.arange(whole.npts) * whole.dt, whole.acceleration
+        np.arange(0, seconds, STEP) + START, np.arange(whole.npts) * whole.dt, whole.acceleration
     )
     record = Record("northridge", STEP, np.append(0.0, samples))
     period = script.periods[0]
@@ -98,7 +99,7 @@ def compare(name, model, clone, folder, is_read_only):
     notes = [str(warning.message) for warning in caught]
     if is_read_only:
         return row, notes
-    record = strong_motion(script)
+    record = strong_motion(script, model.get("seconds", SECONDS))
     runs = new_engine(subject, subject.engine).shake([Shaking(record, 1.0)], Settings(STEP, 0.0))
     ((_, ours),) = runs
     try:
@@ -108,9 +109,9 @@ def compare(name, model, clone, folder, is_read_only):
     theirs = np.diff(sways - sways[0]) * script.length_unit / script.storey_heights
     steps = min(len(theirs), len(ours.drift))
     if steps < record.npts:
-        notes.append(
-            f"Compared over {steps} steps: ours made {len(ours.drift)}, and plain {len(theirs)}."
-        )
+        notes.append(f"Ours is {ours.status.name} at step {len(ours.drift)}.")
+        notes.append(f"Plain OpenSees made {len(theirs)} steps. Those that both made are compared.")
+        steps -= 1  # the last may be a leap
     return row + [f"{np.abs(drift[:steps]).max():.5f}" for drift in (ours.drift, theirs)], notes
 
 

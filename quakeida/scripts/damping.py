@@ -28,7 +28,8 @@ def without_damping(calls: Sequence[Call]) -> list[Call]:
 
 
 def modes_needed(damping: Damping | None, storeys: int) -> int:
-    return max(min(storeys, 3), *(damping and damping.modes or (1,)))
+    asked = damping.modes if damping and damping.modes else (1,)
+    return max(min(storeys, 3), *asked)
 
 
 def commands(

@@ -273,5 +273,5 @@ def test_runs_scaled_at_another_period_are_not_added_to(run, tmp_path):
     root = json.loads((tmp_path / "r.zarr" / "zarr.json").read_text())
     root["attributes"]["frames"][0]["measure_period"] = 6.283
     (tmp_path / "r.zarr" / "zarr.json").write_text(json.dumps(root))
-    with pytest.raises(InputError, match="scaled at a period of 6.283 s"):
+    with pytest.raises(InputError, match=r"scaled at a period of 6.283 s"):
         run([tmp_path / "model" / "frame.toml"], **keys)

@@ -30,7 +30,7 @@ UNHELD = GRAVITY.replace(HOLD, "")
 TRANSIENT = EARTHQUAKE[EARTHQUAKE.index("ops.wipeAnalysis") :]
 FORCE_PUSH = 'ops.pattern("Plain", 2, 1); ops.load(3, 500.0, 0.0, 0.0); ops.analyze(10)\n'
 RAMP = LOADS.replace('"Linear", 1', '"Path", 1, "-time", 0, 1, 99, "-values", 0, 1, 1')
-ENDLESS = """ops.timeSeries("Linear", 2); ops.pattern("Plain", 2, 2); ops.load(3, 1.0, 0.0, 0.0)
+ENDLESS = """ops.pattern("Plain", 2, 1); ops.load(3, 1.0, 0.0, 0.0)
 ops.integrator("DisplacementControl", 3, 1, 1e-12)
 while ops.nodeDisp(3, 1) < 1 and ops.analyze(1) == 0: pass
 """
@@ -236,6 +236,6 @@ def test_a_vertical_axis_in_doubt_is_asked_for(tmp_path):
     text += (
         'ops.timeSeries("Linear", 1); ops.pattern("Plain", 1, 1); ops.load(99, 0, -9, 0, 0, 0, 0)'
     )
-    with pytest.raises(InputError, match='in doubt.*Set up = "y" or up = "z"'):
+    with pytest.raises(InputError, match=r'in doubt.*Set up = "y" or up = "z"'):
         read(write(tmp_path, text, floors=[1, 99]))
     assert read(write(tmp_path, text, floors=[1, 99], up="z"))[0].script.storey_heights == (3.0,)
