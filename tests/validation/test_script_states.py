@@ -1,15 +1,19 @@
 """A script is shaken in the state that its own earthquake would find, or else refused."""
 
+import tomllib
+
 import numpy as np
 import pytest
-from helpers import needs_opensees
+from helpers import in_order, needs_opensees
 from user_scripts import (
     CASES,
     DAMPING,
     EARTHQUAKE,
     GRAVITY,
+    MOTION,
     PORTAL,
     PUSHOVER,
+    SCRIPTS,
     T1,
     peak,
     periods_without_forking,
@@ -19,7 +23,10 @@ from user_scripts import (
 )
 
 from quakeida import InputError
+from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees.child import Child
+from quakeida.workers.opensees.engine import OpenSeesEngine
 
 pytestmark = needs_opensees
 
@@ -44,7 +51,8 @@ AS_CONTROL = {
     + EARTHQUAKE,
     "reset, and gravity again": GRAVITY
     + PUSHOVER
-    + 'ops.reset(); ops.wipeAnalysis(); ops.remove("loadPattern", 1); ops.remove("loadPattern", 2)\n'
+    + "ops.reset(); ops.wipeAnalysis()\n"
+    + 'ops.remove("loadPattern", 1); ops.remove("loadPattern", 2)\n'
     + 'ops.remove("timeSeries", 1)\n'
     + GRAVITY
     + DAMPING,
@@ -239,3 +247,18 @@ def test_a_vertical_axis_in_doubt_is_asked_for(tmp_path):
     with pytest.raises(InputError, match=r'in doubt.*Set up = "y" or up = "z"'):
         read(write(tmp_path, text, floors=[1, 99]))
     assert read(write(tmp_path, text, floors=[1, 99], up="z"))[0].script.storey_heights == (3.0,)
+
+
+def test_members_that_are_all_but_rigid_cost_the_native_engine_no_steps(tmp_path):
+    """Their rounding error is far above the tolerance, unless it is kept apart."""
+    links = (SCRIPTS / "hinged.py").read_text().replace('"Elastic", 1, E', '"Elastic", 1, 1e13')
+    joints = (SCRIPTS / "joints.py").read_text().replace("modulus, 1e5", "modulus, 3e7")
+    keys = tomllib.loads((SCRIPTS / "hinged.toml").read_text())
+    keys = {key: keys[key] for key in ("floors", "length_unit", "force_unit")}
+    frame, _ = read(write(tmp_path, {"model.py": links, "joints.py": joints}, **keys), "native")
+    engines = (NativeEngine(frame.model), OpenSeesEngine(frame.script))
+    (ours,), (theirs,) = (
+        in_order(one, [Shaking(MOTION, 1.0)], Settings(0.01, 0.0)) for one in engines
+    )
+    assert ours.cut_steps == 0
+    assert ours.drift == pytest.approx(theirs.drift, abs=1e-4 * np.abs(theirs.drift).max())

@@ -31,6 +31,9 @@ from quakeida.workers.native.unknowns import Combination, Unknowns
 
 _UNDAMPED = Damped()
 Source = tuple[int, int | None]  # an element, and the face if it is a panel zone's hinge
+# A stiffness over the whole mass, in 1/s². A stiffer elastic spring is kept out of K, whose
+# rounding would swamp its neighbours. As a part, its rounding errors balance each other.
+_STIFFEST = 1e10
 
 
 class Triplets:
@@ -64,6 +67,7 @@ class Assembly:
         self._load[: 3 * len(model.nodes)] = np.ravel([node.load for node in model.nodes])
         mass[: 3 * len(model.nodes)] = np.ravel([node.mass for node in model.nodes])
         drag[: 3 * len(model.nodes)] = np.ravel([node.drag for node in model.nodes])
+        self._stiffest = _STIFFEST * mass[Axis.X :: 3].sum() or np.inf
 
         for number, element in enumerate(model.elements):
             self._source: Source = (number, None)
@@ -175,7 +179,10 @@ class Assembly:
         freedoms, row = list(deformation), np.array([list(deformation.values())])
         for strand in strands(material):
             law, factor = strand.law, strand.force / strand.deformation
-            if isinstance(law, Elastic) and not strand.can_break:
+            is_linear = isinstance(law, Elastic) and not strand.can_break
+            if isinstance(law, Elastic) and not law.viscosity:
+                is_linear &= factor * law.stiffness * np.abs(row).max() ** 2 <= self._stiffest
+            if is_linear and isinstance(law, Elastic):
                 shape = factor * row.T @ row
                 self._stiffness.add(freedoms, freedoms, law.stiffness * shape)
                 self._damped.add(freedoms, freedoms, damping.total * law.stiffness * shape)

@@ -64,8 +64,23 @@ def find_out_of_balance(
             elastic += matrix.value[entry] * load(state.trial, matrix.column[entry])
             viscous += system.damping[entry] * load(state.trial_velocity, matrix.column[entry])
         store(forces, unknown, load(forces, unknown) - elastic - viscous)
+    for number in range(len(system.rigid_rows)):
+        _subtract_rigid_row(system, state, system.rigid_rows[number], rate)
     for unknown in range(len(system.mass)):
         store(state.correction, unknown, load(forces, unknown))
+
+
+@kernel
+def _subtract_rigid_row(system: System, state: State, unknown: int, rate: Value) -> None:
+    """Its large terms are the last step's, so that their rounding is the same in each iteration."""
+    matrix = system.stiffness
+    before = since = spread(0.0)
+    for entry in range(matrix.start[unknown], matrix.start[unknown + 1]):
+        column, k, c = matrix.column[entry], matrix.value[entry], system.damping[entry]
+        last = load(state.displacement, column)
+        before += k * last - c * load(state.velocity, column)
+        since += (k + c * rate) * (load(state.trial, column) - last)
+    store(state.out_of_balance, unknown, load(state.out_of_balance, unknown) - before - since)
 
 
 @kernel

@@ -35,6 +35,8 @@ _CONSTANT_SLOT = np.dtype([("slot", "u8"), ("stiffness", "f8"), ("damping", "f8"
 _GAUGE = np.dtype(
     [("yield", "f8"), ("stiffness", "f8"), ("channel", "i8"), ("has_force", "?")], align=True
 )
+# A stiffness over the whole mass, in 1/s², above which the rounding of K·q nears the tolerance.
+_RIGID = 2e8
 
 
 class System(NamedTuple):
@@ -50,6 +52,7 @@ class System(NamedTuple):
     mass_damping: float  # C is this times M, and
     damping: Floats  # this, entry for entry with `stiffness`
     linear_rows: Indices  # that have such entries
+    rigid_rows: Indices  # the same, where a member is all but rigid
     deformations: Terms  # B
     forces: Terms  # −Bᵀ
     parts: Parts
@@ -129,6 +132,8 @@ def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]
     ]
     is_rotation = (assembly.horizontal + assembly.vertical)[order] == 0
     turns_a_spring = abs(deformations[assembly.parts.springs["row"]]).sum(axis=0) > 0
+    linear_rows = np.unique(row_of_entry).astype(np.uint32)
+    is_rigid = stiffness.diagonal()[linear_rows] > _RIGID * (assembly.mass @ assembly.horizontal)
     system = System(
         mass=assembly.mass[order],
         horizontal=assembly.horizontal[order],
@@ -139,7 +144,8 @@ def plan_system(at_rest: Statics, rayleigh: Rayleigh) -> tuple[System, list[int]
         stiffness=entries._replace(value=values[0]),
         mass_damping=float(rayleigh.mass),
         damping=values[1],
-        linear_rows=np.unique(row_of_entry).astype(np.uint32),
+        linear_rows=linear_rows[~is_rigid],
+        rigid_rows=linear_rows[is_rigid],
         deformations=as_terms(deformations),
         forces=as_terms(-deformations.T),
         parts=assembly.parts,
