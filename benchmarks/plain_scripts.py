@@ -42,7 +42,7 @@ def shake(keys, clone, record, length_unit):
         )
         if not (folder / "sways.txt").exists():
             raise RuntimeError(
-                f"Plain OpenSees stopped: {ran.stderr.decode(errors='replace')[-600:]}"
+                f"Plain OpenSees stopped: {ran.stderr.decode(errors='replace')[-3000:]}"
             )
         return np.loadtxt(folder / "sways.txt", ndmin=2)
 

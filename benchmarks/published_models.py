@@ -121,9 +121,7 @@ def main():
     parser.add_argument("names", nargs="*", default=list(MODELS))
     parser.add_argument("--read-only", action="store_true", help="Make no trial and no run.")
     arguments = parser.parse_args()
-    print(
-        "| Model | Read unchanged | T1 [s] | Listed | Damping | Engine | Peak drift | Plain OpenSees |"
-    )
+    print("| Model | Read | T1 [s] | Listed | Damping | Engine | Peak drift | Plain OpenSees |")
     print("|---" * 8 + "|")
     for name in arguments.names:
         model, path = MODELS[name], sys.path.copy()

@@ -1,20 +1,25 @@
 """Holds a captured model to OpenSees, by its periods and one short nonlinear run."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Status
 from quakeida.records.record import Record
-from quakeida.structures.model import Model
-from quakeida.structures.script import Script
+from quakeida.structures.model import FibreBeam, Model
+from quakeida.structures.script import Call, Script
 from quakeida.workers.batch import Settings, Shaking
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 _PERIODS, _HISTORY = 0.005, 0.02  # how closely they must agree
-_CYCLES, _STEPS_IN_A_CYCLE, _DRIFT = 5, 60, 0.03
+_DRIFT = 0.03
+# A large model gets fewer steps, so that OpenSees needs about half a minute at most.
+_WORK, _FIBRES_LIKE_A_DOF = 7.5e5, 5  # in steps times DOFs
+_STEPS, _CYCLES, _FEWEST_IN_A_CYCLE = (60, 300), (3, 5), 20
+_BANDED_DOFS = 500
 
 
 def disagreements(
@@ -37,23 +42,37 @@ def _in_periods(native: NativeEngine, script: Script) -> str:
     return ""
 
 
+def _motion(model: Model, script: Script) -> Record:
+    """It swells, so that its start shows the damping and its end the yielding."""
+    members = (element for element in model.elements if isinstance(element, FibreBeam))
+    fibres = sum(len(station.fibres) for member in members for station in member.stations)
+    steps = int(np.clip(_WORK / (script.unknowns + fibres / _FIBRES_LIKE_A_DOF), *_STEPS))
+    cycles = int(np.clip(steps // _FEWEST_IN_A_CYCLE, *_CYCLES))
+    phase = np.linspace(0, cycles, steps + 1)
+    waves = np.sin(2 * np.pi * phase) + 0.5 * np.sin(2 * np.pi * 2.7 * phase)
+    return Record("trial", script.periods[0] * cycles / steps, (phase / cycles) ** 3 * waves)
+
+
 def _in_a_run(native: NativeEngine, script: Script, say: Callable[[str], None]) -> str:
     say("trial on the native engine, which takes half a minute to compile the first time")
-    # It swells, so that its start shows the damping and its end the yielding.
-    phase = np.linspace(0, _CYCLES, _CYCLES * _STEPS_IN_A_CYCLE + 1)
-    waves = np.sin(2 * np.pi * phase) + 0.5 * np.sin(2 * np.pi * 2.7 * phase)
-    record = Record("trial", script.periods[0] / _STEPS_IN_A_CYCLE, (phase / _CYCLES) ** 3 * waves)
+    record = _motion(native.model, script)
     settings = Settings(record.dt, 0.0, collapse_drift=_DRIFT, time_limit=1200.0)
-    shakings = [Shaking(record, scale) for scale in np.geomspace(0.005, 30, 24).tolist()]
-    runs = dict(native.shake(shakings, settings))
-    stood = [n for n, run in runs.items() if run.status == Status.COMPLETED]
-    if not stood:
+    strongest = None
+    for scales in np.geomspace(0.005, 30, 24).reshape(-1, 4).tolist():
+        shakings = [Shaking(record, scale) for scale in scales]
+        runs = dict(native.shake(shakings, settings))
+        stood = [n for n, run in runs.items() if run.status == Status.COMPLETED]
+        strongest = (shakings[max(stood)], runs[max(stood)]) if stood else strongest
+        if len(stood) < len(scales):
+            break
+    if strongest is None:
         return "it cannot finish a short trial run"
-    say("the same trial in OpenSees")
-    ours, ((_, theirs),) = (
-        runs[max(stood)],
-        OpenSeesEngine(script).shake([shakings[max(stood)]], settings),
-    )
+    shaking, ours = strongest
+    say(f"the same trial in OpenSees, of {record.npts - 1} steps")
+    if script.unknowns > _BANDED_DOFS:  # the script's own solver may be many times slower
+        sparse = (Call("numberer", ("RCM",)), Call("system", ("UmfPack",)))
+        script = replace(script, analysis=(script.analysis[0], *sparse))
+    ((_, theirs),) = OpenSeesEngine(script).shake([shaking], settings)
     steps = len(theirs.history)
     if steps < 0.7 * len(ours.history):
         return "OpenSees cannot finish the short trial run that would check it"
