@@ -101,9 +101,9 @@ def merged(pieces: list[Piece], is_centred: bool) -> list[Piece]:
 def rule(kind: str, words: Words, length: float) -> list[Place]:
     """The stations of a beamIntegration, for a member of this length."""
     if kind in ("Lobatto", "Legendre", "Radau", "NewtonCotes"):
-        first, *rest = words.tags()
+        lead, *rest = words.tags()
         # A section and a count, or a count and a section for each point.
-        count, tags = (rest[0], [first] * rest[0]) if len(rest) == 1 else (first, rest)
+        count, tags = (rest[0], [lead] * rest[0]) if len(rest) == 1 else (lead, rest)
         if len(tags) != count:
             raise words.refuse(f"{len(tags)} sections for {count} points")
         if not 2 <= count <= 10:
