@@ -10,7 +10,6 @@ Tcl models are compared with the program `OpenSees`, if it is on the PATH.
 import argparse
 import sys
 import tempfile
-import time
 import tomllib
 import warnings
 from pathlib import Path
@@ -85,16 +84,19 @@ def compare(name, model, clone, folder, is_read_only):
     keys = frame_keys(model, clone, folder)
     path = folder / f"{name}.toml"
     path.write_text("".join(f"{key} = {as_toml(value)}\n" for key, value in keys.items()))
-    began = time.perf_counter()
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             frame = open_frame(path, with_trial=not is_read_only)
         except InputError as error:
             return ["refused", "", "", "", "", "", ""], [str(error)]
-    script, seconds = frame.script, time.perf_counter() - began
+    script = frame.script
     subject = subject_of(frame, Analysis())
-    row = [f"in {seconds:.0f} s", f"{script.periods[0]:.4f}", f"{model.get('T1', np.nan):.4f}"]
+    row = [
+        "unchanged",
+        f"{script.periods[0]:.4f}",
+        f"{model['T1']:.4f}" if "T1" in model else "none",
+    ]
     row += [f"{script.damping:.1%}", subject.engine]
     notes = [str(warning.message) for warning in caught]
     if is_read_only:

@@ -29,6 +29,7 @@ _LEFT_OUT = (
     "groundMotion",
     "save",
     "responseSpectrumAnalysis",
+    "sensitivityAlgorithm",
     "initialize",
 )
 _UNBALANCING = (
@@ -164,6 +165,7 @@ class GravityState:
         if at in self.stages.gravity:
             if load.pattern in self._numbers:
                 self._add_load(load)
+                self.is_completed = True  # unless an analysis follows
         elif load.support and self._is_ground_motion(load):
             fixed = [call.arguments for call in self.calls if call.name == "fix"]
             if load.support.arguments not in fixed:
@@ -216,6 +218,7 @@ class GravityState:
             self.calls.append(Call("setTime", (analysis.start,)))
         self.calls.append(analysis.call)
         self._settings, self._has_skipped, self._is_balanced = settings, False, True
+        self.is_completed = False
 
     def _finish(self) -> None:
         """Holds what is on, and puts on statically what the earthquake would find besides."""
@@ -302,11 +305,12 @@ class GravityState:
         loads = (stages.events[at] for at in sorted(stages.lateral) if at < len(stages.events))
         patterns = dict.fromkeys(load.pattern for load in loads if isinstance(load, Load))
         for pattern in patterns:
-            is_left_on = pattern.is_held or pattern.shape != "varying"
-            if stages.earthquake and is_left_on and not pattern.is_removed:
+            is_lasting = pattern.is_held or pattern.shape == "constant"
+            is_met = stages.earthquake is not None and pattern.shape != "varying"
+            if (is_lasting or is_met) and not pattern.is_removed:
                 self.notes.append(
                     f"{pattern.call.place}: the lateral loads of pattern {pattern.tag} are still "
-                    "on in its own earthquake. They are left out."
+                    "on when the script ends or its own earthquake begins. They are left out."
                 )
 
 

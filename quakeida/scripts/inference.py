@@ -17,7 +17,8 @@ _LENGTHS = {"m": 1.0, "in": 0.0254, "mm": 0.001, "ft": 0.3048, "cm": 0.01}
 # In the order of their use with each length.
 _METRIC = {"kN": 1e3, "N": 1.0, "MN": 1e6, "tf": 1e3 * GRAVITY, "kgf": GRAVITY}
 _IMPERIAL = {"kip": 4448.2216, "lbf": 4.4482216}
-_USUAL_STOREY, _USUAL_FLOOR_MASS = 3.6, 2e5  # m and kg
+_USUAL_STOREY = 3.6  # m
+_USUAL_FLOOR_MASS, _HEAVIEST_FLOOR = 2e5, 1e7  # kg
 _STEEL, _CONCRETE = (1.85e11, 2.15e11), (1.4e10, 4.5e10)  # their moduli, in Pa
 _LEAST_FLOOR = 0.15  # of the heaviest level's mass
 _SAME_LEVEL = 0.25  # of a storey
@@ -83,7 +84,13 @@ def _floors(
         return [supports[0], *sorted(heavy)]
     height = {node: float(place[up]) for node, place in places.items()}
     plan = {node: np.delete(place, up) for node, place in places.items()}
-    levels = _levels(heavy, height, masses, min(height[node] for node in supports))
+    # Basements and soil are held sideways up to the ground, where the storeys begin.
+    middle = np.average([height[node] for node in heavy], weights=[masses[node] for node in heavy])
+    below = [node for node in supports if height[node] < middle]
+    if not below:
+        raise ScriptError("no support lies below its mass. Write the frame file by hand.")
+    base = max(height[node] for node in below)
+    levels = _levels(heavy, height, masses, base)
     centres = {call.arguments[1] for call in calls if call.name == "rigidDiaphragm"}
     candidates = [[node for node in level if node in centres] or level for level in levels]
 
@@ -99,12 +106,8 @@ def _floors(
         )
 
     line = plan[min(candidates[-1], key=lambda node: (straying(node), -masses[node]))]
-    above = [nearest(level, line) for level in candidates]
-    below = [node for node in supports if height[node] < height[above[0]]]
-    if not below:
-        raise ScriptError("no support lies below its lowest mass. Write the frame file by hand.")
-    lowest = min(height[node] for node in below)
-    return [nearest([node for node in below if height[node] == lowest], line), *above]
+    on_the_ground = [node for node in below if height[node] == base]
+    return [nearest(nodes, line) for nodes in (on_the_ground, *candidates)]
 
 
 def _levels(
@@ -142,6 +145,12 @@ def _length_unit(storey: float, gravity: float) -> tuple[str, str]:
         )
 
     name = min(_LENGTHS, key=misfit)
+    for other, metres in _LENGTHS.items():
+        if abs(gravity * metres / GRAVITY - 1) < 0.03 and 2 < storey * metres < 15:
+            return (
+                other,
+                f"its loads over its masses are then g, and a storey is {storey:.4g} {other}",
+            )
     if storey > 0:
         return (
             name,
@@ -152,6 +161,8 @@ def _length_unit(storey: float, gravity: float) -> tuple[str, str]:
 
 def _force_unit(calls: list[Call], length: str, floor_mass: float) -> tuple[str, str]:
     units = _IMPERIAL if length in ("in", "ft") else _METRIC
+    masses = {name: floor_mass * unit / _LENGTHS[length] for name, unit in units.items()}
+    units = {name: unit for name, unit in units.items() if masses[name] < _HEAVIEST_FLOOR} or units
     moduli = np.array([modulus for call in calls if (modulus := _modulus(call))])
 
     def plausible(name: str) -> Floats:
@@ -161,8 +172,7 @@ def _force_unit(calls: list[Call], length: str, floor_mass: float) -> tuple[str,
     best = max(units, key=lambda name: plausible(name).size if moduli.size else 0)
     if moduli.size and plausible(best).size:
         return best, f"an elastic modulus is then {plausible(best).max() / 1e9:.3g} GPa"
-    masses = {name: floor_mass * unit / _LENGTHS[length] for name, unit in list(units.items())[:2]}
-    best = min(masses, key=lambda name: abs(np.log(masses[name] / _USUAL_FLOOR_MASS)))
+    best = min(list(units)[:2], key=lambda name: abs(np.log(masses[name] / _USUAL_FLOOR_MASS)))
     return best, f"a floor then has a mass of {masses[best] / 1e3:.4g} t"
 
 

@@ -67,6 +67,11 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
         damping=damping.ratio_of(modes[0], calls, operators),
         earlier_calls=None if described.damping else released.calls_if_equivalent(build, state),
     )
+    if script.damping >= 1:
+        raise ScriptError(
+            f"its damping at T1 is {script.damping:.0%} of critical, so the periods that it sets "
+            "it from may be wrong. Check them, or give a [damping] table."
+        )
     return script, [*state.notes, *cautions.about(script, build, described, operators)]
 
 

@@ -26,8 +26,9 @@ from quakeida.scripts.workspace import Workspace
 from quakeida.structures.script import Call
 
 QUESTION = re.compile(
-    r"get|node[A-Z]|ele[A-Z](?!oad)|section[A-Z]|basic[A-Z]|test[A-Z]|num[A-Z]|print"
+    r"get|sens[A-Z]|node[A-Z]|ele[A-Z](?!oad)|section[A-Z]|basic[A-Z]|test[A-Z]|num[A-Z]|print"
     r"|(reactions|systemSize|version|modalProperties|setStrain|totalCPU|solveCPU|accelCPU)$"
+    r"|(classType|pyversion|cbdiDisplacement|sdfResponse|computeGradients|domainCommitTag)$"
 )
 _SKIPPED = {"logFile", "database", "stripXML", "convertBinaryToText", "convertTextToBinary"}
 _SKIPPED |= {"Print", "start", "stop"}

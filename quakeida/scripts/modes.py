@@ -55,6 +55,10 @@ def find_modes(operators: Operators, axis: int, count: int, least: int) -> list[
             "supports, and that its masses are not weights."
         )
     others = [mode for mode in modes if mode is not first and mode.share > _LEAST_SHARE]
+    # Both methods leave errors where there is no mass, and a deflection has none.
+    size = _ACCELERATION * math.sqrt(total)
+    deflection = operators.flexibility_times(size * operators.mass_times(first.shape))
+    first = first._replace(shape=deflection * first.eigenvalue / size)
     return [first, *sorted(others, key=lambda mode: mode.eigenvalue)][:count]
 
 
@@ -128,9 +132,8 @@ def _by_lanczos(
         modes, is_exact = [], True
         for number in np.argsort(-np.abs(flexibilities)):
             value, mix = 1 / flexibilities[number], mixes[:, number]
-            # The basis gathers rounding error where there is no mass, and the deflections do not.
-            shape = value * mix @ deflections
-            error = (shape - mix @ basis) @ (mix @ (value * weighted - forces))
+            shape = mix @ basis
+            error = (value * mix @ deflections - shape) @ (mix @ (value * weighted - forces))
             if not error < _RESIDUAL**2:
                 break
             is_exact &= error < 1e-10 or len(modes) >= count

@@ -130,6 +130,7 @@ def test_it_is_the_control(tmp_path, control, name):
             "line 29: its gravity analysis did not",
         ),
         (GRAVITY.replace("-390", "-39000").replace('"Newton"', '"Linear"') + DAMPING, "unstable"),
+        (GRAVITY + "ops.rayleigh(100, 0, 0, 0)", "354% of critical"),
         ('ops.database("File", "state"); ops.restore(1)', "line 18: `restore`"),
         ('for dof in (1, 2, 3): ops.remove("sp", 1, dof); ops.remove("sp", 2, dof)', "mechanism"),
     ],

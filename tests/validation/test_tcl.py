@@ -116,6 +116,17 @@ analysis Transient; analyze 10 0.01"""
     assert not warned
 
 
+def test_eigen_may_be_asked_twice(tmp_path):
+    more = "eigen -fullGenLapack 1\nrayleigh [expr {0.1 * sqrt([eigen -fullGenLapack 1])}] 0 0 0"
+    script = read(write(tmp_path, {"model.tcl": STICK + more}))[0].script
+    assert script.damping == pytest.approx(0.05)
+
+
+def test_a_refusal_that_the_script_catches_is_reported(tmp_path):
+    warned = read(write(tmp_path, {"model.tcl": STICK + "catch {element novel 2 1 3}"}))[1]
+    assert "line 7: OpenSeesPy refuses `element novel 2 1 3`" in warned
+
+
 def test_variables_are_held_and_a_misspelt_one_is_named(tmp_path):
     text = STICK + "mass 3 [expr {$heavy * $given(times) * [lindex $factors 1]}] 0 0"
     more = "[variables]\nheavy = 20\ngiven.times = 4\nfactors = [9, 0.5]\nhevy = 1"

@@ -50,6 +50,9 @@ class Absent(types.ModuleType):
 
     __getitem__ = __setitem__ = __enter__ = __call__
 
+    def __format__(self, _: str) -> str:
+        return "?"
+
     def __exit__(self, *_: object) -> None:
         pass
 

@@ -63,6 +63,10 @@ class TclRun:
         except Exception:
             command = " ".join([name, *words])
             shown = command if len(command) < 100 else f"{command[:100]} ..."
+            # This is shown only if the script catches the error.
+            self._interceptor.note(
+                f"{place}: OpenSeesPy refuses `{shown}`, and the script goes on."
+            )
             raise ScriptError(f"{place}: OpenSees refuses `{shown}`.") from None
 
     def _on_has_body(self, name: str, *words: str) -> int:

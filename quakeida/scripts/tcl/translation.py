@@ -4,7 +4,7 @@ import contextlib
 import itertools
 from typing import Any
 
-from quakeida.scripts.events import SETTINGS, ScriptError
+from quakeida.scripts.events import ScriptError
 from quakeida.scripts.interception import QUESTION, Interceptor
 from quakeida.scripts.loading import leading_numbers
 from quakeida.scripts.tcl import beam_columns
@@ -195,20 +195,22 @@ class Translator:
 
     def _analysis_command(self, words: list[Any]) -> None:
         """In Tcl, an analysis of another kind takes the constraint handler chosen last."""
-        settings = dict(self._interceptor.settings)
+        settings = self._interceptor.settings
         is_new_kind = "analysis" in settings and settings["analysis"].arguments[0] != words[0]
-        chosen = settings.get("constraints")
-        if (
-            is_new_kind
-            and self._constraints
-            and (not chosen or list(chosen.arguments) != self._constraints)
-        ):
-            self._call("wipeAnalysis")
-            self._call("constraints", *self._constraints)
-            for call in settings.values():
-                if call.name in SETTINGS and call.name not in ("constraints", "analysis"):
-                    self._call(call.name, *call.arguments)
+        in_force = list(settings["constraints"].arguments) if "constraints" in settings else []
+        if is_new_kind and self._constraints and self._constraints != in_force:
+            self._start_afresh(self._constraints, with_analysis=False)
         self._call("analysis", *words)
+
+    def _start_afresh(self, constraints: list[Any], with_analysis: bool) -> None:
+        settings = dict(self._interceptor.settings)
+        analysis, _ = settings.pop("analysis", None), settings.pop("constraints", None)
+        self._call("wipeAnalysis")
+        if constraints:
+            self._call("constraints", *constraints)
+        for call in (*settings.values(), *[analysis] * with_analysis):
+            if call:
+                self._call(call.name, *call.arguments)
 
     def _wipeanalysis_command(self, _: list[Any]) -> None:
         self._call("wipeAnalysis")
@@ -216,7 +218,11 @@ class Translator:
 
     def _eigen_command(self, words: list[Any]) -> Any:
         solver = [word for word in words[:-1] if "Lapack" in str(word)]
-        return self._call("eigen", *solver, words[-1])
+        try:
+            return self._call("eigen", *solver, words[-1])
+        except self._ops.OpenSeesError:  # OpenSeesPy loses its eigensolver after a first call
+            self._start_afresh(self._constraints, with_analysis=True)
+            return self._call("eigen", *solver, words[-1])
 
     def _nodecoord_command(self, words: list[Any]) -> Any:
         axes = [{"x": 1, "y": 2, "z": 3}.get(str(word).lower(), word) for word in words[1:]]
