@@ -22,7 +22,8 @@ from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees.child import Child
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
-pytestmark = needs_opensees
+# The braced frame carries only a part of the weight that it braces.
+pytestmark = [needs_opensees, pytest.mark.filterwarnings("ignore:.*toml. its gravity load")]
 
 SCRIPTS = Path(__file__).parents[1] / "scripts"
 BRIEF = {"time_step": 0.01, "free_vibration": 0, "pushover": False}
@@ -35,6 +36,7 @@ ops.fix(1, 1, 1, 1)
 ops.mass(2, 1e4, 0.0, 0.0)
 ops.geomTransf("Linear", 1)
 ops.element("elasticBeamColumn", 1, 1, 2, 0.01, 2e11, 1e-4, 1)
+ops.timeSeries("Constant", 1); ops.pattern("Plain", 1, 1); ops.load(2, 0, -1e5, 0)
 ops.rayleigh(0.5, 0.0, 0.0, 0.0)
 """
 STICK_PERIOD = 2 * np.pi * (1e4 * 3**3 / (3 * 2e11 * 1e-4)) ** 0.5
@@ -109,17 +111,21 @@ def test_arguments_make_a_family(tmp_path):
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        ("1 / 0", r"model.py, line 10: ZeroDivisionError"),
-        ("if", r"model.py, line 10: SyntaxError"),
-        ("ops.node(2, 1.0, 1.0)", r"(?s)model.py, line 10.*already exists"),
-        ("import os; ops.node(3, 1.0, 1.0); os._exit(1)", r"line 10: OpenSees ended the process"),
-        ("ops.wipe(); ops.model('basic', '-ndm', 2)", "built no model"),
+        ("1 / 0", r"model.py, line 11: ZeroDivisionError"),
+        ("if", r"model.py, line 11: SyntaxError"),
+        ("ops.node(2, 1.0, 1.0)", r"(?s)model.py, line 11.*already exists"),
+        ("import os; ops.node(3, 1.0, 1.0); os._exit(1)", r"line 11: OpenSees ended the process"),
         ("ops.mass(2, 0.0, 0.0, 0.0)", "no mass"),
     ],
 )
 def test_a_faulty_script_is_named_with_its_line(tmp_path, line, message):
     with pytest.raises(InputError, match=message):
         open_frame(frame_file(tmp_path, STICK + line))
+
+
+def test_a_script_that_builds_nothing_is_told_of_function(tmp_path):
+    with pytest.raises(InputError, match=r"built no model.*set function"):
+        open_frame(frame_file(tmp_path, "def build(): pass"))
 
 
 def test_a_script_reads_what_it_recorded_and_harms_no_file(tmp_path):
