@@ -14,6 +14,7 @@ from quakeida.pipeline.opening import open_frame
 from quakeida.pipeline.study import subject_of
 from quakeida.pipeline.tasks import new_engine
 from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.opensees import analysis
 
 SCRIPTS = Path(__file__).parent / "scripts"
 CASES = SCRIPTS / "cases"
@@ -111,3 +112,9 @@ def periods_without_forking(ops, script):
         mode.period
         for mode in find_modes(Operators(ops, script.calls, script.analysis[0]), 0, 3, 3)
     ]
+
+
+def shake_and_count_terms(ops, script, record):
+    """Also how many terms the matrix then has, which only a dense system gives. In a child."""
+    response = analysis.shake(ops, script, Shaking(record, 1.0), Settings(record.dt, 0.0))
+    return response.drift, len(ops.printA("-ret") or ())

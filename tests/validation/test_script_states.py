@@ -19,10 +19,11 @@ from user_scripts import (
     periods_without_forking,
     plain_peak,
     read,
+    shake_and_count_terms,
     write,
 )
 
-from quakeida import InputError
+from quakeida import InputError, Record
 from quakeida.workers.batch import Settings, Shaking
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees.child import Child
@@ -263,3 +264,17 @@ def test_members_that_are_all_but_rigid_cost_the_native_engine_no_steps(tmp_path
     )
     assert ours.cut_steps == 0
     assert ours.drift == pytest.approx(theirs.drift, abs=1e-4 * np.abs(theirs.drift).max())
+
+
+def test_modal_damping_that_fails_in_a_sparse_system_goes_on_in_a_dense_one(tmp_path):
+    """With so long a step, the part of the damping matrix outside the band is large."""
+    more = 'ops.rayleigh(0, 0, 0, 0); ops.eigen("-fullGenLapack", 1); ops.modalDamping(0.9)\n'
+    record, found = Record("pulse", 0.2, np.array([0, 0.3, -0.3, 0.2, 0, 0])), []
+    for system in ("BandGeneral", "FullGeneral"):
+        text = shear_building(9, f'{more}ops.system("{system}")')
+        script = read(write(tmp_path, text, floors=[*range(10)]))[0].script
+        with Child() as child:
+            found.append(child.call(shake_and_count_terms, script, record))
+    (drifts, terms), (wanted, _) = found
+    assert terms == 9 * 9
+    assert drifts == pytest.approx(wanted, abs=1e-8)

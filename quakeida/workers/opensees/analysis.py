@@ -93,9 +93,7 @@ def shake(
     if record.vertical is not None and rig.upwards:
         _excite(rig, rig.upwards, record.dt, scale * record.vertical)
     step, tolerance = settings.step(record), settings.tolerance / rig.length_unit
-    _use_rung(ops, rig.method.newton, tolerance)
-    ops.integrator("Newmark", 0.5, 0.25)
-    ops.analysis("Transient")
+    _begin_transient(rig, tolerance)
 
     limits = [settings.collapse_drift * height / rig.length_unit for height in rig.storey_heights]
     status, cut_steps = Status.COMPLETED, 0
@@ -104,6 +102,8 @@ def shake(
         gauging = Gauging(ops, source, Path(folder)) if has_gauges else None  # type: ignore[arg-type]
         for _ in range(settings.steps(record)):
             if ops.analyze(1, step) != 0:
+                if rig.change_to_dense_solver():
+                    _begin_transient(rig, tolerance)
                 fraction = _climb(ops, rig.method, step, tolerance)
                 if fraction is None:
                     status = Status.NOT_CONVERGED
@@ -116,6 +116,12 @@ def shake(
         demands, members = gauging.read(times) if gauging else ({}, None)
     first, *second = (Response(status, one.history(times), cut_steps) for one in directions)
     return replace(first, demands=demands, members=members, across=second[0] if second else None)
+
+
+def _begin_transient(rig: Rig, tolerance: float) -> None:
+    _use_rung(rig.ops, rig.method.newton, tolerance)
+    rig.ops.integrator("Newmark", 0.5, 0.25)
+    rig.ops.analysis("Transient")
 
 
 def _use_rung(ops: Any, rung: Rung, tolerance: float) -> None:

@@ -5,11 +5,12 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from quakeida.structures.model import ModalRayleigh, Model, PanelZone
-from quakeida.structures.script import Script
+from quakeida.structures.script import Call, Script
 from quakeida.workers import ladder
 from quakeida.workers.opensees.translation import Translation
 
 _LEAST_REACH = 0.01
+_MOST_DENSE_DOFS = 1500
 # Their end forces include the ground's pull on their own mass.
 _WEIGHED = (
     "elasticbeamcolumn",
@@ -86,6 +87,7 @@ class Rig:
         self.ops, self.storey_heights = ops, list(source.storey_heights)
         self._tied: list[tuple[int, int, Iterable[int]]] = []  # leader, follower and freedoms
         self._densities: dict[int, float] = {}
+        self._dense_solver: list[Call] = []
         if isinstance(source, Script):
             self.method = Method("", "", NEWTON)
             self.floors, self.freedoms, self.upwards = (
@@ -118,6 +120,16 @@ class Rig:
                 places = (n for n, node in enumerate(nodes) if node in held)
                 found += [(tag, sum(sizes[:n]) + freedom - 1) for n in places]
         return found
+
+    def change_to_dense_solver(self) -> bool:
+        """Once, and only for modal damping, whose matrix is full.
+
+        A sparse system keeps just a part of that matrix, and Newton's method may then diverge.
+        """
+        calls, self._dense_solver = self._dense_solver, []
+        for name, arguments, _ in calls:
+            getattr(self.ops, name)(*arguments)
+        return bool(calls)
 
     def end_mass(self, tag: int) -> float:
         """In kg, as far as it shows in the element's end forces."""
@@ -153,3 +165,7 @@ class Rig:
         self.ops.wipeAnalysis()
         for name, arguments, _ in script.analysis:
             getattr(self.ops, name)(*arguments)
+        is_modal = any(call.name == "modalDamping" for call in script.calls)
+        if is_modal and script.unknowns <= _MOST_DENSE_DOFS:
+            dense = Call("system", ("FullGeneral",))
+            self._dense_solver = [Call("wipeAnalysis", ()), *script.analysis[:2], dense]
