@@ -9,11 +9,12 @@ from typing import Any, NamedTuple
 
 from distributed import Client
 
+from quakeida import examples
 from quakeida.cluster import connect
 from quakeida.cluster.pool import Pool
 from quakeida.cluster.site import Site, read_site
-from quakeida.common import layout, stopping
-from quakeida.common.errors import InputError
+from quakeida.common import stopping
+from quakeida.common.errors import InputError, suggest
 from quakeida.common.location import Location
 from quakeida.pipeline import devices, identity, verification
 from quakeida.pipeline.campaign import Campaign, resolve
@@ -23,6 +24,7 @@ from quakeida.pipeline.progress import tell
 from quakeida.pipeline.study import Study, prepare
 from quakeida.results.results import Results, open_results
 from quakeida.results.verification import summarised
+from quakeida.store.reading import StoreReader
 
 _MOST_THREADS = 4  # beyond which they would queue for the interpreter
 
@@ -39,6 +41,7 @@ class Choices:
     progress: bool = True
     dashboard: bool = False
     device: str = "auto"
+    redo: Sequence[str] = ()
 
 
 class Outcome(NamedTuple):
@@ -56,12 +59,17 @@ def run(
     device: str = "auto",
     retry_failed: bool = False,
     progress: bool = True,
+    redo: str | Sequence[str] = (),
 ) -> Results:
     """Runs or resumes a campaign: on `client`, on `workers` local processes, or where it says.
 
-    `store` and `engine` replace those that the campaign names.
+    `store` and `engine` replace those that the campaign names. `redo` names frames whose runs are
+    to be replaced. The results are those of the campaign's own frames and records.
     """
-    choices = Choices(client, store, workers, engine, retry_failed, progress, device=device)
+    redo = [redo] if isinstance(redo, str) else redo
+    choices = Choices(
+        client, store, workers, engine, retry_failed, progress, device=device, redo=redo
+    )
     return conduct(campaign, choices).results
 
 
@@ -86,8 +94,10 @@ def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
         simulated = {"NUMBA_ENABLE_CUDASIM": "1"} if choice.device == "gpu-simulator" else {}
         return connect.local_cluster(workers, need.workers, choices.dashboard, simulated)
 
-    tally = run_study(study, location, pool, choice, choices.retry_failed, choices.progress)
-    return Outcome(open_results(location.address), tally)
+    tally = run_study(
+        study, location, pool, choice, choices.retry_failed, choices.progress, _redone(choices)
+    )
+    return Outcome(open_results(location.address).listed(), tally)
 
 
 def verify(
@@ -102,12 +112,14 @@ def verify(
     """Repeats `runs` of each frame in OpenSees, or with half the step, and compares them."""
     described, folder, _ = resolve(campaign)
     location = Location.of(store) if store else Location.of(described.store, folder)
+    reader = StoreReader(location, warns=True)
     # The store may have been run with --engine.
-    was_opensees = layout.read_attributes(location)["settings"]["engine"] == "opensees"
+    listed = [item for item in reader.attributes["frames"] if item.get("listed", True)]
+    was_opensees = all(item["engine"] == "opensees" for item in listed)
     engine = "opensees" if was_opensees else "auto"
     choices = Choices(store=store, workers=workers, engine=engine, progress=False)
     study = _plan(campaign, choices)[0]
-    return summarised(verification.verify(study, location, runs, half_step, seed, workers))
+    return summarised(verification.verify(study, reader, runs, half_step, seed, workers))
 
 
 def submit(
@@ -122,6 +134,8 @@ def submit(
         raise InputError(f"{campaign}: there is no [cluster] table to say which queue. Add one.")
     if choices.device == "gpu" and not site.gpus:
         raise InputError(f"{campaign}: --device gpu needs GPUs in each job. Set cluster.gpus.")
+    if identity.stored_frames(location):  # a refusal comes now, and not after hours in the queue
+        identity.continued(StoreReader(location), study, _redone(choices))
     log = campaign.absolute().with_suffix(".log")
     answer = {"store": str(location), "log": str(log)}
     answer["driver_script"] = scripts.driver_script(site, arguments, log)
@@ -143,4 +157,14 @@ def _plan(campaign: Campaign | str | Path, choices: Choices) -> tuple[Study, Loc
     site = None if described.cluster is None else read_site(described.cluster, folder, source)
     location = Location.of(choices.store) if choices.store else Location.of(described.store, folder)
     stored, say = identity.stored_frames(location), tell if choices.progress else say_nothing
-    return prepare(described, folder, source, choices.engine, stored, say), location, site
+    kept = {name: item for name, item in stored.items() if name not in _redone(choices)}
+    study = prepare(described, folder, source, choices.engine, kept, say)
+    for name in sorted(_redone(choices) - study.subjects.keys()):
+        raise InputError(f"--redo: {source} has no frame '{name}'. {suggest(name, study.subjects)}")
+    return study, location, site
+
+
+def _redone(choices: Choices) -> frozenset[str]:
+    """Each by its name, or as the campaign lists it."""
+    names = (Path(name.removeprefix(examples.PREFIX)).name for name in choices.redo)
+    return frozenset(name.removesuffix(".toml") for name in names)

@@ -31,7 +31,7 @@ def client():
 @pytest.fixture
 def run(client, tmp_path):
     def run(frames=(OSCILLATOR,), records=RECORDS, store=tmp_path / "r.zarr", **keys):
-        options = {key: keys.pop(key) for key in ("engine", "retry_failed") if key in keys}
+        options = {key: keys.pop(key) for key in ("engine", "retry_failed", "redo") if key in keys}
         campaign = Campaign(frames=frames, records=records, store=store, **keys)
         return quakeida.run(campaign, client=client, progress=False, **options)
 

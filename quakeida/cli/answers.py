@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, print_json, print_table, tell
+from quakeida.cli.output import AsJson, Force, print_json, print_table, tell
 from quakeida.common.errors import FitError, InputError
 
 if TYPE_CHECKING:
@@ -19,25 +19,28 @@ MeasureName = Annotated[
 ]
 Period = Annotated[float | None, typer.Option(help="One period of Sa or AvgSa for every frame.")]
 FrameName = Annotated[str | None, typer.Option(help="Only this frame.")]
+Listed = Annotated[
+    bool, typer.Option("--listed", help="Leave out frames and records that the campaign dropped.")
+]
 
 
 def status(store: str, as_json: AsJson = False) -> None:
     """Show a campaign's progress, outcomes and time left."""
-    from quakeida.results.overview import campaign_status
+    from quakeida.results.status import campaign_status
 
-    state = campaign_status(_open(store))
+    state = campaign_status(store)
     if as_json:
         return print_json(state)
     if state["finished"]:
         print(f"Finished: {state['runs_done']} runs.")
     else:
-        print(f"Not finished: {state['runs_done']} runs done, about {state['runs_left']} to go.")
+        to_go = f", about {state['runs_left']} to go" if state["runs_left"] else ""
+        print(f"Not finished: {state['runs_done']} runs done{to_go}.")
+        if not state["running"]:
+            print("No driver is running on it. Run its campaign to go on.")
     if state["seconds_left"]:
         left, age = (timedelta(seconds=state[k]) for k in ("seconds_left", "seconds_since_update"))
-        print(
-            f"About {left} left on {state['workers']} workers, as of {age} ago. If it has stopped, "
-            "run it again to go on."
-        )
+        print(f"About {left} left on {state['workers']} workers, as of {age} ago.")
     print_outcomes(state["outcomes"])
     for run in state["not_converged"]:
         print(
@@ -46,6 +49,26 @@ def status(store: str, as_json: AsJson = False) -> None:
         )
     for run in state["failures"]:
         print(f"\n{run['frame']}, {run['record']} at {run['im']:g} failed: {run['log']}")
+
+
+def check(store: str, as_json: AsJson = False) -> None:
+    """Examine every file of a store. Exit 2 if any is damaged."""
+    from quakeida.common.location import Location
+    from quakeida.store import check, damage
+
+    found = check.check(Location.of(store))
+    if as_json:
+        print_json(found)
+    elif found["whole"]:
+        print(f"{found['store']} is whole: {found['runs']} runs.", *found["notes"], sep="\n")
+    else:
+        tell(f"Error: {found['store']}: the store is damaged.")
+        for one in found["damage"]:
+            tell(f"  {one['file']} {one['problem']}.")
+        for note in (*found["notes"], *[damage.CURE] * (found["runs"] is not None)):
+            tell(note)
+    if not found["whole"]:
+        raise typer.Exit(2)
 
 
 def fragility(
@@ -66,6 +89,7 @@ def fragility(
     frame: FrameName = None,
     measure: MeasureName = None,
     period: Period = None,
+    listed: Listed = False,
     as_json: AsJson = False,
 ) -> None:
     """Fit lognormal fragility curves."""
@@ -73,8 +97,8 @@ def fragility(
     from quakeida.results.tables import fit_table
 
     options = Options(method, modelling_dispersion, confidence, seed)
-    if "://" in source or Path(source).is_dir() or source.endswith(".zarr"):
-        results = _open(source, frame, measure, period)
+    if "://" in source or Path(source).is_dir() or source.lower().endswith((".zarr", ".zip")):
+        results = _open(source, listed, frame, measure, period)
         fits = _fits_of_store(results, limit_state or [], by, vars(options))
     elif limit_state or by or frame or measure or period:
         raise InputError(f"{source}: a table has no frames, limit states or measures to choose.")
@@ -93,15 +117,13 @@ def p695(
     ratings: Annotated[str, typer.Option(help="Design, test data and model, A to D.")] = "BBB",
     period: Annotated[float | None, typer.Option(help="The code's, Cu·Ta.")] = None,
     frame: FrameName = None,
+    listed: Listed = False,
     as_json: AsJson = False,
 ) -> None:
     """Give FEMA P695's collapse margin and verdict."""
     from quakeida.results.display import words
-    from quakeida.results.overview import unfinished
 
-    results = _open(store, frame)
-    if caution := unfinished(results):
-        tell(f"Warning: {caution}")
+    results = _open(store, listed, frame)
     keys = {"category": category, "ratings": ratings.replace(",", ""), "period": period}
     verdicts = [results.p695(name, **keys).to_dict() for name in results.frames]  # type: ignore[arg-type]
     if as_json:
@@ -122,12 +144,14 @@ def report(
     ] = None,
     measure: MeasureName = None,
     period: Period = None,
+    listed: Listed = False,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Write the results as one HTML file."""
-    results = _open(store, None, measure, period)
-    path = results.report(output or _beside(results) / "report.html")
-    saved = results.save_figures(figures) if figures else []
+    results = _open(store, listed, None, measure, period)
+    path = results.report(output or _beside(results) / "report.html", force=force)
+    saved = results.save_figures(figures, force=force) if figures else []
     if as_json:
         return print_json({"report": str(path), "figures": list(map(str, saved))})
     print(f"Report: {path}" + (f"\nFigures: {len(saved)} files in {figures}" if saved else ""))
@@ -147,14 +171,18 @@ def export(
     frame: FrameName = None,
     measure: MeasureName = None,
     period: Period = None,
+    listed: Listed = False,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Write tables for other tools."""
-    results = _open(store, frame, measure, period)
+    results = _open(store, listed, frame, measure, period)
     if pelicun is None:
-        files = results.export(output or _beside(results) / "tables")
+        files = results.export(output or _beside(results) / "tables", force=force)
     else:
-        files = [results.to_pelicun(output or _beside(results) / "demands.csv", pelicun)]
+        files = [
+            results.to_pelicun(output or _beside(results) / "demands.csv", pelicun, force=force)
+        ]
     if as_json:
         return print_json({"files": list(map(str, files))})
     print(f"Wrote {', '.join(map(str, files))}")
@@ -178,11 +206,15 @@ def print_overview(results: "Results") -> None:
 
 
 def _open(
-    store: str, frame: str | None = None, measure: str | None = None, period: float | None = None
+    store: str,
+    listed: bool,
+    frame: str | None,
+    measure: str | None = None,
+    period: float | None = None,
 ) -> "Results":
     from quakeida.results.results import open_results
 
-    results = open_results(store)
+    results = open_results(store).listed() if listed else open_results(store)
     if measure or period is not None:
         own = results._measure.name
         results = results.with_measure(measure or (own if own == "avgsa" else "sa"), period)

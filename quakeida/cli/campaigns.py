@@ -9,7 +9,7 @@ import typer
 
 from quakeida import examples
 from quakeida.cli.answers import print_outcomes, print_overview
-from quakeida.cli.output import AsJson, print_json, print_table, tell
+from quakeida.cli.output import AsJson, Force, print_json, print_table, tell
 from quakeida.common import stopping
 from quakeida.common.errors import InputError
 
@@ -21,17 +21,24 @@ Store = Annotated[str | None, typer.Option(help="In place of the campaign's stor
 Engine = Annotated[str | None, typer.Option(help="auto, native or opensees.")]
 Device = Annotated[str, typer.Option(help="auto, cpu, gpu or gpu-simulator.")]
 RetryFailed = Annotated[bool, typer.Option("--retry-failed", help="Try failed runs again.")]
+Redo = Annotated[
+    list[str] | None,
+    typer.Option(metavar="FRAME", help="Replace this frame's runs. May be repeated."),
+]
 
 
 def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("quakeida-demo"),
     workers: Workers = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Take a steel frame to collapse under 44 real records."""
-    campaign = examples.write_study("moment-3", folder)[0]
+    campaign = examples.write_study("moment-3", folder, force)[0]
     outcome = _conduct(campaign, workers=workers)
-    _finish(outcome, as_json, report=str(outcome.results.report(folder / "report.html")))
+    _finish(
+        outcome, as_json, report=str(outcome.results.report(folder / "report.html", force=force))
+    )
 
 
 def init(
@@ -51,6 +58,7 @@ def init(
         list[str] | None,
         typer.Option("--set", metavar="NAME=VALUE", help="A Tcl variable, or an argument."),
     ] = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Write a campaign and its frames, to edit: an example, or one for your own model."""
@@ -59,14 +67,16 @@ def init(
 
         if folder is not None:
             raise InputError("With --from, name only a folder: quakeida init --from MODEL [DIR].")
-        files = write_starter(scripts, Path(study or "."), directory, function, settings or ())
+        files = write_starter(
+            scripts, Path(study or "."), directory, function, settings or (), force
+        )
         first = f"check the lines marked {CONFIRM} in {files[1]}, and then\n"
         first += f"  quakeida modes {shlex.quote(str(files[1]))}\n  "
     elif study is None or directory or function or settings:
         names = ", ".join(examples.study_names())
         raise InputError(f"Give --from MODEL, or name just a study: {names}.")
     else:
-        files, first = examples.write_study(study, folder or Path()), ""
+        files, first = examples.write_study(study, folder or Path(), force), ""
     if as_json:
         print_json({"files": list(map(str, files))})
     else:
@@ -82,15 +92,14 @@ def run(
     engine: Engine = None,
     device: Device = "auto",
     retry_failed: RetryFailed = False,
+    redo: Redo = None,
     dashboard: Annotated[bool, typer.Option("--dashboard", help="Dask's, on loopback.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Run a campaign, or go on with it."""
-    options = {"store": store, "workers": workers, "engine": engine, "retry_failed": retry_failed}
-    _finish(
-        _conduct(campaign, scheduler=scheduler, dashboard=dashboard, device=device, **options),
-        as_json,
-    )
+    where = {"store": store, "workers": workers, "scheduler": scheduler, "dashboard": dashboard}
+    how = {"engine": engine, "device": device, "retry_failed": retry_failed, "redo": redo or ()}
+    _finish(_conduct(campaign, **where, **how), as_json)
 
 
 def submit(
@@ -99,6 +108,7 @@ def submit(
     engine: Engine = None,
     device: Device = "auto",
     retry_failed: RetryFailed = False,
+    redo: Redo = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show the scripts.")] = False,
     as_json: AsJson = False,
 ) -> None:
@@ -107,9 +117,13 @@ def submit(
 
     given = {"store": store, "engine": engine, "device": device}
     arguments = ["run", *(f"--{name}={value}" for name, value in given.items() if value)]
+    arguments += [f"--redo={name}" for name in redo or ()]
     arguments += ["--retry-failed"] * retry_failed + [str(campaign.absolute())]
     answer = api.submit(
-        campaign, api.Choices(store=store, engine=engine, device=device), arguments, dry_run
+        campaign,
+        api.Choices(store=store, engine=engine, device=device, redo=redo or ()),
+        arguments,
+        dry_run,
     )
     if as_json:
         return print_json(answer)

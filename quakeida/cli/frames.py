@@ -5,13 +5,16 @@ from typing import Annotated
 
 import typer
 
-from quakeida.cli.output import AsJson, Picture, print_json, print_table, save_picture
+from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
 from quakeida.common.errors import InputError
+from quakeida.common.outputs import write_outputs
 
 FrameName = Annotated[str, typer.Argument(help="A frame file, or example:NAME.")]
 
 
-def modes(frame: FrameName, plot: Picture = None, as_json: AsJson = False) -> None:
+def modes(
+    frame: FrameName, plot: Picture = None, force: Force = False, as_json: AsJson = False
+) -> None:
     """Show a frame's weight, masses, damping and periods under gravity."""
     from quakeida.pipeline import frame_facts
     from quakeida.pipeline.opening import open_frame
@@ -32,7 +35,7 @@ def modes(frame: FrameName, plot: Picture = None, as_json: AsJson = False) -> No
 
         standing = stand(loaded)
         figure = draw(loaded.model, loaded.name, standing.periods.tolist(), standing.nodal_shapes)
-        save_picture(figure, plot, f"{loaded.name}-modes")
+        save_picture(figure, plot, f"{loaded.name}-modes", force)
     facts = frame_facts.facts_of(
         loaded, model, periods, "opensees" if loaded.obstacles else "native"
     )
@@ -57,6 +60,7 @@ def pushover(
     coefficient: Annotated[float | None, typer.Option(help="Design base shear / weight.")] = None,
     engine: Annotated[str, typer.Option(help="auto, native or opensees.")] = "auto",
     plot: Picture = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Push a frame over, and give its ductility and overstrength."""
@@ -66,7 +70,7 @@ def pushover(
 
     curve = statics.pushover(frame, pattern, drift=drift, coefficient=coefficient, engine=engine)
     if plot is not None:
-        save_picture(figure_of(curve.plot), plot, f"{curve.frame}-pushover")
+        save_picture(figure_of(curve.plot), plot, f"{curve.frame}-pushover", force)
     if as_json:
         return print_json(curve.to_dict())
     print(
@@ -83,6 +87,7 @@ def script(
     output: Annotated[
         Path | None, typer.Option("--output", "-o", help="Default: print it.")
     ] = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Write a frame as an OpenSeesPy script that stands alone."""
@@ -97,15 +102,7 @@ def script(
     text, floors = as_script(model, name), [floor + 1 for floor in model.floors]
     if output is None:
         return print_json({"script": text, "floors": floors}) if as_json else print(text, end="")
-    try:
-        if output.exists() and output.read_bytes() != text.encode():
-            raise InputError(
-                f"{output}: this file exists. Nothing was changed. Choose another name."
-            )
-        output.parent.mkdir(parents=True, exist_ok=True)
-        output.write_bytes(text.encode())
-    except OSError as error:
-        raise InputError(f"{output}: cannot be written: {error.strerror}.") from None
+    write_outputs({output: text.encode()}, force)
     if as_json:
         return print_json({"file": str(output), "floors": floors})
     print(f"Wrote {output}. Its floors are the nodes {floors}.")

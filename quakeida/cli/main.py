@@ -29,6 +29,7 @@ for _command in (
     campaigns.run,
     campaigns.submit,
     answers.status,
+    answers.check,
     campaigns.verify,
     answers.fragility,
     answers.p695,

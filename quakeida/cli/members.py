@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from quakeida.cli.frames import FrameName
-from quakeida.cli.output import AsJson, Picture, print_json, print_table, save_picture
+from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
 from quakeida.common.errors import InputError
 
 
@@ -90,6 +90,7 @@ def cycle(
     cycles: Annotated[int, typer.Option(help="At each amplitude.")] = 2,
     period: Annotated[float, typer.Option(help="Of a cycle, for a damper.")] = 1.0,
     plot: Picture = None,
+    force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Put one brace, damper, link, bearing or connection through cycles, alone."""
@@ -111,7 +112,7 @@ def cycle(
     sizes = list(map(_quantity, amplitudes.split(",")))
     loop = statics.cycle(frame, member, sizes, cycles=cycles, period=period)
     if plot is not None:
-        save_picture(figure_of(loop.plot), plot, f"{member}-loop")
+        save_picture(figure_of(loop.plot), plot, f"{member}-loop", force)
     if as_json:
         series = {"deformation": loop.deformation.tolist(), "force": loop.force.tolist()}
         return print_json({"member": member, "energy": loop.energy} | series)

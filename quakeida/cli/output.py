@@ -8,9 +8,12 @@ from typing import Annotated, Any
 
 import typer
 
-from quakeida.common.errors import InputError
+from quakeida.common.outputs import is_our_picture, picture, write_outputs
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
+Force = Annotated[
+    bool, typer.Option("--force", help="Overwrite a file that quakeida did not write.")
+]
 
 
 def print_json(value: Any) -> None:
@@ -36,11 +39,8 @@ Picture = Annotated[
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
 
 
-def save_picture(figure: Any, given: str, default: str) -> None:
+def save_picture(figure: Any, given: str, default: str, force: bool) -> None:
     path = Path(given or f"{default}.png").expanduser()
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(path, dpi=150)
-    except (OSError, ValueError) as error:
-        raise InputError(f"{path}: cannot be written: {error}.") from None
+    path = path if path.suffix else path.with_suffix(".png")
+    write_outputs({path: picture(figure, path, dpi=150)}, force, is_our_picture)
     tell(f"Picture: {path}")

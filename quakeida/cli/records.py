@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, Picture, print_json, print_table, save_picture
+from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
 from quakeida.common.errors import InputError
 from quakeida.common.text import to_number
 
@@ -34,6 +34,7 @@ def records(
     baseline: Annotated[bool, typer.Option("--baseline", help="Correct the baseline.")] = False,
     band: Annotated[str, typer.Option("--filter", metavar="LOW,HIGH", help="Band-pass, Hz.")] = "",
     plot: Picture = None,
+    force: Force = False,
     code: Annotated[
         str, typer.Option(help="Draw a code's spectrum: 2800:0.35,III  asce7:1.0,0.6  ec8:0.25,C")
     ] = "",
@@ -58,7 +59,7 @@ def records(
         shown = [record for record, is_vertical in found if not is_vertical] or [
             r for r, _ in found
         ]
-        save_picture(draw(shown, damping, design), plot or "", "records")
+        save_picture(draw(shown, damping, design), plot or "", "records", force)
     if as_json:
         return print_json(entries)
     headings = _HEADINGS | ({"avgsa": "AvgSa [g]", "fiv3": "FIV3 [m/s]"} if period else {})

@@ -1,14 +1,11 @@
 """The store's names, which its writer and its readers share. docs/store.md describes them."""
 
-import json
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from quakeida.common.errors import InputError
-from quakeida.common.location import Location
-
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 HISTORIES, PROGRESS, PUSHOVERS = "histories", "progress", "pushovers"
 VERIFICATION = "verification"
+BACKUP = "table-backup"  # no record column can have a hyphen
 WITH_A_PERIOD = ("sa", "avgsa", "fiv3")
 AVERAGED_PERIODS = tuple(tenths / 10 for tenths in range(2, 31))  # AvgSa's, times the period
 MEASURE_UNITS = {"sa": "g", "avgsa": "g", "pga": "g", "pgv": "m/s", "fiv3": "m/s", "scale": "1"}
@@ -65,7 +62,7 @@ VARIABLES = {
     "samples": Variable(RUN, "1", "instants analysed, from t = 0"),
     "history_batch": Variable(RUN, "1", "group under histories/ that holds the run"),
     "history_start": Variable(RUN, "1", "the run's first sample in that group"),
-    # Last, here and when writing: a status says that the rest of its run is on disk.
+    "numerics_revision": Variable(RUN, "1", "revision of the numerics that made the run"),
     "status": Variable(RUN, "1", "how the run ended"),
 }
 _STOREY = (*RUN, "storey")
@@ -104,52 +101,9 @@ MEMBER_HISTORIES = {
     "member_force": Variable(("sample", "member"), "N or N m", "member force"),
 }
 ALL_HISTORIES = HISTORY_VARIABLES | ACROSS_HISTORIES | MEMBER_HISTORIES
+# The run table's variable that holds each history's peak.
+PEAKS = {name: f"peak_{name}" for name in HISTORY_VARIABLES | ACROSS_HISTORIES if name != "time"}
 PUSHOVER_VARIABLES = {
     "roof_drift": Variable(("step",), "1", "roof drift ratio"),
     "base_shear": Variable(("step",), "N", "base shear"),
 }
-
-
-def batch_path(store: Location, batch: int) -> Location:
-    return store / HISTORIES / f"{batch:06d}"
-
-
-def group_attributes(group: Location) -> dict[str, Any]:
-    return json.loads((group / "zarr.json").read())["attributes"]
-
-
-def read_attributes(store: Location) -> dict[str, Any]:
-    """The root attributes of a store that this version can read."""
-    try:
-        attributes = group_attributes(store)
-        version = int(attributes["format_version"])
-        attributes["store_id"]
-    except PermissionError as error:
-        raise InputError(f"{store}: cannot be read: {error}.") from None
-    except (OSError, ValueError, KeyError, TypeError) as error:
-        if isinstance(error, FileNotFoundError) and not store.names():
-            raise InputError(
-                f"{store}: there is no such store. Check the path, or run the campaign."
-            ) from None
-        raise InputError(f"{store}: this is not a quakeida store. Choose another path.") from None
-    if version > FORMAT_VERSION:
-        raise InputError(
-            f"{store}: this store has format {version}, and this quakeida reads up to "
-            f"{FORMAT_VERSION}. Upgrade quakeida."
-        )
-    return attributes
-
-
-def read_verification(store: Location) -> dict[str, Any]:
-    try:
-        return group_attributes(store / VERIFICATION)
-    except FileNotFoundError:
-        return {}
-
-
-def read_progress(store: Location) -> dict[str, Any]:
-    """What the driver last said of its progress, and the logs of failed runs."""
-    try:
-        return group_attributes(store / PROGRESS)
-    except FileNotFoundError:
-        return {}

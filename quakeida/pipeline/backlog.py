@@ -9,6 +9,7 @@ from quakeida.pipeline.devices import Slot
 from quakeida.pipeline.store import Store
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.tasks import Batch
+from quakeida.store import merging
 from quakeida.workers.batch import ATTEMPTS
 from quakeida.workers.native.lanes import WIDTH
 
@@ -23,8 +24,11 @@ _HOST_BYTES_PER_VALUE = 48  # three times what a batch's histories need at their
 
 
 class Backlog:
-    def __init__(self, study: Study, store: Store) -> None:
-        self._study, self._store = study, store
+    def __init__(
+        self, study: Study, store: Store, repeats: dict[tuple[str, str], list[float]] | None = None
+    ) -> None:
+        """`repeats` are levels to be run by frame and record, whatever the campaign says."""
+        self._study, self._store, self._repeats = study, store, repeats or {}
         self._ready: dict[str, deque[tuple[str, float]]] = {
             name: deque() for name in study.subjects
         }
@@ -90,16 +94,38 @@ class Backlog:
             for (f, r), runs in self._left.items()
         )
 
+    def inodes_left(self) -> int:
+        """About how many files and folders the runs to come add, at the most."""
+        study, inodes = self._study, 0
+        runs = dict.fromkeys(study.subjects, 0)
+        values = dict.fromkeys(study.subjects, 0.0)
+        for (frame, record), left in self._left.items():
+            runs[frame] += left
+            values[frame] += left * study.steps(frame, record) * study.subjects[frame].channels
+        for frame, subject in study.subjects.items():
+            if not runs[frame]:
+                continue
+            inodes += limits.table_inodes(runs[frame], len(study.entries), len(subject.variables))
+            if study.campaign.analysis.histories:
+                in_a_batch = _WORK[subject.engine] / (subject.unknowns + _STEP_OVERHEAD)
+                full = values[frame] / min(in_a_batch * subject.channels, _MOST_HISTORY_VALUES)
+                full = min(full, runs[frame] / _FEWEST_RUNS[subject.engine])
+                inodes += merging.inodes(runs[frame], full, values[frame])
+        return inodes
+
     def review(self, frame: str, record: str) -> None:
         """Queues whatever this record's outcomes now call for."""
         intensity, outcomes = self._study.intensity(record), self._store.outcomes(frame, record)
         levels = search.next_levels(intensity, outcomes)
-        self._awaited[frame][record] = len(levels)
-        for level in levels:
+        lost = [level for level in self._repeats.get((frame, record), ()) if level not in outcomes]
+        self._awaited[frame][record] = len({*levels, *lost})
+        for level in levels + lost:
             if (frame, record, level) not in self._issued:
                 self._issued.add((frame, record, level))
                 self._ready[frame].append((record, level))
-        self._left[frame, record] = search.runs_left(intensity, outcomes)
+        self._left[frame, record] = max(
+            search.runs_left(intensity, outcomes), self._awaited[frame][record]
+        )
 
     def retry(self, batch: Batch) -> None:
         """Each of its runs alone, so that a bad one takes no other with it."""

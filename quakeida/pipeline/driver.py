@@ -21,19 +21,25 @@ from quakeida.common.outcomes import Status
 from quakeida.pipeline import limits
 from quakeida.pipeline.backlog import Backlog
 from quakeida.pipeline.devices import Choice, Gpus
-from quakeida.pipeline.progress import Meter
+from quakeida.pipeline.progress import Meter, tell
 from quakeida.pipeline.store import Store, cannot_write, open_store
 from quakeida.pipeline.study import Study
-from quakeida.pipeline.summary import Summary
-from quakeida.pipeline.tasks import Batch, Workshop, run_batch, run_pushover, time_limit
+from quakeida.pipeline.tasks import Batch, Workshop, run_batch, run_merge, run_pushover, time_limit
+from quakeida.store import histories
+from quakeida.store.batches import Merge
+from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.batch import ATTEMPTS
 from quakeida.workers.native.cpu import NativeEngine
 
 SECONDS_TO_COMPILE = 120
 _POLL_SECONDS = 1.0
 _MOST_LOSSES = 3
+_BATCHES_CHECKED_IN_SILENCE = 50
 # Receipts hold the runs meanwhile, so saving need only keep readers up to date.
 _LEAST_SECONDS_BETWEEN_SAVES, _MOST_TIME_SAVING = 2.0, 0.02
+
+Work = Batch | Merge | str  # a frame's name stands for its pushover
+_TASKS = {Batch: run_batch, Merge: run_merge, str: run_pushover}
 
 
 class Tally(NamedTuple):
@@ -54,17 +60,22 @@ def run_study(
     choice: Choice,
     retry_failed: bool = False,
     progress: bool = True,
+    redo: frozenset[str] = frozenset(),
 ) -> Tally:
     """`connect` is called only if there is work."""
-    with open_store(location, study) as store:
+    if progress and len(histories.numbers(location)) > _BATCHES_CHECKED_IN_SILENCE:
+        tell("Checking the store, with all its histories.")
+    with open_store(location, study, redo) as store:
         if retry_failed:
             store.forget_failures()
-        backlog, reused = Backlog(study, store), store.runs
+        backlog, reused = Backlog(study, store, store.repeats()), store.runs
         device = "cpu" if choice.device == "auto" else choice.device
-        limits.check_room(location, needed := backlog.bytes_left())
+        needed, inodes = backlog.bytes_left(), backlog.inodes_left()
+        limits.check_room(location, needed, inodes)
         with Meter(progress and backlog.ready > 0) as meter:
             meter.say(
-                f"About {backlog.runs_left} runs to make, and {limits.size(needed)} to store."
+                f"About {backlog.runs_left} runs to make, and {limits.size(needed)} to store in "
+                f"{inodes:,} files and folders."
             )
             if choice.reason:
                 meter.say(choice.reason)
@@ -87,7 +98,7 @@ class _Driver:
         self.pool, self.study, self.store = pool, study, store
         self.backlog, self.meter, self.client = backlog, meter, pool.client
         self.name = f"quakeida-{uuid.uuid4().hex}"
-        self.running: dict[Future, Batch | str] = {}  # a frame's name stands for its pushover
+        self.running: dict[Future, Work] = {}
         self.arrivals: queue.SimpleQueue[Future] = queue.SimpleQueue()
         self.gpus, self.has_used_a_gpu = gpus, False
         self.pinned: dict[Future, str] = {}  # to a GPU's worker
@@ -125,7 +136,11 @@ class _Driver:
         start, self.saved_runs = time.monotonic(), self.store.runs
         runs_left, work_left = self.backlog.runs_left, self.backlog.work_left
         progress = self.meter.update(self.saved_runs, runs_left, self.work_done, work_left)
+        # Numbered before the save, so that one cut short is known to be left over.
+        merges = self.store.take_merges(is_the_end=not runs_left)
         self.store.save(progress | {"workers": self.threads})
+        for merge in merges:
+            self._submit(merge)
         pause = (time.monotonic() - start) / _MOST_TIME_SAVING
         self.next_save = start + max(pause, _LEAST_SECONDS_BETWEEN_SAVES)
 
@@ -138,7 +153,7 @@ class _Driver:
         for future, batch in list(self.running.items()):
             if future.done():
                 self.arrivals.put(future)
-            if isinstance(batch, str) or future.done():
+            if not isinstance(batch, Batch) or future.done():
                 continue
             if future in self.pinned and self.pinned[future] not in self.gpus.slots:
                 del self.running[future]  # Dask would wait for that worker for ever
@@ -184,13 +199,10 @@ class _Driver:
         if not self.running and backlog.last_chances and (free or self.gpus.cpus_may_work):
             self._submit(backlog.take_last_chance(), None if self.gpus.cpus_may_work else free[0])
 
-    def _submit(self, work: Batch | str, gpu_worker: str | None = None) -> None:
+    def _submit(self, work: Work, gpu_worker: str | None = None) -> None:
         if isinstance(work, Batch):
             work = replace(work, gpu=self.gpus.slots[gpu_worker].number if gpu_worker else None)
-        task, key = (
-            run_batch if isinstance(work, Batch) else run_pushover,
-            f"{self.name}-{uuid.uuid4().hex}",
-        )
+        task, key = _TASKS[type(work)], f"{self.name}-{uuid.uuid4().hex}"
         future = self.client.submit(task, self.name, work, key=key, workers=gpu_worker)
         future.add_done_callback(self.arrivals.put)
         self.running[future] = work
@@ -211,13 +223,17 @@ class _Driver:
         except Exception as error:  # its workers died, or the engine raised
             if isinstance(work, str):
                 warn(f"The pushover of {work} failed: {error!r}")
+            elif isinstance(work, Merge):
+                warn(f"Some histories could not be merged, and stay as they are: {error!r}")
             else:
                 self._recover(work, "".join(traceback.format_exception(error, limit=-3)))
             return
         if answer is None:  # Dask makes it again
             self.running[future] = work
         elif isinstance(work, str):
-            self.store.save_pushover(work, answer)
+            self.store.add_pushover(work, answer)
+        elif isinstance(work, Merge):
+            self.store.add_merge(work, answer)
         else:
             self._record(work, answer)
 
@@ -239,7 +255,7 @@ class _Driver:
         self._record(batch, [Summary(record, values, log)])
 
     def _record(self, batch: Batch, summaries: list[Summary]) -> None:
-        self.store.add(batch.number, batch.frame, summaries)
+        self.store.add(Receipt(batch.number, batch.frame, summaries))
         self.work_done += sum(self.backlog.work(batch.frame, record) for record, _ in batch.runs)
         for record in dict.fromkeys(summary.record for summary in summaries):
             self.backlog.review(batch.frame, record)

@@ -5,12 +5,15 @@ from importlib import metadata
 from typing import Any
 
 from quakeida.common.errors import InputError
-from quakeida.common.layout import FORMAT_VERSION, read_attributes
+from quakeida.common.layout import FORMAT_VERSION
 from quakeida.common.location import Location
+from quakeida.common.numerics import NUMERICS_REVISION
 from quakeida.common.version import __version__
+from quakeida.pipeline import differences
 from quakeida.pipeline.study import Study
+from quakeida.store.reading import StoreReader
 
-_SAME_PERIOD = 1e-3
+_MOST_NAMED = 5
 
 
 def describe(study: Study) -> dict[str, Any]:
@@ -19,10 +22,11 @@ def describe(study: Study) -> dict[str, Any]:
     packages = ["numba", "numpy"] + ["openseespy"] * any(
         subject.engine == "opensees" or subject.frame.script for subject in study.subjects.values()
     )
+    is_hunt = not study.intensity(next(iter(study.entries))).levels
+    has_two_axes = any(subject.is_shaken_both_ways for subject in study.subjects.values())
     return {
         "format_version": FORMAT_VERSION,
         "store_id": uuid.uuid4().hex,
-        "coordinates": " ".join(study.record_labels),  # xarray reads this
         "campaign": campaign.model_dump(mode="json", exclude_none=True),
         "settings": {
             "engine": study.engine,
@@ -50,6 +54,8 @@ def describe(study: Study) -> dict[str, Any]:
                 "design_period": subject.frame.design and subject.frame.design.period,
                 "braced": subject.frame.is_braced,
                 "storey_heights": subject.model.storey_heights,
+                "hunted": is_hunt,
+                "levels": list(campaign.intensity.levels or ()),
                 "notes": subject.frame.notes,
                 "definition": subject.frame.definition,
             }
@@ -59,6 +65,7 @@ def describe(study: Study) -> dict[str, Any]:
             {
                 "name": name,
                 "checksum": entry.record.checksum(),
+                "across": entry.across.checksum() if has_two_axes and entry.across else None,
                 "dt": entry.record.dt,
                 "npts": entry.record.npts,
                 "factor": entry.factor,
@@ -76,52 +83,58 @@ def describe(study: Study) -> dict[str, Any]:
 def stored_frames(store: Location) -> dict[str, dict[str, Any]]:
     """By name. Nothing if there is no store, or none that can be read: opening it will say why."""
     try:
-        return {item["name"]: item for item in read_attributes(store)["frames"]}
+        return {item["name"]: item for item in StoreReader(store).attributes["frames"]}
     except (InputError, KeyError):
         return {}
 
 
-def continued(stored: dict[str, Any], study: Study, store: Location) -> dict[str, Any]:
-    """The attributes of a store that goes on with this campaign. Its old positions are kept."""
-    wanted, checksums = (
-        describe(study),
-        {item["name"]: item["checksum"] for item in stored["frames"]},
-    )
-    for item in wanted["frames"]:
-        script = study.subjects[item["name"]].frame.script
-        if script and checksums.get(item["name"]) in script.checksums():
-            item["checksum"] = checksums[item["name"]]
-    difference = _first_difference(stored, wanted)
-    if difference:
-        raise InputError(
-            f"{store}: this store belongs to another campaign: {difference}. Nothing was changed. "
-            "Choose another store with --store, or delete this one."
-        )
-    merged = wanted | {"store_id": stored["store_id"]}
+def continued(
+    reader: StoreReader, study: Study, redo: frozenset[str] = frozenset()
+) -> tuple[dict[str, Any], set[str]]:
+    """The attributes of a store that goes on with this campaign, and the frames to be emptied.
+
+    Old positions are kept, and so are the frames and records that the campaign has dropped.
+    """
+    stored, wanted = reader.attributes, describe(study)
+    wanted["store_id"] = stored["store_id"]
+    if "status" not in reader.arrays:
+        return wanted, set()
+    changed = differences.in_frames(stored, wanted, study)
+    shared = differences.in_common(stored, wanted)
+    names = {item["name"] for item in stored["frames"]}
+    if shared and not redo >= names:
+        raise _refusal(reader.location, *shared)
+    if refused := {name: text for name, text in changed.items() if name not in redo}:
+        cure = differences.cure_for_frames(list(refused), stored, wanted)
+        raise _refusal(reader.location, "; ".join(list(refused.values())[:_MOST_NAMED]), cure)
+    # The command that was interrupted goes on, and does not start over.
+    begun = set(reader.progress.get("redoing", ())) - changed.keys()
+    is_same = not shared and reader.progress.get("numerics_revision") == NUMERICS_REVISION
+    emptied = (names & redo) - (begun if is_same else set())
+
+    merged = dict(wanted)
     for kind in ("frames", "records"):
-        merged[kind] = list({item["name"]: item for item in stored[kind] + wanted[kind]}.values())
+        merged[kind] = _merged(stored[kind], wanted[kind], reader.is_finished)
+    shared_levels = stored["campaign"]["intensity"].get("levels", [])
+    for item, before in zip(merged["frames"], stored["frames"], strict=False):
+        item.setdefault("levels", shared_levels)
+        if not (item.get("hunted") or item["name"] in emptied):
+            item["hunted"] = before.get("hunted")  # format 1 does not say
+    engines = {item["engine"] for item in merged["frames"]}
+    merged["settings"]["engine"] = "mixed" if len(engines) > 1 else engines.pop()
     new_versions = [entry for entry in wanted["versions"] if entry not in stored["versions"]]
-    return merged | {"versions": stored["versions"] + new_versions}
+    return merged | {"versions": stored["versions"] + new_versions}, emptied
 
 
-def _first_difference(stored: dict[str, Any], wanted: dict[str, Any]) -> str | None:
-    for key, value in stored["settings"].items():
-        if wanted["settings"][key] != value and key != "engine":  # which each frame has
-            return f"it was run with {key} = {value}, not {wanted['settings'][key]}"
-    for kind in ("frame", "record"):
-        by_name = {item["name"]: item for item in wanted[f"{kind}s"]}
-        for item in stored[f"{kind}s"]:
-            name = item["name"]
-            if name not in by_name:
-                return f"it holds the {kind} '{name}', which this campaign does not"
-            if by_name[name]["checksum"] != item["checksum"]:
-                return f"the {kind} '{name}' has changed since it was run"
-            was, now = item.get("measure_period", 0), by_name[name].get("measure_period", 0)
-            if abs(now - was) > _SAME_PERIOD * now:
-                return f"'{name}' was scaled at a period of {was:.4g} s, and T1 is {now:.4g} s"
-            for key in ("engine", "members", "time_step", "free_vibration", "factor"):
-                if by_name[name].get(key) != item.get(key):
-                    return f"'{name}' was run with {key} = {item[key]}, not {by_name[name][key]}"
-    if stored["settings"]["scaling"] == "set" and len(stored["records"]) < len(wanted["records"]):
-        return "its records were scaled as a set, and more records would change every factor"
-    return None
+def _merged(
+    stored: list[dict[str, Any]], wanted: list[dict[str, Any]], is_finished: bool
+) -> list[dict[str, Any]]:
+    dropped = [{"finished": is_finished} | item | {"listed": False} for item in stored]
+    return list({item["name"]: item for item in dropped + wanted}.values())
+
+
+def _refusal(store: Location, difference: str, cure: str) -> InputError:
+    return InputError(
+        f"{store}: this store belongs to another campaign: {difference}. Nothing was changed. "
+        f"{cure}"
+    )

@@ -1,14 +1,18 @@
 """How large a campaign may be. Past these it is refused before any work."""
 
+import math
+import os
 import shutil
 from pathlib import Path
 
+from quakeida.common import layout
 from quakeida.common.errors import InputError
 from quakeida.common.location import Location
 from quakeida.pipeline.campaign import CampaignFile
 from quakeida.pipeline.search import typical_runs
 from quakeida.records.entries import Entry
 from quakeida.records.record import Record
+from quakeida.store.run_table import RECORDS_IN_A_CHUNK, RUNS_IN_A_CHUNK
 from quakeida.structures.frames import Frame
 from quakeida.workers.batch import Settings, channels
 
@@ -17,6 +21,7 @@ _MOST_VALUES_IN_THE_TABLE = 3e8
 _MOST_VALUES_IN_A_HISTORY = 1e8
 # Compression, and the collapses that end runs early, leave about this share of the raw size.
 _KEPT_SHARE = 0.7
+_INODES_OF_A_FRAME = 200  # its pushover and constants, and the arrays' own files
 
 
 def check_runs(
@@ -44,11 +49,18 @@ def check_length(frame: str, storeys: int, settings: Settings, record: Record, s
 
 
 def run_bytes(width: int, samples: int) -> float:
-    """About what a run adds to the store, with histories of this many channels."""
-    return _KEPT_SHARE * (8 * _table_values(width // 2) + samples * (8 + 4 * width))
+    """About what a run adds to the store, with its backup and histories of this many channels."""
+    return _KEPT_SHARE * (2 * 8 * _table_values(width // 2) + samples * (8 + 4 * width))
 
 
-def check_room(store: Location, needed: float) -> None:
+def table_inodes(runs: int, records: int, optional_variables: int) -> int:
+    """About how many files and folders a frame's runs add to the table, with their backup."""
+    chunks = math.ceil(records / RECORDS_IN_A_CHUNK) * math.ceil(runs / records / RUNS_IN_A_CHUNK)
+    variables = sum("run" in one.dimensions for one in layout.VARIABLES.values())
+    return _INODES_OF_A_FRAME + (variables + optional_variables) * (3 * chunks + 2)
+
+
+def check_room(store: Location, needed: float, inodes: int) -> None:
     if not isinstance(store.address, Path):
         return
     existing = next(path for path in (store.address, *store.address.parents) if path.exists())
@@ -56,6 +68,13 @@ def check_room(store: Location, needed: float) -> None:
         raise InputError(
             f"{store}: the runs to come need about {size(needed)}, and the disk has {size(free)} "
             "free. Make room, choose another disk with --store, or set histories = false."
+        )
+    disk = os.statvfs(existing) if hasattr(os, "statvfs") else None
+    if disk and disk.f_files and inodes > disk.f_favail:  # some file systems do not count them
+        raise InputError(
+            f"{store}: the runs to come need about {inodes:,} files and folders, and the disk has "
+            f"{disk.f_favail:,} inodes free. Remove some files, choose another disk with --store, "
+            "or set histories = false."
         )
 
 

@@ -2,172 +2,227 @@
 
 import contextlib
 import errno
-from collections.abc import Iterator
-from pathlib import Path
+import math
+from collections.abc import Container, Iterator
 from typing import Any
 
 import numpy as np
-import zarr
+from numpy.typing import NDArray
 
-from quakeida.common import layout
-from quakeida.common.errors import InputError, QuakeidaError
+from quakeida.common import layout, numerics
+from quakeida.common.errors import InputError, QuakeidaError, warn
 from quakeida.common.location import Location
+from quakeida.common.numerics import NUMERICS_REVISION
 from quakeida.common.outcomes import Status
-from quakeida.pipeline import identity, receipts
-from quakeida.pipeline.lock import Lock
-from quakeida.pipeline.run_table import RunTable
+from quakeida.pipeline import identity
 from quakeida.pipeline.study import Study
-from quakeida.pipeline.summary import Summary
-from quakeida.pipeline.zarr_files import write_group
+from quakeida.pipeline.table_constants import new_table
+from quakeida.store import batches, histories, pushovers, receipts, verification
+from quakeida.store.batches import Merge
+from quakeida.store.check import examine
+from quakeida.store.lock import Lock
+from quakeida.store.merging import SmallBatches
+from quakeida.store.reading import PROGRESS, ROOT, StoreReader
+from quakeida.store.receipts import Receipt
+from quakeida.store.repair import Repair
+from quakeida.store.run_table import Cell
+from quakeida.store.table_files import TableFiles
+from quakeida.store.zarr_files import group_file
 
-# A dead driver's workers may still be writing, so its successor's batches start well clear.
-_GAP_AFTER_A_STOP = 100_000
+_CANNOT_WRITE = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS, errno.EACCES, errno.EPERM)
 
 
 class Store:
-    def __init__(self, location: Location, study: Study, lock: Lock) -> None:
-        self.location, self._lock, self._attributes = location, lock, identity.describe(study)
-        if location.names():
-            stored = layout.read_attributes(location)
-            self._attributes = identity.continued(stored, study, location)
-        else:
-            write_group(location, self._attributes)  # first, so that it is known as ours
+    """Its table is not changed, and nothing is deleted, until the first `save`."""
+
+    def __init__(self, location: Location, study: Study, lock: Lock, redo: frozenset[str]) -> None:
+        self.location, self._lock, self._study = location, lock, study
+        if set(location.names()) <= {layout.BACKUP} and not (new := TableFiles(location)).manifest:
+            new.save({ROOT: group_file(identity.describe(study))})  # so that it is known as ours
+        reader = StoreReader(location)
+        self._attributes, self._emptied = identity.continued(reader, study, redo)
         lock.hold()
-        self.id = self._attributes["store_id"]
+        self.id, self._files = self._attributes["store_id"], reader.files
         self._frames = {item["name"]: n for n, item in enumerate(self._attributes["frames"])}
         self._records = {item["name"]: n for n, item in enumerate(self._attributes["records"])}
-        progress = layout.read_progress(location)
-        self._failures = progress.get("failures", [])
-        self._table = self._open_table(study)
-        write_group(location, self._attributes, self._table.names)
-        for group in (layout.HISTORIES, layout.PUSHOVERS):
-            write_group(location / group, {})
-        self._receipts: list[int] = []
-        for batch, frame, summaries in receipts.read_all(location):
-            # Earlier batches were swept away: a receipt for one of those came too late.
-            wanted = summaries if batch > progress.get("swept_to", 0) else []
-            self.add(batch, frame, [one for one in wanted if not self._has(frame, one)])
-        was_stopped = bool(progress.get("runs_left"))
-        self.last_batch = progress.get("last_batch", 0) + _GAP_AFTER_A_STOP * was_stopped
-        self._save_runs()
-        self._swept_to = self.last_batch
-        write_group(location / layout.PROGRESS, progress | self._notes())
-        self._remove_unclaimed_histories()
+        found = examine(reader)
+        self._table = new_table(study, self._attributes, found.table, self._emptied)
+        self._pushed = {n for n in found.pushovers if self._name(n) not in self._emptied}
+        self._unsaved: dict[str, bytes] = {}
+        for position in self._pushed:
+            self._unsaved |= pushovers.encode(position, found.pushovers[position])
+        self._listed = self._cells_of(study.subjects, study.entries)
+        self._small, self._is_saved = SmallBatches(), False
+        # Receipts and batches, which are removed once the table has been saved without them.
+        self._obsolete = [receipts.key(batch) for batch in receipts.numbers(location)]
+        self._resume(reader, Repair(reader, found, self._table, self._attributes), found.receipts)
+        self._redoing = sorted(redo | set(reader.progress.get("redoing", ())))
+        self._warn_of_numerics()
+
+    def _resume(self, reader: StoreReader, repair: Repair, waiting: list[Receipt]) -> None:
+        progress, table = reader.progress, self._table
+        self._failures = [
+            f for f in progress.get("failures", []) if f["frame"] not in self._emptied
+        ]
+        self._repeats: dict[tuple[int, int, float], int] = {}  # the position that each one had
+        revisions = table.values["numerics_revision"]
+        revisions[table.is_run & np.isnan(revisions)] = 1  # format 1 does not say
+        for batch, name, summaries in waiting:
+            new = [s for s in summaries if s.values["im"] not in self.outcomes(name, s.record)]
+            if name not in self._emptied:
+                self._enter(Receipt(batch, name, new), progress.get("numerics_revision", 1))
+        emptied = [self._frames[name] for name in self._emptied]
+        table.clear(self._cells_of(self._emptied, self._records) & table.is_run)
+        repair.mend_histories()
+        for (frame, record, run), level in (*progress.get("repeats", ()), *repair.repeats):
+            if frame not in emptied and math.isfinite(level):
+                self._repeats[frame, record, level] = run
+        self._spared = repair.spared
+        self.last_batch = self._swept_to = repair.last_batch
+        self._replaces_runs = bool(emptied or repair.repeats)
+        for batch, cells in batches.cells_by_batch(table.values).items():
+            self._consider_merging(batch, cells)
+        repair.report()
 
     @property
     def runs(self) -> int:
-        return int(np.count_nonzero(self._table.values["status"]))
+        """Of the campaign's own frames and records."""
+        return int(np.count_nonzero(self._table.is_run & self._listed))
 
     def outcomes(self, frame: str, record: str) -> dict[float, int]:
         return self._table.outcomes(self._frames[frame], self._records[record])
 
-    def add(self, batch: int, frame: str, summaries: list[Summary]) -> None:
-        self._receipts.append(batch)
-        for summary in summaries:
-            self._table.add(self._frames[frame], self._records[summary.record], summary.values)
-            if summary.log:
-                run = {"frame": frame, "record": summary.record, "im": summary.values["im"]}
-                self._failures.append(run | {"log": summary.log})
+    def repeats(self) -> dict[tuple[str, str], list[float]]:
+        """The levels that were lost to damage, which the campaign may no longer ask for."""
+        frames, records = list(self._frames), list(self._records)
+        found: dict[tuple[str, str], list[float]] = {}
+        for frame, record, level in self._repeats:
+            found.setdefault((frames[frame], records[record]), []).append(level)
+        return found
+
+    def add(self, receipt: Receipt) -> None:
+        self._obsolete.append(receipts.key(receipt.batch))
+        self._consider_merging(receipt.batch, self._enter(receipt, NUMERICS_REVISION))
 
     def forget_failures(self) -> None:
-        self._table.forget(Status.FAILED)
-        self._failures = []
+        """Those that the campaign can try again."""
+        failed = (self._table.values["status"] == Status.FAILED) & self._listed
+        self._replaces_runs |= bool(failed.any())
+        self._table.clear(failed)
+        self._failures = [
+            run for run in self._failures if run["im"] in self.outcomes(run["frame"], run["record"])
+        ]
+
+    def has_pushover(self, frame: str) -> bool:
+        return self._frames[frame] in self._pushed
+
+    def add_pushover(self, frame: str, fields: dict[str, Any]) -> None:
+        self._unsaved |= pushovers.encode(self._frames[frame], fields)
+
+    def take_merges(self, is_the_end: bool) -> list[Merge]:
+        merges = []
+        for cells in self._small.take(is_the_end):
+            self.last_batch += 1
+            merges.append(
+                batches.plan_merge(self._table.values, self._attributes, cells, self.last_batch)
+            )
+        return merges
+
+    def add_merge(self, merge: Merge, starts: list[int | None]) -> None:
+        left = merge.enter(self._table, starts)
+        in_use = {int(self._table.values["history_batch"][cell]) for cell in left}
+        emptied = {run.batch for run in merge.runs} - in_use - self._spared
+        self._obsolete += map(histories.folder, emptied)
 
     def save(self, progress: dict[str, Any]) -> None:
         self._lock.require_held()
-        notes = progress | self._notes()
-        # Unfinished until the runs are down, and with their logs already there.
-        unfinished = notes | {"runs_left": max(notes["runs_left"], 1)}
-        write_group(self.location / layout.PROGRESS, unfinished)
-        self._save_runs()
-        if notes != unfinished:
-            write_group(self.location / layout.PROGRESS, notes)
+        contents = self._unsaved | self._table.encode(self._attributes)
+        contents[PROGRESS] = group_file(progress | self._notes(progress["runs_left"]))
+        if self._is_saved:
+            self._files.save(contents)
+        else:
+            self._save_everything(contents)
+        self._unsaved, self._is_saved = {}, True
+        while self._obsolete:
+            (self.location / self._obsolete.pop()).remove()
 
-    def _notes(self) -> dict[str, Any]:
+    def _save_everything(self, contents: dict[str, bytes]) -> None:
+        """Which also repairs the table's files, and brings format 1 up to date."""
+        for group in (layout.HISTORIES, layout.PUSHOVERS, layout.BACKUP):
+            contents[f"{group}/zarr.json"] = group_file({})
+        self._files.restore()
+        self._files.save(contents, self._files.keys - contents.keys(), self._replaces_runs)
+        verification.forget(self.location, self._emptied)
+        claimed = batches.cells_by_batch(self._table.values).keys()
+        unclaimed = histories.numbers(self.location) - claimed - self._spared
+        self._obsolete += map(histories.folder, unclaimed)
+
+    def _notes(self, runs_left: int) -> dict[str, Any]:
         failures = {(run["frame"], run["record"], run["im"]): run for run in self._failures}
-        numbers = {"last_batch": self.last_batch, "swept_to": self._swept_to}
-        return numbers | {"failures": list(failures.values())}
-
-    def _save_runs(self) -> None:
-        if self._table.save_shape():
-            write_group(self.location, self._attributes, self._table.names)
-        self._table.save_runs()
-        while self._receipts:
-            receipts.place(self.location, self._receipts.pop()).remove()
-
-    def has_pushover(self, frame: str) -> bool:
-        return "zarr.json" in self._pushover(frame).names()
-
-    def save_pushover(self, frame: str, fields: dict[str, Any]) -> None:
-        for name, variable in layout.PUSHOVER_VARIABLES.items():
-            zarr.create_array(
-                (self._pushover(frame) / name).for_zarr(),
-                data=np.array(fields.pop(name)),
-                fill_value=np.nan,
-                dimension_names=variable.dimensions,
-                attributes={"units": variable.units, "long_name": variable.meaning},
-                overwrite=True,
-            )
-        write_group(self._pushover(frame), fields, layout.PUSHOVER_VARIABLES)
-
-    def _pushover(self, frame: str) -> Location:
-        return self.location / layout.PUSHOVERS / str(self._frames[frame])
-
-    def _has(self, frame: str, summary: Summary) -> bool:
-        levels = self._table.values["im"][self._frames[frame], self._records[summary.record]]
-        return summary.values["im"] in levels
-
-    def _open_table(self, study: Study) -> RunTable:
-        intensity = study.campaign.intensity
-        subjects = [study.subjects[name] for name in self._frames]
-        labels = {"frame": list(self._frames), "record": list(self._records)}
-        for name, by_record in study.record_labels.items():
-            labels[name] = [by_record[record] for record in self._records]
-        storeys = max(subject.storeys for subject in subjects)
-        levels = max(len(set(study.intensity(record).levels or ())) for record in self._records)
-        units = layout.MEASURE_UNITS[intensity.measure]
-        optional = {name for subject in subjects for name in subject.variables}
-        table = RunTable(self.location, labels, storeys, levels, units, optional)
-
-        values = table.values
-        places = {
-            "frame": [self._frames[name] for name in study.subjects],
-            "record": [self._records[name] for name in study.entries],
+        return {
+            "last_batch": self.last_batch,
+            "swept_to": self._swept_to,
+            "spared": sorted(self._spared),
+            "repeats": [((f, r, run), level) for (f, r, level), run in self._repeats.items()],
+            "redoing": self._redoing if runs_left else [],
+            "numerics_revision": NUMERICS_REVISION,
+            "failures": list(failures.values()),
         }
-        for name, measured in study.measures.items():
-            along = (places[d] for d in layout.VARIABLES[name].dimensions if d in places)
-            values[name][np.ix_(*along)] = measured
-        values["period"][:] = [subject.periods[0] for subject in subjects]
-        if intensity.measure in layout.WITH_A_PERIOD:
-            values["im_period"][:] = intensity.period or values["period"]
-        records = [study.entries[name].record for name in self._records]
-        values["time_step"][:] = [list(map(subject.settings.step, records)) for subject in subjects]
-        table.save_shape()
-        table.save_constants()
-        return table
 
-    def _remove_unclaimed_histories(self) -> None:
-        batches = self._table.values["history_batch"]
-        claimed = set(np.unique(batches[np.isfinite(batches)]).astype(int).tolist())
-        found = {int(name) for name in (self.location / layout.HISTORIES).names() if name.isdigit()}
-        for batch in found - claimed:
-            with contextlib.suppress(OSError):  # a worker of the last driver may be in it still
-                layout.batch_path(self.location, batch).remove()
+    def _enter(self, receipt: Receipt, revision: int) -> list[Cell]:
+        """Gives the cells that have a history."""
+        cells, frame = [], self._frames[receipt.frame]
+        for name, values, log in receipt.summaries:
+            record = self._records[name]
+            run = self._repeats.pop((frame, record, values["im"]), None)
+            cell = self._table.add(frame, record, values | {"numerics_revision": revision}, run)
+            cells += [cell] * ("history_batch" in values)
+            if log:
+                failure = {"frame": receipt.frame, "record": name, "im": values["im"], "log": log}
+                self._failures.append(failure)
+        return cells
+
+    def _name(self, frame: int) -> str:
+        return self._attributes["frames"][frame]["name"]
+
+    def _cells_of(self, frames: Container[str], records: Container[str]) -> NDArray[np.bool_]:
+        """It broadcasts along the runs."""
+        in_frames, in_records = (
+            [f in frames for f in self._frames],
+            [r in records for r in self._records],
+        )
+        return np.outer(in_frames, in_records)[..., None]
+
+    def _consider_merging(self, batch: int, cells: list[Cell]) -> None:
+        if cells and (subject := self._study.subjects.get(self._name(cells[0][0]))):
+            samples = sum(self._table.values["samples"][cell] for cell in cells)
+            self._small.consider(batch, cells, samples * subject.channels)
+
+    def _warn_of_numerics(self) -> None:
+        revisions, older = self._table.values["numerics_revision"], {}
+        for name in self._study.subjects:
+            found = revisions[self._frames[name]]
+            if others := set(np.unique(found[np.isfinite(found)]).tolist()) - {NUMERICS_REVISION}:
+                older[name] = int(min(others))
+        if older:
+            warn(f"{self.location}: {numerics.across_revisions(older)}")
 
 
 @contextlib.contextmanager
-def open_store(location: Location, study: Study) -> Iterator[Store]:
-    if isinstance(location.address, Path) and location.address.is_file():
+def open_store(location: Location, study: Study, redo: frozenset[str]) -> Iterator[Store]:
+    if location.member is not None:
+        raise InputError(f"{location}: a zipped store can only be read. Unzip it to run in it.")
+    if location.is_file:
         raise InputError(f"{location}: this is a file, not a quakeida store. Choose another path.")
     with contextlib.ExitStack() as stack:
         try:
-            store = Store(location, study, stack.enter_context(Lock(location)))
+            store = Store(location, study, stack.enter_context(Lock(location)), redo)
         except OSError as error:
             raise InputError(f"{location}: cannot be written: {error.strerror or error}.") from None
         try:
             yield store
         except OSError as error:
-            if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EROFS):
+            if error.errno in _CANNOT_WRITE:
                 raise cannot_write(location, error) from None
             raise
 

@@ -1,21 +1,16 @@
-"""What the run table keeps of a run."""
+"""What the store keeps of a run."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.common.layout import ACROSS_VARIABLES
+from quakeida.common.layout import ACROSS_VARIABLES, HISTORY_VARIABLES, MEMBER_HISTORIES
 from quakeida.common.outcomes import Status
+from quakeida.store.histories import History
 from quakeida.workers.batch import Response
 
 SHORTEST_TAIL = 2  # in first periods
-
-
-class Summary(NamedTuple):
-    record: str
-    values: dict[str, Any]  # plain numbers and lists, by the store's names
-    log: str = ""
 
 
 def summarise(response: Response, tail_steps: int, steps_per_period: float) -> dict[str, Any]:
@@ -37,6 +32,15 @@ def summarise(response: Response, tail_steps: int, steps_per_period: float) -> d
         swinging = response.drift[-max(tail_steps // 2, shortest) - 1 :]
         values["residual_drift"] = residual(swinging).tolist()
     return values
+
+
+def history_of(response: Response, time_step: float) -> History:
+    demands = {name: getattr(response, name) for name in HISTORY_VARIABLES if name != "time"}
+    if response.across:
+        demands |= {f"{name}_y": getattr(response.across, name) for name in demands}
+    if response.members is not None:
+        demands |= dict(zip(MEMBER_HISTORIES, np.moveaxis(response.members, 2, 0), strict=True))
+    return {"time": np.arange(len(response.history)) * time_step} | demands
 
 
 def _peaks(history: Floats) -> list[float]:

@@ -10,11 +10,14 @@ from quakeida.common.errors import InputError, QuakeidaError
 from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.common.version import fingerprint
-from quakeida.pipeline import receipts
-from quakeida.pipeline.histories import HistoryBatch
 from quakeida.pipeline.pushover import push_over
 from quakeida.pipeline.study import Study, Subject
-from quakeida.pipeline.summary import Summary, summarise
+from quakeida.pipeline.summary import history_of, summarise
+from quakeida.store import receipts
+from quakeida.store.batches import Merge
+from quakeida.store.histories import BatchWriter
+from quakeida.store.reading import StoreReader
+from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.batch import Engine
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu.device import Device
@@ -75,7 +78,7 @@ class Workshop(WorkerPlugin):
         if "opensees" in self.study.engines:
             library.require()
         try:
-            is_ours = layout.read_attributes(self.store)["store_id"] == self.store_id
+            is_ours = StoreReader(self.store).attributes["store_id"] == self.store_id
         except InputError:
             is_ours = False
         if not is_ours:
@@ -94,7 +97,7 @@ class Workshop(WorkerPlugin):
         limit = time_limit(study, replace(batch, runs=[longest]))
         settings = replace(subject.settings, time_limit=limit)
         shakings = [study.shaking(batch.frame, *run) for run in batch.runs]
-        histories, summaries = HistoryBatch(), {}
+        histories, summaries = BatchWriter(), {}
         for position, response in self._engine(batch.frame, batch.gpu).shake(shakings, settings):
             if self._is_closed:  # a thread cannot be stopped from outside
                 raise QuakeidaError("The campaign was stopped.")
@@ -104,12 +107,12 @@ class Workshop(WorkerPlugin):
             values["im"], values["scale"] = batch.runs[position][1], shakings[position].scale
             if study.campaign.analysis.histories and response.status != Status.FAILED:
                 values["history_batch"] = batch.number
-                values["history_start"] = histories.add(response, step)
+                values["history_start"] = histories.add(history_of(response, step))
             summaries[position] = Summary(record.name, values, response.log)
         if histories.samples:
-            histories.write(layout.batch_path(self.store, batch.number))
+            histories.write(self.store, self.store_id, batch.number)
         in_order = [summaries[position] for position in sorted(summaries)]
-        receipts.write(self.store, batch.number, batch.frame, in_order)
+        receipts.write(self.store, Receipt(batch.number, batch.frame, in_order))
         return in_order
 
     def _engine(self, frame: str, gpu: int | None) -> Engine:
@@ -131,6 +134,11 @@ def _workshop(name: str) -> Workshop:
 
 def run_batch(workshop: str, batch: Batch) -> list[Summary]:
     return _workshop(workshop).run(batch)
+
+
+def run_merge(workshop: str, merge: Merge) -> list[int | None]:
+    here = _workshop(workshop)
+    return merge.write(here.store, here.store_id)
 
 
 def run_pushover(workshop: str, frame: str) -> dict[str, Any]:

@@ -6,17 +6,15 @@ from importlib import metadata
 from typing import Any
 
 import numpy as np
-import zarr
 
 from quakeida.cluster.connect import usable_cpus
-from quakeida.common import layout
-from quakeida.common.errors import InputError
-from quakeida.common.location import Location
+from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import identity
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.tasks import new_engine
-from quakeida.pipeline.zarr_files import write_group
+from quakeida.store import verification
+from quakeida.store.reading import StoreReader
 from quakeida.workers.opensees import library
 
 _PEAKS = {
@@ -27,20 +25,19 @@ _PEAKS = {
 
 
 def verify(
-    study: Study, store: Location, runs: int, half_step: bool, seed: int, workers: int | None
+    study: Study, reader: StoreReader, runs: int, half_step: bool, seed: int, workers: int | None
 ) -> dict[str, Any]:
     """`runs` of each frame. The comparison replaces the last of its kind in the store."""
     if runs < 1:
         raise InputError(f"The number of runs must be at least 1, not {runs}.")
-    stored = layout.read_attributes(store)
-    identity.continued(stored, study, store)
+    store, stored, dataset = reader.location, reader.attributes, reader.dataset()
+    identity.continued(reader, study)
     if not half_step:
         library.require()
     names = ("status", "im", *_PEAKS)
-    table: dict[str, Any] = {
-        name: zarr.open_array((store / name).for_zarr(True), mode="r")[...] for name in names
-    }
+    table: dict[str, Any] = {name: dataset[name].values for name in names}
     records = [item["name"] for item in stored["records"]]
+    table["status"][:, [name not in study.entries for name in records]] = Status.NOT_RUN
     sample = [
         (
             item["name"],
@@ -48,6 +45,7 @@ def verify(
             {n: values[frame, record, run] for n, values in table.items()},
         )
         for frame, item in enumerate(stored["frames"])
+        if item["name"] in study.subjects
         for record, run in _sample(table["status"][frame], table["peak_drift"][frame], runs, seed)
     ]
     if not sample:
@@ -56,8 +54,11 @@ def verify(
         repeated = list(threads.map(lambda run: _repeat(study, half_step, *run), sample))
     against = "half the step" if half_step else f"OpenSeesPy {metadata.version('openseespy')}"
     found = {"against": against, "seed": seed, "runs": repeated}
-    kept = layout.read_verification(store) | {"half_step" if half_step else "opensees": found}
-    write_group(store / layout.VERIFICATION, kept)
+    kept = verification.read(store)[0] | {"half_step" if half_step else "opensees": found}
+    try:
+        verification.write(store, kept)
+    except OSError as error:
+        warn(f"{store}: the comparison was not kept: {error.strerror or error}.")
     return found
 
 

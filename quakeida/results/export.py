@@ -1,6 +1,8 @@
 """Tables for other tools. A name that looks like a formula stays text."""
 
-import contextlib
+import io
+import re
+import zipfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -10,26 +12,26 @@ import pandas as pd
 
 from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
+from quakeida.common.outputs import write_outputs
+from quakeida.results.cautions import UNFINISHED_MARK
 from quakeida.results.limit_states import DEMANDS
 from quakeida.results.overview import standard_fits
 from quakeida.results.results import Results
 
 _MOST_ROWS_IN_A_SHEET = 1_048_575
 _FORMULA = r"^(?=[=+\-@\t\r])"
+_SHEETS = ("runs", "storeys", "records", "fragility")
+# How each of our CSV files starts. A table of the user's own records has a column for their files.
+_OUR_HEADER = re.compile(
+    "\ufeff(frame,record,run,im,status,|frame,limit_state,median,dispersion"
+    r"|record(?!.*,(file|file_?name|path)[,\r\n])(?=.*,normalisation)(?=.*,significant_duration))"
+    f"|({UNFINISHED_MARK})?,1-PID-1-1,.*\nUnits,"
+)
 _PELICUN = {
     "drift": ("PID", "rad"),
     "residual_drift": ("RID", "rad"),
     "floor_acceleration": ("PFA", "g"),
 }
-
-
-@contextlib.contextmanager
-def writing(path: Path, folder: Path) -> Iterator[None]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        yield
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror}.") from None
 
 
 def _runs(results: Results) -> Iterator[tuple[Any, tuple[np.ndarray, ...], dict[str, Any]]]:
@@ -61,7 +63,11 @@ def run_rows(results: Results) -> pd.DataFrame:
             if labels.dims and name != "record":
                 columns[name] = labels.values[cells[0]]
         tables.append(pd.DataFrame(columns))
-    return pd.concat(tables, ignore_index=True)
+    return _marked(pd.concat(tables, ignore_index=True), results)
+
+
+def _marked(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    return table if results.finished else table.assign(unfinished=UNFINISHED_MARK)
 
 
 def _storey_rows(results: Results) -> pd.DataFrame:
@@ -82,6 +88,7 @@ def _fit_rows(results: Results) -> pd.DataFrame:
     for frame in results.frames:
         for fit in standard_fits(results, frame)[0]:
             row = fit.to_dict()
+            del row["finished"]  # every table says so in the same way
             for name in ("median", "dispersion"):
                 row[f"{name}_low"], row[f"{name}_high"] = row.pop(f"{name}_interval") or (
                     None,
@@ -93,30 +100,38 @@ def _fit_rows(results: Results) -> pd.DataFrame:
     )
 
 
-def write_tables(results: Results, path: Path) -> list[Path]:
+def write_tables(results: Results, path: Path, force: bool) -> list[Path]:
     of_records = [name for name, values in results.runs.items() if values.dims == ("record",)]
-    tables = {
-        "runs": run_rows(results),
-        "storeys": _storey_rows(results),
-        "records": results.runs[of_records].to_dataframe().reset_index(),
-        "fragility": _fit_rows(results),
-    }
+    records = results.runs[of_records].to_dataframe().reset_index()
+    others = (_marked(t, results) for t in (_storey_rows(results), records, _fit_rows(results)))
+    tables = dict(zip(_SHEETS, (run_rows(results), *others), strict=True))
     if path.suffix.lower() == ".xlsx":
-        with writing(path, path.parent):
-            _write_workbook(tables, path)
-        return [path]
+        return write_outputs({path: _workbook(tables, path)}, force, _is_our_workbook)
     is_one_file = path.suffix.lower() == ".csv"
     files = {"runs": path} if is_one_file else {name: path / f"{name}.csv" for name in tables}
-    with writing(path, files["runs"].parent):
-        for name, file in files.items():
-            # The mark at the start tells Excel that this is UTF-8.
-            tables[name].replace(_FORMULA, "'", regex=True).to_csv(
-                file, index=False, encoding="utf-8-sig"
-            )
-    return list(files.values())
+    contents = {}
+    for name, file in files.items():
+        text = tables[name].replace(_FORMULA, "'", regex=True).to_csv(index=False)
+        contents[file] = text.encode("utf-8-sig")  # its mark tells Excel that this is UTF-8
+    return write_outputs(contents, force, _is_our_csv)
 
 
-def _write_workbook(tables: dict[str, pd.DataFrame], path: Path) -> None:
+def _is_our_csv(content: bytes) -> bool:
+    return bool(_OUR_HEADER.match(content[:100_000].decode(errors="replace")))
+
+
+def _is_our_workbook(content: bytes) -> bool:
+    """One that has since been saved from a spreadsheet program is its user's."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            sheets = re.findall(r'<sheet [^>]*?name="(.*?)"', book.read("xl/workbook.xml").decode())
+            is_as_written = b"lastModifiedBy" not in book.read("docProps/core.xml")
+    except (zipfile.BadZipFile, KeyError, ValueError):
+        return False
+    return tuple(sheets) == _SHEETS and is_as_written
+
+
+def _workbook(tables: dict[str, pd.DataFrame], path: Path) -> bytes:
     from openpyxl import Workbook
     from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
@@ -135,10 +150,11 @@ def _write_workbook(tables: dict[str, pd.DataFrame], path: Path) -> None:
 
         for row in (table.columns, *table.itertuples(index=False)):
             sheet.append(list(map(cell, row)))
-    book.save(path)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
 
 
-def write_demands(results: Results, path: Path, im: float, frame: str | None) -> Path:
+def write_demands(results: Results, path: Path, im: float, frame: str | None, force: bool) -> Path:
     """A row per record that stands at `im`. Columns are event-type-location-direction."""
     has_residuals = bool(results._of_frame(frame).residual_drift.notnull().any())
     columns, units = {}, []
@@ -157,6 +173,6 @@ def write_demands(results: Results, path: Path, im: float, frame: str | None) ->
             f"{len(table) - len(standing)} of {len(table)} records have collapsed at im = {im:g}, "
             "or were not run that high, and are left out. Give pelicun the collapse fragility too."
         )
-    with writing(path, path.parent):
-        pd.concat([pd.DataFrame([units], ["Units"], table.columns), standing]).to_csv(path)
-    return path
+    rows = pd.concat([pd.DataFrame([units], ["Units"], table.columns), standing])
+    text = rows.to_csv(index_label="" if results.finished else UNFINISHED_MARK)
+    return write_outputs({path: text.encode()}, force, _is_our_csv)[0]

@@ -1,6 +1,5 @@
 """The figures of a study, for the report and as files."""
 
-import contextlib
 import re
 from collections.abc import Sequence
 from functools import partial
@@ -11,9 +10,10 @@ import matplotlib
 import numpy as np
 
 from quakeida.common.errors import InputError, suggest
+from quakeida.common.outputs import is_our_picture, picture, write_outputs
 from quakeida.results import plots
+from quakeida.results.cautions import UNFINISHED_MARK
 from quakeida.results.display import Plot, figure_of
-from quakeida.results.export import writing
 from quakeida.results.overview import FrameOverview, overview
 from quakeida.results.pushover import Pushover
 from quakeida.results.results import Results
@@ -32,11 +32,7 @@ class Figure(NamedTuple):
 
 
 def pushovers(results: Results) -> list[Pushover]:
-    curves = []
-    for frame in results.frames:
-        with contextlib.suppress(InputError):
-            curves.append(results.pushover(frame))
-    return curves
+    return list(filter(None, map(results._pushover, results.frames)))
 
 
 def figures(results: Results, frames: list[FrameOverview]) -> list[Figure]:
@@ -89,15 +85,17 @@ def figures(results: Results, frames: list[FrameOverview]) -> list[Figure]:
     return found
 
 
-def save_figures(results: Results, folder: Path, formats: Sequence[str]) -> list[Path]:
+def save_figures(results: Results, folder: Path, formats: Sequence[str], force: bool) -> list[Path]:
     for kind in formats:
         if kind not in _FORMATS:
             raise InputError(f"There is no figure format '{kind}'. {suggest(kind, _FORMATS)}")
-    paths = []
-    with writing(folder, folder), matplotlib.rc_context(_FOR_PRINT):
+    files = {}
+    with matplotlib.rc_context(_FOR_PRINT):
         for figure in figures(results, overview(results)):
             drawn, stem = figure_of(figure.plot, (4.8, 3.6)), f"{figure.name}-{figure.frame}"
+            if not results.finished:
+                drawn.suptitle(UNFINISHED_MARK.capitalize(), color="firebrick", size="medium")
             for kind in formats:
-                paths.append(folder / (re.sub(r"[^\w.+-]", "_", stem).rstrip("-") + f".{kind}"))
-                drawn.savefig(paths[-1])
-    return paths
+                path = folder / (re.sub(r"[^\w.+-]", "_", stem).rstrip("-") + f".{kind}")
+                files[path] = picture(drawn, path)
+    return write_outputs(files, force, is_our_picture)

@@ -75,6 +75,7 @@ class Fragility:
     misfit: float
     _measure: Measure = field(repr=False, compare=False)
     _observed: tuple[Floats, Floats] = field(repr=False, compare=False)
+    finished: bool = True  # whether its campaign is
 
     def probability(self, im: ArrayLike) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):

@@ -18,6 +18,17 @@ from quakeida.results.fragility import About, Fragility, Options
 from quakeida.results.limit_states import COLLAPSE, DEMANDS, LimitState
 from quakeida.results.measure import Measure
 
+_FIRST_LEVELS_OF_A_HUNT = (0.1, (0.18, 0.05556))  # in format 1: the first, and then up or down
+
+
+def has_a_hunt(levels: Floats, planned: Flags, was_hunted: bool | None) -> bool:
+    """Beside the planned runs. Where the store does not say, a hunt is known by how it starts."""
+    others = np.isfinite(levels) & ~planned
+    if was_hunted is None:
+        first, second = (np.isin(levels, one).any(axis=1) for one in _FIRST_LEVELS_OF_A_HUNT)
+        was_hunted = bool((first & second).any())
+    return was_hunted and bool(others.any())
+
 
 @dataclass(frozen=True)
 class FrameRuns:
@@ -30,6 +41,7 @@ class FrameRuns:
     collapse_drift: float
     planned: Flags | None  # the runs at the campaign's fixed levels; None after a hunt
     is_cloud: bool
+    was_hunted: bool  # also where fixed levels were added afterwards
 
     @cached_property
     def im(self) -> Floats:
@@ -95,17 +107,25 @@ class FrameRuns:
         return xr.DataArray(np.array(rows), coordinates, name=values.name, attrs=values.attrs)
 
     def fit(self, limit: LimitState, options: Options) -> Fragility:
+        self._require_answers()
+        try:
+            return self._fit(limit, options)
+        except FitError as error:
+            if not (unconverged := np.count_nonzero(self.status == Status.NOT_CONVERGED)):
+                raise
+            raise FitError(
+                f"{error} But first see `quakeida status`: {unconverged} of its runs did not "
+                "converge, and count neither as standing nor as collapses."
+            ) from None
+
+    def _fit(self, limit: LimitState, options: Options) -> Fragility:
         about, method = About(self.frame, limit.name, self.measure), options.method
         if len(self.status) < 2:
             raise FitError("one record cannot show a dispersion. Run more records.")
-        if method is None and self.planned is not None and not limit.softens:
+        if method is None and not (self.was_hunted or limit.softens):
             method = "cloud" if self.is_cloud else "stripes"
         if method not in ("stripes", "cloud"):
-            if (
-                limit.softens
-                and self.planned is not None
-                and (self.status > 0).sum(axis=1).min() < 4
-            ):
+            if limit.softens and not self.was_hunted and (self.status > 0).sum(axis=1).min() < 4:
                 raise FitError("its slope needs four levels of each record. Hunt and fill instead.")
             lower, upper = self.capacities(limit)
             return fragility.from_capacities(lower, upper, about, options)
@@ -125,3 +145,16 @@ class FrameRuns:
             runs = Stripes(self.im[used], collapsed | (demand >= limit.threshold), record)
         never = runs.records - np.unique(record[runs.reached]).size
         return fragility.from_runs(runs, about, options, method, runs.records, never)
+
+    def _require_answers(self) -> None:
+        if np.isin(self.status, (Status.COMPLETED, Status.COLLAPSED)).any():
+            return
+        unconverged = np.count_nonzero(self.status == Status.NOT_CONVERGED)
+        if not self.status.any():
+            raise FitError("it has no runs yet. Run its campaign.")
+        if not unconverged:
+            raise FitError("every run failed. `quakeida status` shows why.")
+        raise FitError(
+            "no run converged. `quakeida status` shows where each one stopped. Check the model, "
+            "analysis.time_step and analysis.tolerance."
+        )

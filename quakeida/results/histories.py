@@ -1,23 +1,22 @@
 """Reads time histories from a store's batches."""
 
-from typing import Any
+import functools
+from typing import Any, NamedTuple
 
 import dask.array
 import numpy as np
 import xarray as xr
-import zarr
 from xarray.plot.accessor import DatasetPlotAccessor
 
-from quakeida.common.layout import (
-    ACROSS_HISTORIES,
-    ALL_HISTORIES,
-    HISTORY_VARIABLES,
-    MEMBER_HISTORIES,
-    batch_path,
-)
+from quakeida.common.errors import InputError
+from quakeida.common.layout import ALL_HISTORIES, PEAKS
 from quakeida.common.location import Location
+from quakeida.store.batches import PLACE, stored_run
+from quakeida.store.damage import DamageError
+from quakeida.store.histories import BatchReader, StoredRun, folder, names_of
+from quakeida.store.manifest import read_manifest
+from quakeida.store.reading import StoreReader
 
-_PLACE = ["history_batch", "history_start", "samples"]
 _OF_RUN = ["im", "scale", "status"]
 
 
@@ -38,9 +37,14 @@ class History(xr.Dataset):
         return _HistoryPlots(self)
 
 
-def _names(frame: dict[str, Any]) -> list[str]:
-    more = [*ACROSS_HISTORIES] * frame["two_axes"] + [*MEMBER_HISTORIES] * bool(frame["members"])
-    return [*HISTORY_VARIABLES, *more]
+class _Source(NamedTuple):
+    store: Location
+    store_id: str
+    generation: int  # of the table that says where the histories are
+
+
+def _source(reader: StoreReader) -> _Source:
+    return _Source(reader.location, reader.attributes["store_id"], reader.files.generation)
 
 
 def _coordinates(runs: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:
@@ -48,34 +52,39 @@ def _coordinates(runs: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:
     return runs.assign_coords(member=frame["members"]) if frame["members"] else runs
 
 
-def read_run(store: Location, run: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:
+def read_run(reader: StoreReader, run: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:
     """`run` is one cell of the run table."""
-    batch, start, samples = (int(run[name]) for name in _PLACE)
+    names = names_of(frame)
+    needed = [*PLACE, *(PEAKS[name] for name in names if name in PEAKS)]
+    while True:
+        source, cell = _source(reader), run[needed].compute()
+        stored = stored_run({name: cell[name].values for name in needed}, (), names)
+        try:
+            histories = {name: _read(source, name, stored) for name in names}
+            break
+        except InputError:
+            reader.files.refresh()  # a driver may have merged its batch just now
+            if _source(reader) == source:
+                raise
     variables = {
-        name: (
-            ("time", *ALL_HISTORIES[name].dimensions[1:]),
-            _read(store, name, batch, start, samples),
-            _attributes(name),
-        )
-        for name in _names(frame)
+        name: (("time", *ALL_HISTORIES[name].dimensions[1:]), values, _attributes(name))
+        for name, values in histories.items()
     }
     return History(variables, _coordinates(run, frame).coords)
 
 
-def read_runs(store: Location, runs: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:
+def read_runs(reader: StoreReader, runs: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:
     """All of one frame's runs, padded with NaN to the longest. A chunk is one run."""
-    places = np.stack([runs[name].values for name in _PLACE], axis=-1)
+    source, places = _source(reader), np.stack([runs[name].values for name in PLACE], axis=-1)
     longest = int(np.nanmax(places[..., -1], initial=1))
-    cells = dask.array.from_array(places, chunks=(1, 1, -1))
     variables, coordinates = {}, _coordinates(runs, frame).coords
-    for name in _names(frame)[1:]:
+    for name in names_of(frame)[1:]:
         across = ALL_HISTORIES[name].dimensions[1:]
         shape = (longest, *(coordinates.sizes[dimension] for dimension in across))
+        peaks = np.atleast_3d(runs[PEAKS.get(name, PEAKS["drift"])].values)
+        cells = dask.array.from_array(np.concatenate([places, peaks], axis=-1), chunks=(1, 1, -1))
         lazy = cells.map_blocks(
-            _padded,
-            store,
-            name,
-            shape,
+            functools.partial(_padded, source, name, shape),
             chunks=(1, 1, *shape),
             new_axis=[3] if across else None,
             meta=np.empty((0,) * (2 + len(shape)), np.float32),
@@ -90,14 +99,26 @@ def _attributes(name: str) -> dict[str, str]:
     return {"units": ALL_HISTORIES[name].units, "long_name": ALL_HISTORIES[name].meaning}
 
 
-def _read(store: Location, name: str, batch: int, start: int, samples: int) -> Any:
-    place = (batch_path(store, batch) / name).for_zarr(read_only=True)
-    return zarr.open_array(place, mode="r")[start : start + samples]
+def _read(source: _Source, name: str, run: StoredRun) -> Any:
+    try:
+        return BatchReader(source.store, source.store_id, run.batch).read(name, run)
+    except DamageError:
+        latest, _ = read_manifest(source.store)
+        is_gone = not (source.store / folder(run.batch)).names()
+        if is_gone and latest and latest.generation != source.generation:
+            raise InputError(
+                f"{source.store}: {folder(run.batch)} is missing, and the store has changed since "
+                "these results were opened. Open them again."
+            ) from None
+        raise
 
 
-def _padded(cell: np.ndarray, store: Location, name: str, shape: tuple[int, ...]) -> np.ndarray:
+def _padded(source: _Source, name: str, shape: tuple[int, ...], cell: np.ndarray) -> np.ndarray:
+    """The cell holds the run's place, and then the peaks of this history or else of the drift."""
     values = np.full((1, 1, *shape), np.nan, np.float32)
-    if np.isfinite(cell).all():
-        batch, start, samples = map(int, cell.ravel())
-        values[0, 0, :samples] = _read(store, name, batch, start, samples)
+    place, peaks = np.split(cell.ravel(), [len(PLACE)])
+    if np.isfinite(place).all():
+        batch, start, samples = map(int, place)
+        run = StoredRun(batch, start, samples, {name if name in PEAKS else "drift": peaks})
+        values[0, 0, :samples] = _read(source, name, run)
     return values

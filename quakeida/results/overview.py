@@ -1,14 +1,12 @@
 """The facts that the printed summary and the report both give."""
 
 import math
-import time
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from quakeida.common import layout
 from quakeida.common.errors import FitError
 from quakeida.common.outcomes import Status
 from quakeida.results.fragility import Fragility
@@ -34,11 +32,11 @@ def count_outcomes(status: np.ndarray) -> dict[str, int]:
 
 def troubled_runs(results: Results) -> list[dict[str, Any]]:
     """Those that did not converge or failed, with how far they came."""
-    failures = layout.read_progress(results._location).get("failures", [])
+    failures = results._reader.progress.get("failures", [])
     logs = {(run["frame"], run["record"], run["im"]): run["log"] for run in failures}
     found = []
     for frame in results.frames:
-        loaded = results._runs_of(frame)
+        loaded = results._load(frame)
         if not (troubled := loaded.status > Status.COLLAPSED).any():
             continue
         runs, records = loaded.runs[["samples", "time_step", "peak_drift"]].load(), results.records
@@ -56,32 +54,8 @@ def troubled_runs(results: Results) -> list[dict[str, Any]]:
     return found
 
 
-def campaign_status(results: Results) -> dict[str, Any]:
-    progress = layout.read_progress(results._location)
-    outcomes, troubled = count_outcomes(results.runs.status.values), troubled_runs(results)
-    return {
-        "store": str(results.store),
-        "finished": progress.get("runs_left") == 0,
-        "runs_done": sum(outcomes.values()),
-        "runs_left": progress.get("runs_left"),
-        "seconds_left": progress.get("seconds_left"),
-        "seconds_since_update": round(time.time() - progress.get("updated", time.time())),
-        "workers": progress.get("workers", 0),
-        "outcomes": outcomes,
-        "failures": [run for run in troubled if run["status"] == "failed"],
-        "not_converged": [run for run in troubled if run["status"] == "not_converged"],
-    }
-
-
-def unfinished(results: Results) -> str | None:
-    if layout.read_progress(results._location).get("runs_left") == 0:
-        return None
-    return "The campaign is not finished, so these results will change."
-
-
 def general_cautions(results: Results) -> list[str]:
-    cautions = list(filter(None, [unfinished(results)]))
-    periods = results.runs.im_period.values
+    cautions, periods = [], results.runs.im_period.values
     if periods.max() > 1.001 * periods.min():
         cautions.append(
             "Each frame's intensity is at its own period, so their capacities cannot be compared "
@@ -138,7 +112,7 @@ def _of_outcomes(results: Results, frame: str, fits: list[Fragility]) -> list[st
 def _of_fits(results: Results, frame: str, fits: list[Fragility]) -> list[str]:
     cautions = []
     for fit in fits:
-        if fit.limit_state == COLLAPSE and fit.n_interval and not unfinished(results):
+        if fit.limit_state == COLLAPSE and fit.n_interval and fit.finished:
             curves = results.ida_curves(frame).curves
             wide = [r for r, c in curves.items() if c.capacity_bounds[0] < c.collapses < math.inf]
             cautions.append(

@@ -44,6 +44,7 @@ class P695:
     acceptable_20: float
     probability_at_mce: float
     passes: bool
+    finished: bool = True  # whether its campaign is
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))

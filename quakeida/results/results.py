@@ -14,14 +14,16 @@ from quakeida.common import layout
 from quakeida.common.errors import FitError, InputError, suggest, warn
 from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
-from quakeida.results import histories, limit_states, p695, rescaling
+from quakeida.results import cautions, histories, limit_states, p695, rescaling
 from quakeida.results.curves import IdaCurves
 from quakeida.results.display import as_html
 from quakeida.results.fragility import Fragility, Options
-from quakeida.results.frame_runs import FrameRuns
+from quakeida.results.frame_runs import FrameRuns, has_a_hunt
 from quakeida.results.measure import Measure
 from quakeida.results.pushover import Pushover
 from quakeida.results.views import Loop, MemberLoop, Profile
+from quakeida.store import pushovers
+from quakeida.store.reading import StoreReader
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,18 +32,16 @@ if TYPE_CHECKING:
 
 def open_results(store: str | Path) -> "Results":
     """The results in a store, as they stand now. Values are read only when they are used."""
-    return Results(Location.of(store))
+    return Results(StoreReader(Location.of(store), warns=True))
 
 
 class Results:
     """Wherever a method takes `frame`, it may be left out if there is only one."""
 
-    def __init__(self, location: Location) -> None:
-        self._attributes, self._location = layout.read_attributes(location), location
-        self.store = location.address
-        self.runs: xr.Dataset = xr.open_zarr(location.for_zarr(True), decode_timedelta=False)
-        if "status" not in self.runs:
-            raise InputError(f"{location}: the store has no runs yet. Run its campaign.")
+    def __init__(self, reader: StoreReader) -> None:
+        self._reader, self._attributes = reader, reader.attributes
+        self.store = reader.location.address
+        self.runs: xr.Dataset = reader.dataset()
         self._whole, settings = self.runs, self._attributes["settings"]
         self._measure = Measure(
             settings["measure"], None, settings["damping"], settings["scaling"] == "set"
@@ -49,10 +49,16 @@ class Results:
         self._loaded: dict[str, FrameRuns] = {}
 
     def __repr__(self) -> str:
-        return f"<Results in {self.store}: {', '.join(self.frames)}; {len(self.records)} records>"
+        facts = [", ".join(self.frames), f"{len(self.records)} records"]
+        facts += [] if self.finished else [cautions.UNFINISHED_MARK]
+        return f"<Results in {self.store}: {'; '.join(facts)}>"
 
     def _repr_html_(self) -> str:
-        facts = {"frames": ", ".join(self.frames), "records": len(self.records)}
+        facts = {
+            "frames": ", ".join(self.frames),
+            "records": len(self.records),
+            "finished": self.finished,
+        }
         return as_html(f"Results in {self.store}", facts) + self.runs._repr_html_()
 
     @property
@@ -63,7 +69,27 @@ class Results:
     def records(self) -> list[str]:
         return self.runs.record.values.tolist()
 
+    @property
+    def finished(self) -> bool:
+        """A frame or a record may have been dropped before its runs were all made."""
+        items = self._items("frames") + self._items("records")
+        is_current = any(item.get("listed", True) for item in self._items("frames"))
+        return all(item.get("finished", True) for item in items) and (
+            self._reader.is_finished or not is_current
+        )
+
     # Other views of the same store.
+
+    def listed(self) -> "Results":
+        """Without the frames and records that the campaign has dropped."""
+        kept = {
+            kind: [n for n, item in enumerate(self._items(f"{kind}s")) if item.get("listed", True)]
+            for kind in ("frame", "record")
+        }
+        if not all(kept.values()):
+            raise InputError("The campaign lists none of these frames or records any more.")
+        dropped = {kind: at for kind, at in kept.items() if len(at) < self.runs.sizes[kind]}
+        return self._with(self.runs.isel(dropped), self._measure)
 
     def select(self, **wanted: Any) -> "Results":
         """Some frames or records: `frame=`, `record=` or any record column, each one or a list."""
@@ -123,13 +149,14 @@ class Results:
         cell = runs.isel(run=int(chosen.argmax()))
         if cell.status == Status.FAILED:
             raise InputError(f"That run of {record} failed, and left no history.")
-        return histories.read_run(self._location, cell, self._frame_attributes(frame)).load()
+        return histories.read_run(self._reader, cell, self._frame_attributes(frame)).load()
 
     def histories(self, frame: str | None = None) -> xr.Dataset:
         """Every run's history, lazily, by record, run and sample. `time` gives each sample's."""
         self._require_histories()
+        self._warn_of_cautions()
         return histories.read_runs(
-            self._location, self._of_frame(frame), self._frame_attributes(frame)
+            self._reader, self._of_frame(frame), self._frame_attributes(frame)
         )
 
     def loop(
@@ -190,9 +217,8 @@ class Results:
         if runs.is_cloud and self._measure.name == "scale":
             runs = self.with_measure("sa")._runs_of(frame)
         try:
-            return (runs.with_unconverged_as_collapses() if unconverged_collapse else runs).fit(
-                limit, options
-            )
+            runs = runs.with_unconverged_as_collapses() if unconverged_collapse else runs
+            return replace(runs.fit(limit, options), finished=self.finished)
         except FitError as error:
             raise FitError(
                 f"{runs.frame}: no fragility can be fitted for {limit.name}: {error}"
@@ -207,14 +233,11 @@ class Results:
 
     def pushover(self, frame: str | None = None) -> Pushover:
         """The first-mode pushover that the campaign made."""
-        frame = _choose("frame", frame, self.frames)
-        group = self._location / layout.PUSHOVERS / str(self._whole.indexes["frame"].get_loc(frame))
-        if "zarr.json" not in group.names():
+        if (curve := self._pushover(frame := _choose("frame", frame, self.frames))) is None:
             raise InputError(
                 f"{frame} has no pushover yet. Run its campaign, with pushover = true."
             )
-        curve = xr.open_zarr(group.for_zarr(True), chunks=None)
-        return Pushover.from_fields(curve.attrs | {str(name): curve[name].values for name in curve})
+        return curve
 
     def p695(
         self,
@@ -240,7 +263,8 @@ class Results:
         for caution in curve.cautions:
             warn(f"{frame}: {caution}")
         ductility = replace(curve, design_period=period).p695_ductility
-        return p695.evaluate(frame, median, period, ductility, category, ratings, "near" in suite)
+        margin = p695.evaluate(frame, median, period, ductility, category, ratings, "near" in suite)
+        return replace(margin, finished=self.finished)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Each frame's median IDA curve."""
@@ -248,7 +272,7 @@ class Results:
 
         return plot_medians([self.ida_curves(frame) for frame in self.frames], ax)
 
-    # The way out.
+    # The way out. `force` overwrites a file that quakeida did not write.
 
     def to_dataframe(self) -> "pd.DataFrame":
         """A row per run, with its largest demands and its record's columns."""
@@ -256,31 +280,37 @@ class Results:
 
         return run_rows(self)
 
-    def export(self, path: str | Path) -> list[Path]:
+    def export(self, path: str | Path, *, force: bool = False) -> list[Path]:
         """Tidy tables: a workbook if `path` ends in .xlsx, and else CSV files in that folder."""
         from quakeida.results.export import write_tables
 
-        return write_tables(self, Path(path))
+        return write_tables(self, Path(path), force)
 
-    def to_pelicun(self, path: str | Path, im: float, frame: str | None = None) -> Path:
+    def to_pelicun(
+        self, path: str | Path, im: float, frame: str | None = None, *, force: bool = False
+    ) -> Path:
         """The demands at one intensity, as the CSV that pelicun loads."""
         from quakeida.results.export import write_demands
 
-        return write_demands(self, Path(path), im, frame)
+        return write_demands(self, Path(path), im, frame, force)
 
-    def report(self, path: str | Path) -> Path:
+    def report(self, path: str | Path, *, force: bool = False) -> Path:
         """Writes one HTML file that needs no network."""
         from quakeida.results.report import write_report
 
-        return write_report(self, Path(path))
+        return write_report(self, Path(path), force)
 
     def save_figures(
-        self, folder: str | Path, formats: Sequence[str] = ("svg", "pdf", "png")
+        self,
+        folder: str | Path,
+        formats: Sequence[str] = ("svg", "pdf", "png"),
+        *,
+        force: bool = False,
     ) -> list[Path]:
         """The report's figures, each in a file of its own."""
         from quakeida.results.figures import save_figures
 
-        return save_figures(self, Path(folder), formats)
+        return save_figures(self, Path(folder), formats, force)
 
     def _with(self, runs: xr.Dataset, measure: Measure) -> "Results":
         other = copy.copy(self)
@@ -302,23 +332,50 @@ class Results:
             )
         return limit
 
+    def _items(self, kind: str) -> list[dict[str, Any]]:
+        """The attributes of this view's "frames" or "records"."""
+        by_name = {item["name"]: item for item in self._attributes[kind]}
+        return [by_name[name] for name in getattr(self, kind)]
+
+    def _cautions(self) -> list[str]:
+        found = [] if self.finished else [cautions.UNFINISHED]
+        found += cautions.of_dropped(self._items("frames"), self._items("records"))
+        return found + cautions.of_numerics(self.runs)
+
+    def _warn_of_cautions(self) -> None:
+        for caution in self._cautions():
+            warn(caution)
+
+    def _pushover(self, frame: str) -> Pushover | None:
+        position = [item["name"] for item in self._attributes["frames"]].index(frame)
+        fields = pushovers.read(self._reader.files, position, self._reader.is_finished)
+        return None if fields is None else Pushover.from_fields(fields)
+
     def _runs_of(self, frame: str | None) -> FrameRuns:
+        if not self._loaded:
+            self._warn_of_cautions()
+        return self._load(frame)
+
+    def _load(self, frame: str | None) -> FrameRuns:
         frame = _choose("frame", frame, self.frames)
         if frame not in self._loaded:
             runs, settings = self._of_frame(frame), self._attributes["settings"]
             status = runs.status.values  # first: the driver writes it last
+            described = self._frame_attributes(frame)
             shared = self._attributes["campaign"]["intensity"].get("levels", [])
-            own = {record["name"]: record["levels"] for record in self._attributes["records"]}
-            planned = None
-            if shared or any(own.values()):
+            shared = described.get("levels", shared)  # a dropped frame keeps its own
+            own = [record["levels"] for record in self._items("records")]
+            planned, was_hunted = None, True
+            if shared or any(record["levels"] for record in self._attributes["records"]):
                 # Levels left by an earlier hunt were chosen by their outcomes, and are no stripes.
                 levels = self._whole.im.sel(frame=frame, record=self.records).values
-                pairs = zip(levels, self.records, strict=True)
-                planned = np.array([np.isin(row, shared + own[record]) for row, record in pairs])
-            is_cloud = settings["measure"] == "scale" and len(set(shared)) == 1
-            measure = self._measure_of(frame, self._measure)
+                pairs = zip(levels, own, strict=True)
+                planned = np.array([np.isin(row, shared + more) for row, more in pairs])
+                was_hunted = has_a_hunt(levels, planned, described.get("hunted"))
+            is_cloud = settings["measure"] == "scale" and len(set(shared)) == 1 and not was_hunted
+            measure, stops_at = self._measure_of(frame, self._measure), settings["collapse_drift"]
             self._loaded[frame] = FrameRuns(
-                frame, runs, status, measure, settings["collapse_drift"], planned, is_cloud
+                frame, runs, status, measure, stops_at, planned, is_cloud, was_hunted
             )
         return self._loaded[frame]
 

@@ -12,6 +12,7 @@ from typing import Any
 
 from quakeida import examples
 from quakeida.common.errors import InputError
+from quakeida.common.outputs import write_outputs
 from quakeida.scripts.events import ScriptError
 from quakeida.scripts.inference import Guess, guess
 from quakeida.scripts.reading import examine, in_child
@@ -29,6 +30,7 @@ def write_starter(
     directory: Path | None = None,
     function: str | None = None,
     settings: Sequence[str] = (),
+    force: bool = False,
 ) -> list[Path]:
     """The campaign, and then the frame file. `settings` are NAME=VALUE."""
     paths = tuple(path.parent.resolve() / path.name for path in scripts)
@@ -43,9 +45,7 @@ def write_starter(
     name = f"{re.sub(r'[^-.A-Za-z0-9_]+', '-', stem).strip('-.') or 'frame'}.toml"
     name = "frame.toml" if name.lower() == examples.CAMPAIGN else name
     texts = {examples.CAMPAIGN: _campaign(name), name: _frame(request, found, name)}
-    return examples.write_new(
-        {folder / file: text.encode() for file, text in texts.items()}, folder
-    )
+    return write_outputs({folder / file: text.encode() for file, text in texts.items()}, force)
 
 
 def _setting(text: str) -> tuple[str, Any]:

@@ -243,8 +243,8 @@ class Model:
 
 
 def canonical(value: object) -> str:
-    # Stores keep this checksum. Rounding hides last-digit differences between machines, and
-    # leaving out defaults lets a class gain a field without changing it.
+    # Rounding hides last-digit differences between machines. Stores know a script by this form of
+    # its commands, so that of tuples, numbers and text must never change. Classes may be renamed.
     if is_dataclass(value):
         given = (
             f"{part.name}={canonical(getattr(value, part.name))}"

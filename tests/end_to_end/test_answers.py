@@ -11,9 +11,9 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-import zarr
 from helpers import noise
 from matplotlib.figure import Figure
+from stores import set_status
 
 import quakeida
 from quakeida import Campaign, FitError, InputError, QuakeidaWarning
@@ -98,7 +98,7 @@ def test_the_default_method_follows_the_campaign(moment, run, tmp_path):
 
 def test_the_summary_shows_what_runs_that_did_not_converge_could_do(results, command, tmp_path):
     store = shutil.copytree(results.store, tmp_path / "r.zarr")
-    zarr.open_array(store / "status", mode="r+")[0, 3, 0] = 3  # the record's lowest level
+    set_status(store, (0, 3, 0), 3)  # the record's lowest level
     lower = quakeida.open_results(store).fragility(frame="moment-3", unconverged_collapse=True)
     assert lower.median < 0.8 * results.fragility(frame="moment-3").median
     assert f"would be {lower.median:.4g}" in command("fragility", store).err

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 from campaigns import OSCILLATOR, RECORDS, files, levels, table
-from helpers import needs_opensees, noise
+from helpers import needs_opensees
 
 import quakeida
 from quakeida import Campaign, FitError, InputError
@@ -42,7 +42,7 @@ def test_plain_xarray_reads_the_store_as_it_grows(run):
     sizes = {"frame": 2, "record": 5, "run": 2, "storey": 3, "floor": 4}
     assert dict(runs.sizes) == sizes | {"spectral_period": 230}
     assert all("units" in variable.attrs for variable in runs.variables.values())
-    assert runs.attrs["format_version"] == 1
+    assert runs.attrs["format_version"] == 2
     assert runs.status.attrs["flag_meanings"].split()[3] == "not_converged"
     assert runs.peak_drift.sel(frame="oscillator", storey=[2, 3]).isnull().all()
     for record in RECORDS:
@@ -116,36 +116,6 @@ def test_one_worker_or_two_give_the_same_numbers(tmp_path):
     assert table(one).equals(table(two))
 
 
-@pytest.mark.parametrize(
-    ("changes", "difference"),
-    [
-        ({"analysis": {"collapse_drift": 0.05}}, "collapse_drift = 0.1, not 0.05"),
-        ({"analysis": {"time_step": 0.001}}, "time_step = 0.01, not 0.001"),
-        ({"intensity": levels(0.1, measure="pga")}, "measure = sa, not pga"),
-        ({"frames": ["example:moment-3"]}, "holds the frame 'oscillator'"),
-        ({"records": RECORDS[:2]}, "holds the record 'noise-2'"),
-        ({"records": [noise(0, peak=0.1), *RECORDS[1:]]}, "record 'noise-0' has changed"),
-    ],
-)
-def test_another_campaigns_store_is_refused_unharmed(run, changes, difference):
-    store = run(intensity=levels(0.1)).store
-    before = files(store)
-    with pytest.raises(InputError, match=f"belongs to another campaign: .*{difference}"):
-        run(**{"intensity": levels(0.1)} | changes)
-    assert files(store) == before
-
-
-def test_a_changed_frame_is_known_by_its_content(run, tmp_path):
-    frame = tmp_path / "frame.toml"
-    frame.write_text('type = "oscillator"\nperiod = 1.0')
-    run([frame], intensity=levels(0.1))
-    frame.write_text('# the same\ntype = "oscillator"\nperiod = "1000 ms"')
-    run([frame], intensity=levels(0.1))
-    frame.write_text('type = "oscillator"\nperiod = 1.0\nyield_strength = 0.3')
-    with pytest.raises(InputError, match="frame 'frame' has changed"):
-        run([frame], intensity=levels(0.1))
-
-
 def test_a_folder_that_is_not_a_store_is_left_alone(run, tmp_path):
     (tmp_path / "thesis.txt").write_text("years of work")
     with pytest.raises(InputError, match="not a quakeida store"):
@@ -177,7 +147,7 @@ def test_runs_that_do_not_converge_are_never_collapses(run):
         ["example:moment-3"], RECORDS[:2], intensity=levels(1.0), analysis={"tolerance": 1e-300}
     )
     assert (results.runs.status == 3).all()
-    with pytest.raises(FitError):
+    with pytest.raises(FitError, match="no run converged"):
         results.fragility()
 
 

@@ -20,7 +20,8 @@ import quakeida
 from quakeida import Campaign, InputError, QuakeidaError
 from quakeida.cluster.connect import local_cluster
 from quakeida.common import stopping
-from quakeida.pipeline import limits, lock, tasks
+from quakeida.pipeline import limits, tasks
+from quakeida.store import lock
 from quakeida.workers.opensees.child import Child, OpenSeesError
 
 
@@ -34,15 +35,20 @@ def wait_for_batches(store, before, count):
     wait_for(lambda: len(batches(store) - before) >= count)
 
 
-def finished_batches(store):
-    receipts = {int(path.stem.split("-")[1]) for path in store.glob("progress/receipt-*.json")}
-    saved = quakeida.open_results(store).runs
-    return receipts | set(saved.history_batch.values[saved.status.values > 0].astype(int))
+def finished_runs(store):
+    """In the table, or with a receipt."""
+    saved = np.count_nonzero(quakeida.open_results(store).runs.status.values)
+    levels = quakeida.open_results(store).runs.im.squeeze("frame").to_pandas()
+    runs = {(record, im) for record, row in levels.iterrows() for im in row.dropna()}
+    assert len(runs) == saved
+    for receipt in store.glob("progress/receipt-*.json"):
+        runs |= {(record, run["im"]) for record, run, _ in json.loads(receipt.read_text())["runs"]}
+    return runs
 
 
 @pytest.mark.parametrize("fault", [signal.SIGINT, signal.SIGKILL])
-def test_the_driver_is_stopped(hunt, undisturbed, fault):
-    store, kept = hunt.with_name("results.zarr"), set()
+def test_the_driver_is_stopped(hunt, undisturbed, command, fault):
+    store = hunt.with_name("results.zarr")
     for count, delay in moments(int(fault)):
         before, driver = batches(store), start("run", hunt, "--workers", 2)
         wait_for_batches(store, before, count)
@@ -53,11 +59,19 @@ def test_the_driver_is_stopped(hunt, undisturbed, fault):
         else:
             driver.kill()
             driver.communicate()
-        kept |= finished_batches(store)
-    assert json.loads(finish(start("run", hunt, "--json"))[0])["runs_reused"] > 0
-    assert table(quakeida.open_results(store)).equals(undisturbed)
-    assert kept <= finished_batches(store)
-    assert len(finished_batches(store)) == len(batches(store))
+        state = command.json("status", store)
+        assert not (state["finished"] or state["running"] or state["workers"])
+        assert state["seconds_left"] is None
+        assert 0 < state["runs_done"] <= len(finished_runs(store))  # a worker may outlive it
+        assert "No driver is running" in command("status", store).out
+    reused = json.loads(finish(start("run", hunt, "--json"))[0])["runs_reused"]
+    assert reused >= state["runs_done"]
+    results = quakeida.open_results(store)
+    assert table(results).equals(undisturbed)
+    assert command.json("check", store)["whole"]
+    spared = json.loads((store / "progress/zarr.json").read_text())["attributes"]["spared"]
+    claimed = set(results.runs.history_batch.to_series().dropna())
+    assert {int(path.parent.name) for path in batches(store)} == claimed | set(spared)
 
 
 class InterruptedAsItDies:
@@ -92,7 +106,8 @@ def test_workers_are_killed_and_a_second_driver_is_refused(hunt, undisturbed, co
         workers[number % len(workers)].kill()
     driver.send_signal(signal.SIGSTOP)
     assert "another quakeida is running" in command.refused("run", hunt)
-    assert not command.json("status", store)["finished"]
+    state = command.json("status", store)
+    assert state["running"] and not state["finished"]
     driver.send_signal(signal.SIGCONT)
     finish(driver)
     assert table(quakeida.open_results(store)).equals(undisturbed)

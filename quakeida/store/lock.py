@@ -20,6 +20,7 @@ import psutil
 from quakeida.common import layout
 from quakeida.common.errors import InputError, QuakeidaError
 from quakeida.common.location import Location
+from quakeida.store import checksums
 
 RENEW_SECONDS = 5.0
 _MISSED_RENEWALS = 4
@@ -27,7 +28,7 @@ _MISSED_RENEWALS = 4
 
 class Lock:
     def __init__(self, store: Location) -> None:
-        self._store, self._lease = store, store / layout.PROGRESS / "lease.json"
+        self._store, self._lease = store, _lease(store)
         self._holder = {"id": uuid.uuid4().hex, "host": socket.gethostname(), "pid": os.getpid()}
         self._released, self._lost = threading.Event(), False
         self._renewer = threading.Thread(target=self._keep_renewing, daemon=True)
@@ -46,9 +47,8 @@ class Lock:
         self._released.set()
         if self._renewer.ident is not None:
             self._renewer.join()
-            with contextlib.suppress(OSError):
-                if not self._lost:
-                    self._lease.remove()
+            if not self._lost:
+                self._lease.remove()
         if self._folder is not None:
             os.close(self._folder)
 
@@ -94,20 +94,37 @@ class Lock:
                 raise self._refuse(f", as process {now['pid']} on {now['host']}")
 
     def _read(self) -> dict[str, Any]:
-        try:
-            return json.loads(self._lease.read())
-        except (FileNotFoundError, ValueError):
-            return {}
+        return _read_lease(self._store)
 
     def _renew(self) -> None:
         self._lease.write(json.dumps(self._holder | {"renewed": time.time()}).encode())
 
     def _keep_renewing(self) -> None:
         while not self._lost and not self._released.wait(RENEW_SECONDS):
-            with contextlib.suppress(OSError):
+            with contextlib.suppress(OSError, InputError):
                 self._lost = self._read().get("id", self._holder["id"]) != self._holder["id"]
                 if not self._lost:
                     self._renew()
+
+
+def has_a_driver(store: Location) -> bool:
+    """One that died on another machine is known only once its lease has lapsed."""
+    if not (lease := _read_lease(store)):
+        return False
+    if lease["host"] == socket.gethostname() and _has_ended(lease["pid"]):
+        return False
+    return time.time() - lease["renewed"] < _MISSED_RENEWALS * RENEW_SECONDS
+
+
+def _lease(store: Location) -> Location:
+    return store / layout.PROGRESS / "lease.json"
+
+
+def _read_lease(store: Location) -> dict[str, Any]:
+    """Nothing if it is damaged: a living driver soon writes it again."""
+    lease = checksums.load_unchecked(_lease(store).read())
+    is_whole = isinstance(lease, dict) and lease.keys() >= {"id", "host", "pid", "renewed"}
+    return lease if is_whole else {}
 
 
 def _has_ended(pid: int) -> bool:

@@ -1,0 +1,47 @@
+"""What holds for all the results in a store, and is said wherever they are used."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+UNFINISHED = "The campaign is not finished, so these results will change."
+UNFINISHED_MARK = "campaign not finished"  # in tables and figures
+_MOST_NAMED = 5
+
+
+def of_dropped(frames: list[dict[str, Any]], records: list[dict[str, Any]]) -> list[str]:
+    parts = []
+    for kind, items in (("frame", frames), ("record", records)):
+        if names := [item["name"] for item in items if not item.get("listed", True)]:
+            parts.append(f"the {kind}{'s' * (len(names) > 1)} {_listed(names)}")
+    if not parts:
+        return []
+    return [
+        f"These results include {' and '.join(parts)}, which the campaign no longer lists. "
+        "--listed (in Python, listed()) leaves out what was dropped."
+    ]
+
+
+def revisions_of(runs: xr.Dataset) -> list[int]:
+    """Of the numerics that made these runs. Format 1 had only the first."""
+    found = runs.numerics_revision.values if "numerics_revision" in runs else np.ones(1)
+    return np.unique(found[np.isfinite(found)]).astype(int).tolist()
+
+
+def of_numerics(runs: xr.Dataset) -> list[str]:
+    if "numerics_revision" not in runs:
+        return []
+    runs = runs[["numerics_revision"]].compute()
+    mixed = [str(name) for name in runs.frame.values if len(revisions_of(runs.sel(frame=name))) > 1]
+    if not mixed:
+        return []
+    return [
+        f"The runs of {_listed(mixed)} were made with different revisions of the numerics. "
+        "`quakeida run --redo FRAME` replaces a frame's runs."
+    ]
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

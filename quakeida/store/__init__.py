@@ -1,0 +1,1 @@
+"""The Zarr store: writing, locking, reading, checking and repair. See docs/store.md."""
