@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
-from quakeida.cluster import keys
+from quakeida.cluster import directives, keys
 from quakeida.cluster.site import Site
 from quakeida.common.threads import ONE_THREAD
 
@@ -22,6 +22,7 @@ JOBS: dict[str, Any] = {
     "lsf": lsf.LSFJob,
     "sge": sge.SGEJob,
 }
+_PREFIXES = {"slurm": "#SBATCH", "pbs": "#PBS", "lsf": "#BSUB", "sge": "#$"}
 _MEMORY_PER_CORE = 2_000_000_000
 _SECONDS_TO_FIND_THE_SCHEDULER = 60
 _LONGEST_MARGIN = 300  # before the wall time, at which workers retire
@@ -59,7 +60,11 @@ def driver_script(site: Site, arguments: Sequence[str], log: Path) -> str:
     """In an allocation the driver shares the workers' nodes. Otherwise it has a small job."""
     if not site.is_allocation:
         own = {"memory": site.driver_memory, "walltime": site.driver_walltime}
-        site = site.model_copy(update=own | {"cores": 1, "gpus": 0})
+        megabytes = math.ceil(site.driver_memory / 2**20)
+        shared = directives.for_driver(site.queue, site.directives, megabytes, site.gpus > 0)
+        site = site.model_copy(update=own | {"cores": 1, "gpus": 0, "directives": shared})
+    theirs = directives.merge(site.queue, site.directives, site.driver_directives)
+    site = site.model_copy(update={"directives": theirs})
     lines = [f"cd {shlex.quote(str(Path.cwd()))} || exit 2", f"exec >>{shlex.quote(str(log))} 2>&1"]
     command = [sys.executable, "-P", "-m", "quakeida", *arguments]
     return _script(_header(site, "quakeida"), [*lines, *site.setup], command)
@@ -71,6 +76,17 @@ def _script(header: str, lines: list[str], command: list[str]) -> str:
 
 
 def _header(site: Site, name: str) -> str:
+    if site.omit:
+        # Against all that we may write, because campaigns of any size share a site file.
+        fullest = {"partition": "any", "account": "any", "nodes": 2, "gpus": 1}
+        every = _our_directives(site.model_copy(update=fullest), name)
+        directives.check_omitted(site.queue, every, site.omit)
+    ours = directives.omit(site.queue, _our_directives(site, name), site.omit)
+    merged = directives.merge(site.queue, ours, site.directives)
+    return "\n".join(f"{_PREFIXES[site.queue]} {directive}" for directive in merged)
+
+
+def _our_directives(site: Site, name: str) -> list[str]:
     minutes, nodes = math.ceil(site.walltime / 60), site.nodes or 1
     memory = site.memory or site.cores * _MEMORY_PER_CORE
     megabytes, cores, gpus = math.ceil(memory / 2**20), site.cores, site.gpus
@@ -99,15 +115,14 @@ def _header(site: Site, name: str) -> str:
             options["resource_spec"] = f"m_mem_free={megabytes // cores}M" + f",gpu={gpus}" * bool(
                 gpus
             )
-            has_own = any(line.startswith("-pe") for line in site.directives)
-            slots = [f"-pe smp {nodes * cores}"] * (nodes * cores > 1 and not has_own)
+            slots = [f"-pe smp {nodes * cores}"] * (nodes * cores > 1)
             extra = ["-V", "-S /bin/bash", "-o /dev/null", *slots]
     job = JOBS[site.queue](
         cores=cores,
         memory=memory,
         queue=site.partition,
         job_name=name,
-        job_extra_directives=[*extra, *site.directives],
+        job_extra_directives=extra,
         **options,
     )
-    return job.job_header
+    return [line.partition(" ")[2] for line in job.job_header.splitlines()]

@@ -44,6 +44,7 @@ def _bytes(given: Any) -> int:
 
 
 Word = Annotated[str, AfterValidator(_word)]
+Line = Annotated[str, AfterValidator(_one_line)]
 WallTime = Annotated[float, BeforeValidator(_seconds), Field(ge=60)]
 Memory = Annotated[int, BeforeValidator(_bytes)]
 
@@ -59,7 +60,9 @@ class Site(Table):
     jobs: Annotated[Count, Field(le=10_000)] = 10
     interface: Word | None = None
     setup: tuple[str, ...] = ()
-    directives: tuple[Annotated[str, AfterValidator(_one_line)], ...] = ()
+    directives: tuple[Line, ...] = ()
+    omit: tuple[Line, ...] = ()
+    driver_directives: tuple[Line, ...] = ()
     driver_walltime: WallTime = 86_400
     driver_memory: Memory = 4_000_000_000
     # One allocation of several nodes, in place of many jobs.
