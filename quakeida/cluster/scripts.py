@@ -106,6 +106,7 @@ def _our_directives(site: Site, name: str) -> list[str]:
         case "lsf":
             options |= {"walltime": options["walltime"][:-3], "ncpus": nodes * cores}
             options |= {"use_stdin": True, "job_directives_skip": ["span[hosts=1]"]}
+            options["name"] = name  # without which it writes no -J
             extra = [
                 f'-R "span[ptile={cores}]"',
                 "-o /dev/null",

@@ -46,6 +46,7 @@ def lost(before, after):
         ("lsf", '-R "rusage[mem=100]"', []),
         ("lsf", "-oo out", ["-o /dev/null"]),
         ("lsf", "-We 10", []),
+        ("lsf", "-J mine", ["-J quakeida-worker"]),
         ("sge", "-pe mpi 4", ["-pe smp 4"]),
         ("sge", "-soft -q other", []),
     ],
