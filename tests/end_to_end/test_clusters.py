@@ -57,8 +57,7 @@ def test_one_allocation(slurm, hunt, undisturbed, command):
     ("changes", "message"),
     [
         ({"partition": "nowhere"}, "invalid partition"),
-        # SLURM gives either reason for this job, from one try to the next.
-        ({"walltime": "9-00:00:00"}, "never start job .*: Partition(TimeLimit|Config)"),
+        ({"walltime": "9-00:00:00"}, "never start job .*: PartitionTimeLimit"),
         ({"setup": ["echo no such module", "exit 1"]}, "no such module"),
     ],
 )
