@@ -1,68 +1,51 @@
-"""Submits, cancels and asks after jobs."""
+"""Submits the driver's job, and says at once what would keep it from starting."""
 
-import re
-import subprocess
+import time
 
-from quakeida.cluster.scripts import JOBS
-from quakeida.common.errors import InputError, QuakeidaError
+from quakeida.cluster import states
+from quakeida.cluster.states import State
+from quakeida.cluster.submission import NoAnswer, Submission, cancel
+from quakeida.common.errors import QuakeidaError, warn
 
-_ASK = {
-    "slurm": ["squeue", "--noheader", "--format=%T %r", "--jobs"],
-    "pbs": ["qstat"],
-    "lsf": ["bjobs", "-noheader"],
-    "sge": ["qstat", "-j"],
-}
-_ENDED = re.compile(
-    r"invalid job id|unknown job|has finished|not found|do not exist|\b(DONE|EXIT)\b", re.IGNORECASE
-)
-# SLURM accepts these jobs, and then leaves them waiting for ever.
-_HOPELESS = re.compile(
-    r"Partition(TimeLimit|NodeLimit|Config)|Invalid(Account|QOS)|BadConstraints|Max\w+PerJob\w*"
-)
-_SECONDS = 120
-
-
-def _call(command: list[str], script: str = "") -> subprocess.CompletedProcess[str]:
-    try:
-        return subprocess.run(
-            command,
-            input=script,
-            capture_output=True,
-            text=True,
-            errors="replace",
-            timeout=_SECONDS,
-        )
-    except FileNotFoundError:
-        raise InputError(
-            f"There is no {command[0]} on this machine. Run this on the cluster's login node, or "
-            "give --workers to run here."
-        ) from None
-    except subprocess.TimeoutExpired:
-        return subprocess.CompletedProcess(command, 1, "", f"no answer in {_SECONDS} s")
+SECONDS_BETWEEN_ATTEMPTS: float = 10
+SECONDS_FOR_A_REASON: float = 5  # a scheduler takes a moment to look at a new job
+_MOST_ATTEMPTS = 4
+_MAY_BE_QUEUED = "Look at your jobs in the queue before you submit again."
 
 
 def submit(queue: str, script: str) -> str:
     """Gives the job's id."""
-    command = JOBS[queue].submit_command
-    answer = _call([command], script)
-    lines = answer.stdout.strip().splitlines()  # a site's own notices come first
-    job = re.search(JOBS[queue].job_id_regexp, lines[-1]) if lines else None
-    if answer.returncode or job is None:
-        said = (answer.stderr + answer.stdout).strip()
-        raise QuakeidaError(f"{command} refused the job. Check [cluster]. It said:\n{said}")
-    return job["job_id"]
-
-
-def cancel(queue: str, jobs: list[str]) -> None:
-    if jobs:
-        _call([JOBS[queue].cancel_command, *jobs])
+    submission, job = Submission(queue, script), None
+    try:
+        job = _attempt_until_answered(submission)
+        return job
+    finally:
+        if not submission.cancel_copies(keep=job):
+            warn(f"An attempt that had no answer may have been accepted. {_MAY_BE_QUEUED}")
 
 
 def has_ended(queue: str, job: str) -> bool:
     """A queue that does not answer has not said so. A job that can never start is an error."""
-    answer = _call([*_ASK[queue], job])
-    if queue == "slurm" and (reason := _HOPELESS.search(answer.stdout)):
-        cancel(queue, [job])
-        raise QuakeidaError(f"SLURM will never start job {job}: {reason[0]}. Check [cluster].")
-    said = answer.stdout + answer.stderr
-    return not said.strip() or bool(_ENDED.search(answer.stderr if queue == "sge" else said))
+    deadline, status = time.monotonic() + SECONDS_FOR_A_REASON, states.ask(queue, job)
+    while status.state in (State.NEW, State.UNFIT) and time.monotonic() < deadline:
+        time.sleep(1)
+        status = states.ask(queue, job)
+    if status.state in (State.NEVER_STARTS, State.LAUNCH_FAILED):
+        outcome = "It is cancelled" if cancel(queue, [job]) else "Cancel it"
+        raise QuakeidaError(
+            f"{states.describe(queue, job, status)} {outcome}. Check [cluster], where "
+            "driver_walltime, driver_memory and driver_directives shape the driver's job."
+        )
+    if status.reason:
+        warn(states.describe(queue, job, status))
+    return status.state is State.ENDED
+
+
+def _attempt_until_answered(submission: Submission) -> str:
+    for _ in range(_MOST_ATTEMPTS - 1):
+        try:
+            return submission.attempt()
+        except NoAnswer as error:
+            warn(f"{error}\nThis is tried again.")
+        time.sleep(SECONDS_BETWEEN_ATTEMPTS)
+    return submission.attempt()
