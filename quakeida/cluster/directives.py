@@ -1,9 +1,11 @@
 """Merges the user's directives with ours, by the option or resource that each one sets."""
 
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from quakeida.cluster.site import Site
 from quakeida.common.errors import InputError
 
 _WORD = re.compile(r"""(?:"[^"]*"|'[^']*'|\S)+""")
@@ -50,13 +52,15 @@ _ALTERNATIVES: dict[str, dict[str, tuple[str, ...]]] = {
     "lsf": {"-o": ("-oo",), "-e": ("-eo",), "-n": ("-nnodes",)},
     "sge": {"m_mem_free": _SGE_MEMORY, "gpu": ("gpus", "ngpus"), "-cwd": ("-wd",)},
 }
-# What sets the cores, memory and time of a job.
-_SIZE = {
-    "slurm": ("--nodes", "--ntasks-per-node", "--cpus-per-task", "--mem", "-t"),
-    "pbs": ("select", "mem", "ngpus", "walltime"),
-    "lsf": ("-n", "span", "-M", "-W"),
-    "sge": ("-pe", "m_mem_free", "h_rt"),
+# What sets the cores, the memory and the time of a job.
+_CORES = {
+    "slurm": ("--nodes", "--ntasks-per-node", "--cpus-per-task"),
+    "pbs": ("select", "ngpus"),
+    "lsf": ("-n", "span"),
+    "sge": ("-pe",),
 }
+_MEMORY = {"slurm": "--mem", "pbs": "mem", "lsf": "-M", "sge": "m_mem_free"}
+_TIME = {"slurm": "-t", "pbs": "walltime", "lsf": "-W", "sge": "h_rt"}
 _GPUS = ("gpu", "-gpu")
 
 
@@ -110,23 +114,31 @@ def check_omitted(queue: str, ours: Sequence[str], names: Sequence[str]) -> None
             )
 
 
-def for_driver(queue: str, theirs: Sequence[str], megabytes: int, has_gpus: bool) -> list[str]:
-    """The workers' directives, less their size, which the driver sets for itself.
+def for_driver(site: Site) -> list[str]:
+    """The workers' directives, less their cores, and less what the driver's own keys set.
 
     A site that wants memory or cores in another form wants the driver's in that form too. A GPU
     that only a directive asks for stays, since a partition may run no job without one.
     """
-    size = {*_SIZE[queue], *(_GPUS if has_gpus else ())}
-    own = []
-    for directive in theirs:
+    queue, megabytes = site.queue, math.ceil(site.driver_memory / 2**20)
+    own, left_out = [], {*_CORES[queue], *(_GPUS if site.gpus else ())}
+    if "driver_walltime" in site.model_fields_set:
+        left_out.add(_TIME[queue])
+    if has_own_memory := "driver_memory" in site.model_fields_set:
+        left_out.add(_MEMORY[queue])
+    for directive in site.directives:
         for request in _requests(queue, directive):
             if request.name == "--mem-per-cpu":  # the driver has one core
                 own.append(f"--mem-per-cpu={megabytes}M")
-            elif queue == "sge" and request.name in _SGE_MEMORY:
+                left_out.add(_MEMORY[queue])
+            elif request.name == "--mem-per-gpu" and site.gpus:  # and no GPU
+                left_out.add(_MEMORY[queue])
+            elif queue == "sge" and request.name in _SGE_MEMORY and has_own_memory:
                 own.append(f"-l {request.name}={megabytes}M")
             elif queue == "pbs" and request.name in ("nodes", "ncpus"):
                 own += [f"-l {request.name}=1", f"-l mem={megabytes}mb"]
-    return [*dict.fromkeys(own), *_without(queue, theirs, size)]
+                left_out.add(_MEMORY[queue])
+    return [*dict.fromkeys(own), *_without(queue, site.directives, left_out)]
 
 
 def _without(queue: str, directives: Sequence[str], names: set[str]) -> list[str]:

@@ -60,8 +60,7 @@ def driver_script(site: Site, arguments: Sequence[str], log: Path) -> str:
     """In an allocation the driver shares the workers' nodes. Otherwise it has a small job."""
     if not site.is_allocation:
         own = {"memory": site.driver_memory, "walltime": site.driver_walltime}
-        megabytes = math.ceil(site.driver_memory / 2**20)
-        shared = directives.for_driver(site.queue, site.directives, megabytes, site.gpus > 0)
+        shared = directives.for_driver(site)
         site = site.model_copy(update=own | {"cores": 1, "gpus": 0, "directives": shared})
     theirs = directives.merge(site.queue, site.directives, site.driver_directives)
     site = site.model_copy(update={"directives": theirs})

@@ -8,7 +8,14 @@ from quakeida import InputError
 from quakeida.cluster import scripts
 from quakeida.cluster.site import Site
 
-SIZE = {"cores": 4, "memory": "8 GiB", "gpus": 1, "partition": "big", "driver_memory": "1 GiB"}
+SIZE = {
+    "cores": 4,
+    "memory": "8 GiB",
+    "gpus": 1,
+    "partition": "big",
+    "driver_memory": "1 GiB",
+    "driver_walltime": "24:00:00",
+}
 
 
 def header(script):
@@ -114,6 +121,12 @@ def test_a_wrong_name_lists_the_right_ones_and_they_cover_all_of_ours(queue):
 def test_the_driver_keeps_its_own_size(queue, directives, gone, new):
     lines = driver(queue, directives=directives)
     assert (lost(driver(queue), lines), lost(lines, driver(queue))) == (gone, new)
+
+
+def test_time_and_memory_reach_a_driver_that_has_no_keys_of_its_own():
+    theirs = ["--time=04:00:00", "--mem=16G"]
+    lines = header(scripts.driver_script(Site(directives=theirs), [], Path("log")))
+    assert [line for line in lines if line.startswith(("-t", "--time", "--mem"))] == theirs
 
 
 def test_a_gpu_that_only_a_directive_asks_for_reaches_the_driver():
