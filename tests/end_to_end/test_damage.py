@@ -128,11 +128,12 @@ def test_each_kind_of_file(store, answers, resume, command, seed, harm):
         (remove, "history_batch/c/0/0/0"),
         (flip, "im/c/0/0/0"),
         (truncate, "zarr.json"),
-        (remove, "histories/000001/drift/c/0/0"),
+        (remove, "histories/*/drift/c/0/0"),
     ],
 )
 def test_some_files(store, answers, resume, command, harm, key):
-    try_each([key], harm, np.random.default_rng(0), store, answers, resume, command)
+    first = min(store.glob(key)).relative_to(store).as_posix()
+    try_each([first], harm, np.random.default_rng(0), store, answers, resume, command)
 
 
 def test_a_reader_that_takes_the_backup_says_so(store):
@@ -153,7 +154,7 @@ def test_a_chunk_and_its_backup_are_both_lost(store, answers, resume, command, n
     assert_restored(store, answers, command)
     resume()
     assert histories.items() <= files(store / "histories").items()
-    is_left = "No run points to histories/000001" in command("check", store).out
+    is_left = "No run points to histories/" in command("check", store).out
     assert is_left == (name != "history_batch")
 
 
