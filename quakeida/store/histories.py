@@ -16,7 +16,8 @@ from quakeida.store.damage import MISSING, UNREADABLE, Damage, DamageError, mism
 from quakeida.store.zarr_files import Encoder, arrays_of, chunks_of, decoded, open_array
 
 History = dict[str, NDArray[np.floating]]
-_CHUNK = 16_384
+# Zarr spends more on each chunk than on its bytes, so a narrow history gets longer chunks.
+_FEWEST_SAMPLES_IN_A_CHUNK, _FEWEST_VALUES_IN_A_CHUNK = 16_384, 65_536
 _CODEC = BloscCodec(cname="lz4", clevel=1, shuffle="shuffle")
 _DISAGREES = "disagrees with the run table"
 
@@ -74,10 +75,11 @@ class BatchWriter:
         return self.samples - len(history["time"])
 
     def write(self, store: Location, store_id: str, batch: int) -> None:
-        place, encoder, chunk = store / folder(batch), Encoder(), min(_CHUNK, self.samples)
-        files = {}
+        place, encoder, files = store / folder(batch), Encoder(), {}
         for name in list(self._pieces):
             values = np.concatenate(self._pieces.pop(name))
+            chunk = max(_FEWEST_SAMPLES_IN_A_CHUNK, _FEWEST_VALUES_IN_A_CHUNK // values[0].size)
+            chunk = min(chunk, self.samples)
             encoder.array(
                 name,
                 layout.ALL_HISTORIES[name],

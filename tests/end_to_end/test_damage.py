@@ -181,11 +181,11 @@ def test_a_dropped_records_damage_waits_until_it_is_listed(run, command):
 
 
 def test_only_the_runs_in_a_damaged_part_of_a_history_are_repeated(run):
-    store = run(intensity=levels(*np.linspace(0.01, 0.05, 12).tolist())).store
+    store = run(intensity=levels(*np.linspace(0.01, 0.05, 24).tolist())).store
     runs, before = quakeida.open_results(store).runs.load(), all_histories(store)
     path = store / "histories/000001/drift/c/0/0"
     content = bytearray(path.read_bytes())
-    content[100] ^= 1  # in one chunk of 16,384 samples
+    content[100] ^= 1  # in the first of its chunks
     path.write_bytes(content)
     with pytest.raises(ValueError, match="checksum"):
         xr.open_zarr(store / "histories/000001").load()
