@@ -1,9 +1,13 @@
 """How a campaign grows with its runs and its workers, and how soon a large store answers.
 
-python benchmarks/scale.py runs|workers
+python benchmarks/scale.py runs|workers|inodes
+python benchmarks/scale.py checks CHECKOUT   # beside a version whose store has no checks
 """
 
+import os
 import resource
+import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -19,11 +23,16 @@ from quakeida import open_results
 RECORDS = 500
 
 
-def oscillators(folder, levels):
-    """Seeded bursts of 10 s at 0.01 s, with histories. It is called in a process of its own."""
+def bursts(count):
+    """Seeded, and 10 s long at 0.01 s."""
     random, envelope = np.random.default_rng(0), np.hanning(1001)
-    bursts = (np.convolve(random.normal(size=1001), np.hanning(15), "same") for _ in range(RECORDS))
-    records = [quakeida.Record(str(n), 0.01, envelope * burst) for n, burst in enumerate(bursts)]
+    noise = (np.convolve(random.normal(size=1001), np.hanning(15), "same") for _ in range(count))
+    return [quakeida.Record(str(n), 0.01, envelope * burst) for n, burst in enumerate(noise)]
+
+
+def oscillators(folder, levels):
+    """With histories. It is called in a process of its own."""
+    records = bursts(RECORDS)
     intensity = {"levels": np.geomspace(0.05, 2, levels).tolist()}
     campaign = quakeida.Campaign(
         frames=["example:oscillator"], records=records, intensity=intensity
@@ -32,10 +41,10 @@ def oscillators(folder, levels):
     quakeida.run(campaign, store=folder, workers=2, progress=False)
     seconds, cpu = time.perf_counter() - start, time.process_time()
     files = sum(path.is_file() for path in Path(folder).rglob("*"))
-    tasks = len(list(Path(folder, "histories").iterdir())) - 1
+    batches = len(list(Path(folder, "histories").iterdir())) - 1
     print(
-        f"{RECORDS * levels:,} runs: {seconds:.1f} s, {files:,} files, {tasks} tasks; the driver "
-        f"used {cpu:.1f} s of CPU and {peak_megabytes():.0f} MB"
+        f"{RECORDS * levels:,} runs: {seconds:.1f} s, {files:,} files, {batches} batches; the "
+        f"driver used {cpu:.1f} s of CPU and {peak_megabytes():.0f} MB"
     )
 
 
@@ -51,6 +60,49 @@ def answers(folder):
         f"({(fitted - start) / (time.perf_counter() - fitted):.1f}× xarray's loading alone), in "
         f"{peak_megabytes():.0f} MB: median {fit.median:.3f} {np.round(fit.median_interval, 3)}"
     )
+
+
+def check(folder):
+    start = time.perf_counter()
+    subprocess.run([sys.executable, "-m", "quakeida", "check", folder], check=True)
+    size = sum(path.stat().st_size for path in Path(folder).rglob("*") if path.is_file())
+    print(f"Checked {size / 1e9:.1f} GB in {time.perf_counter() - start:.1f} s")
+
+
+def call(text, checkout=None):
+    """In a process of its own, with this quakeida or that of another checkout."""
+    environment = os.environ | ({"PYTHONPATH": checkout} if checkout else {})
+    command = [sys.executable, "-c", f"import scale; scale.{text}"]
+    start = time.perf_counter()
+    subprocess.run(command, cwd=Path(__file__).parent, env=environment, check=True)
+    return time.perf_counter() - start
+
+
+def checks(folder, peer):
+    """The large campaign in both versions, which take turns at going first."""
+    seconds = {peer: [], None: []}
+    for turn, checkout in enumerate([peer, None, *[peer, None, None, peer] * 2]):
+        levels = 2 if turn < 2 else 200  # the first two only compile
+        taken = call(f"oscillators('{folder}/store', {levels})", checkout)
+        seconds[checkout] += [taken] * (turn >= 2)
+        if turn == 9:
+            call(f"answers('{folder}/store')")  # the peer's, which is checked as it is opened
+        shutil.rmtree(f"{folder}/store")
+    ours, theirs = (statistics.mean(seconds[checkout]) for checkout in (None, peer))
+    print(f"{ours:.1f} s with the checks and {theirs:.1f} s without: {ours / theirs - 1:+.1%}")
+
+
+def inodes(folder):
+    """moment-3 on OpenSees, which makes a batch of each run."""
+    campaign = quakeida.Campaign(
+        frames=["example:moment-3"],
+        records=bursts(20),
+        intensity={"levels": np.linspace(0.1, 1, 10).tolist()},
+        analysis={"engine": "opensees", "time_step": 0.004},
+    )
+    results = quakeida.run(campaign, store=folder, workers=2)
+    runs, histories = results.runs.status.size, len(list(Path(folder, "histories").rglob("*")))
+    print(f"{runs} runs: {len(list(Path(folder).rglob('*')))} inodes, {histories} for histories")
 
 
 def peak_megabytes():
@@ -77,7 +129,7 @@ def workers(folder):
         start, cpu = time.perf_counter(), time.process_time()
         results = quakeida.run(campaign, store=f"{folder}/{count}", workers=count, progress=False)
         seconds[count], cpu = time.perf_counter() - start, time.process_time() - cpu
-        tasks = len(list((results.store / "histories").iterdir())) - 1
+        tasks = len(list((results.store / "histories").iterdir())) - 1  # less any that were merged
         print(f"{count} workers: {seconds[count]:.1f} s, {tasks} tasks, driver's CPU {cpu:.1f} s")
     print(f"Ratio {seconds[1] / seconds[2]:.2f}")
 
@@ -86,12 +138,12 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         if sys.argv[1] == "workers":
             workers(folder)
+        elif sys.argv[1] == "inodes":
+            inodes(folder)
+        elif sys.argv[1] == "checks":
+            checks(folder, str(Path(sys.argv[2]).absolute()))
         else:
-            big = f"{folder}/large"
-            for call in (
-                f"oscillators('{folder}/small', 20)",
-                f"oscillators('{big}', 200)",
-                f"answers('{big}')",
-            ):
-                command = [sys.executable, "-c", f"import scale; scale.{call}"]
-                subprocess.run(command, cwd=Path(__file__).parent, check=True)
+            call(f"oscillators('{folder}/small', 20)")
+            call(f"oscillators('{folder}/large', 200)")
+            call(f"answers('{folder}/large')")
+            check(f"{folder}/large")
