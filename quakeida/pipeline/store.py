@@ -79,7 +79,7 @@ class Store:
                 self._repeats[frame, record, level] = run
         self._spared = repair.spared
         self.last_batch = self._swept_to = repair.last_batch
-        self._replaces_runs = bool(emptied or repair.repeats)
+        self._replaces_runs = bool(emptied or repair.repeats or repair.has_lost_cells)
         for batch, cells in batches.cells_by_batch(table.values).items():
             self._consider_merging(batch, cells)
         repair.report()

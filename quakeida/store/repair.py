@@ -29,6 +29,7 @@ class Repair:
         self._store, self._table, self._attributes = reader.location, table, attributes
         self._damage, progress = list(found.damage), reader.progress
         self.repeats: list[tuple[Cell, float]] = []  # with each one's level, or NaN
+        self.has_lost_cells = False
         self._dropped = 0  # damaged histories that cannot be made again
         on_disk = histories.numbers(self._store)
         arrived = {receipt.batch for receipt in found.receipts}
@@ -67,7 +68,8 @@ class Repair:
     def report(self) -> None:
         if self._damage:
             again = sum(self._is_listed(cell) for cell, _ in self.repeats)
-            outcome = f"Runs to be made again: {again}." if again else "No run is made again."
+            outcome = "The runs there are made again." if self.has_lost_cells else "No run is lost."
+            outcome = f"Runs to be made again: {again}." if again else outcome
             if dropped := len(self.repeats) - again + self._dropped:
                 outcome += f" {dropped} must wait until their frames and records are listed again."
             warn(
@@ -93,6 +95,11 @@ class Repair:
             for cell in relink(self._store, self._attributes["store_id"], self._table, cells):
                 in_doubt[cell] = True
             self.spared -= batches.cells_by_batch(values).keys() - self._spared_before
+        # With its status, levels and factors all gone, a chunk does not say which runs it held.
+        self.has_lost_cells = bool(in_doubt.any())
+        for frame in np.flatnonzero(in_doubt.any(axis=(1, 2))):
+            if not (item := self._attributes["frames"][frame]).get("listed", True):
+                item["finished"] = False
         was_run = self._table.is_run | np.isfinite(values["im"]) | np.isfinite(values["scale"])
         held = values["history_batch"][in_doubt]
         self.spared.update(np.unique(held[np.isfinite(held)]).astype(int).tolist())

@@ -2,6 +2,7 @@
 
 import contextlib
 import json
+import re
 import shutil
 import warnings
 import zipfile
@@ -156,6 +157,15 @@ def test_a_chunk_and_its_backup_are_both_lost(store, answers, resume, command, n
     assert histories.items() <= files(store / "histories").items()
     is_left = "No run points to histories/" in command("check", store).out
     assert is_left == (name != "history_batch")
+
+
+def test_every_chunk_of_the_runs_is_lost(store, answers, resume, command):
+    chunks = [key for key in keys(store) if re.fullmatch(r"\w+/c/0/0/0(/0)?", key)]
+    for path in {backup_of(store, key) for key in chunks} | {store / key for key in chunks}:
+        path.unlink()
+    with pytest.warns(QuakeidaWarning, match="The runs there are made again"):
+        assert resume() == RUNS
+    assert_restored(store, answers, command)
 
 
 def test_histories_with_the_same_peaks_are_not_guessed_at(run):
