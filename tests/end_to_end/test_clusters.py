@@ -150,6 +150,7 @@ def test_a_local_run_keeps_to_the_cpus_that_it_was_given(monkeypatch):
 
 @needs_root
 @pytest.mark.skipif(not shutil.which("ip"), reason="iproute2 is not installed")
+@pytest.mark.slow
 def test_workers_in_networks_of_their_own_with_nothing_compiled(hunt, undisturbed, tmp_path):
     head, *nodes = names = [f"quakeida-{os.getpid()}-{number}" for number in range(3)]
     steps = [f"netns add {name}" for name in names] + [f"-n {head} link add q0 type bridge"]
@@ -175,6 +176,7 @@ def test_workers_in_networks_of_their_own_with_nothing_compiled(hunt, undisturbe
     assert len(list(tmp_path.glob("cache/*/*/solver.advance*.nbc"))) == 1
 
 
+@pytest.mark.slow
 def test_a_store_at_a_url(hunt, undisturbed, monkeypatch):
     moto, s3fs = pytest.importorskip("moto.server"), pytest.importorskip("s3fs")
     server = moto.ThreadedMotoServer("127.0.0.1", port := free_port(), verbose=False)

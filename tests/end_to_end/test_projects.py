@@ -24,6 +24,8 @@ from user_scripts import (
 
 import quakeida
 from quakeida import InputError
+from quakeida.common.location import Location
+from quakeida.store.table_files import TableFiles
 
 pytestmark = needs_opensees
 
@@ -272,6 +274,6 @@ def test_runs_scaled_at_another_period_are_not_added_to(run, tmp_path):
     run([tmp_path / "model" / "frame.toml"], **keys)
     root = json.loads((tmp_path / "r.zarr" / "zarr.json").read_text())
     root["attributes"]["frames"][0]["measure_period"] = 6.283
-    (tmp_path / "r.zarr" / "zarr.json").write_text(json.dumps(root))
+    TableFiles(Location.of(tmp_path / "r.zarr")).save({"zarr.json": json.dumps(root).encode()})
     with pytest.raises(InputError, match=r"scaled at a period of 6.283 s"):
         run([tmp_path / "model" / "frame.toml"], **keys)
