@@ -45,7 +45,8 @@ class Store:
         self.id, self._files = self._attributes["store_id"], reader.files
         self._frames = {item["name"]: n for n, item in enumerate(self._attributes["frames"])}
         self._records = {item["name"]: n for n, item in enumerate(self._attributes["records"])}
-        found = examine(reader)
+        kept = (name for name in study.subjects if name not in self._emptied)
+        found = examine(reader, {name: study.subjects[name].variables for name in kept})
         self._table = new_table(study, self._attributes, found.table, self._emptied)
         self._pushed = {n for n in found.pushovers if self._name(n) not in self._emptied}
         self._unsaved: dict[str, bytes] = {}

@@ -59,6 +59,12 @@ class FrameRuns:
         if name in MEMBER_VARIABLES:
             if name not in self.runs or self.runs[name].load().isnull().all():
                 raise FitError(f"it has no member with a {demand.replace('_', ' ')}.")
+            is_blank = self.runs[name].isnull().all("storey").values
+            if is_blank[self.status == Status.COMPLETED].any():
+                raise InputError(
+                    f"The store is damaged: some runs of {self.frame} have lost their {name}. "
+                    f"Run its campaign with --redo {self.frame}."
+                )
             return self.runs[name].fillna(0.0)
         values = self.runs[name].load()
         if f"{name}_y" in self.runs:

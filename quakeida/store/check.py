@@ -7,6 +7,7 @@ import numpy as np
 
 from quakeida.common.location import Location
 from quakeida.store import batches, histories, pushovers, receipts, verification
+from quakeida.store.consistency import Demands
 from quakeida.store.damage import Damage, DamageError
 from quakeida.store.histories import BatchReader
 from quakeida.store.reading import StoreReader
@@ -25,8 +26,8 @@ class Examination:
     pushovers: dict[int, dict[str, Any]] = field(default_factory=dict)  # by frame
 
 
-def examine(reader: StoreReader) -> Examination:
-    table = reader.table()
+def examine(reader: StoreReader, demands: Demands | None = None) -> Examination:
+    table = reader.table(demands)
     waiting, torn = receipts.read_all(reader.location, reader.progress)
     damage = reader.files.examine() + reader.damage + table.damage + torn
     found = Examination(table, damage + verification.read(reader.location)[1], waiting)

@@ -4,6 +4,7 @@ Format 1 leaves out a chunk that holds nothing, so a missing one is known by the
 """
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from quakeida.store.stored_table import StoredTable
 from quakeida.store.zarr_files import chunks_of
 
 Cells = NDArray[np.bool_]
+Demands = Mapping[str, list[str]]  # the optional variables of those frames whose models are at hand
 _ROUNDING = 1e-6
 _ANOTHER_PERIOD = 1e-2  # by how much a resumed script's T1 may move a record's measure
 _LONG_TAIL = 2.1  # first periods of free vibration that are sure to give a residual drift
@@ -24,7 +26,9 @@ _DISAGREES = "disagrees with the rest of the table"
 _OF_THE_HISTORY = ("history_batch", "history_start")
 
 
-def examine(table: StoredTable, attributes: dict[str, Any], progress: dict[str, Any]) -> None:
+def examine(
+    table: StoredTable, attributes: dict[str, Any], progress: dict[str, Any], demands: Demands
+) -> None:
     """Leaves blank each chunk that is found to be damaged."""
     expected = [name for name in layout.VARIABLES if name != "numerics_revision"]
     if absent := [name for name in expected if name not in table.values]:
@@ -33,7 +37,7 @@ def examine(table: StoredTable, attributes: dict[str, Any], progress: dict[str, 
     _check_constants(table, attributes)
     _check_status(table, attributes, progress)
     status = table.values["status"]
-    for name, cells in _needed(table, attributes, status).items():
+    for name, cells in _needed(table, attributes, status, demands).items():
         for key, region in chunks_of(table.arrays[name]):
             is_first = not any(part.start for part in region[3:])
             if is_first and cells[region[:3]].any() and table.files.read(key) is None:
@@ -85,21 +89,28 @@ def _check_status(table: StoredTable, attributes: dict[str, Any], progress: dict
     status = table.values["status"]
     _distrust(table, "status", (status < Status.NOT_RUN) | (status > Status.FAILED))
     is_finished = progress.get("runs_left") == 0
+    begun = (status == 0) & np.isfinite(table.values["samples"])
     # A driver that was killed as it saved leaves runs with no status, and their receipts.
-    if is_finished or not receipts.numbers(table.files.store):
-        _distrust(table, "status", (status == 0) & np.isfinite(table.values["samples"]))
+    frames, records = (
+        {item["name"]: n for n, item in enumerate(attributes[kind])}
+        for kind in ("frames", "records")
+    )
+    for _, frame, summaries in [] if is_finished else receipts.read_all(table.files.store, {})[0]:
+        for record, values, _ in summaries:
+            levels = table.values["im"][row := (frames[frame], records[record])]
+            begun[row] &= np.isfinite(levels) & (levels != values["im"])
+    _distrust(table, "status", begun)
     if is_finished:
         unrun = np.zeros(status.shape, bool)
-        frames, records = (
-            [item.get("listed", True) for item in attributes[kind]]
-            for kind in ("frames", "records")
-        )
-        unrun[..., :1] = (np.outer(frames, records) & ~status.any(axis=2))[..., None]
+        listed = [
+            [item.get("listed", True) for item in attributes[k]] for k in ("frames", "records")
+        ]
+        unrun[..., :1] = (np.outer(listed[0], listed[1]) & ~status.any(axis=2))[..., None]
         _distrust(table, "status", unrun)
 
 
 def _needed(
-    table: StoredTable, attributes: dict[str, Any], status: NDArray[Any]
+    table: StoredTable, attributes: dict[str, Any], status: NDArray[Any], demands: Demands
 ) -> dict[str, Cells]:
     """The cells for which each of the demands has a value."""
 
@@ -115,7 +126,13 @@ def _needed(
     for name in layout.MEMBER_VARIABLES.keys() & table.values.keys():
         # Only a frame that has such members was ever given a folder.
         folders = (table.files.store / name / "c").names()
-        has_members = [str(n) in folders or len(frames) == 1 for n in range(len(frames))]
+        is_all_lost = not folders and analysed.any(axis=(1, 2)).all()  # some frame gave it
+        has_members = [
+            name in demands[frame["name"]]
+            if frame["name"] in demands
+            else str(n) in folders or is_all_lost
+            for n, frame in enumerate(frames)
+        ]
         needed[name] = analysed & in_frames(has_members)
     return needed | {"cut_steps": analysed}
 

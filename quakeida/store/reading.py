@@ -47,11 +47,11 @@ class StoreReader:
         content = self.files.read(key)
         return content and content[part]
 
-    def table(self) -> StoredTable:
+    def table(self, demands: consistency.Demands | None = None) -> StoredTable:
         """All of the run table that can be trusted, in memory."""
         table = StoredTable(self.files, self.arrays, self.attributes)
         if self.files.manifest is None and table.values:
-            consistency.examine(table, self.attributes, self.progress)
+            consistency.examine(table, self.attributes, self.progress, demands or {})
         return table
 
     def dataset(self) -> "xr.Dataset":

@@ -1,6 +1,7 @@
 """Programs and stores of the first release, commit a92cab5, whose format has no checksums."""
 
 import json
+import shutil
 import subprocess
 import sys
 
@@ -106,6 +107,27 @@ def test_a_missing_chunk(store, client, command, name):
     for reader in ("status", "fragility", "export", "check"):
         assert f"{chunk} is missing" in command.refused(reader, store)
     assert_repaired(store, client, chunk)
+
+
+def test_a_lost_folder_of_member_demands(folder, client):
+    shutil.rmtree(folder / "hunt.zarr/peak_hinge_rotation/c/0")
+    assert "peak_hinge_rotation/c/0/0/0/0" in damage_in(folder / "hunt.zarr")
+    shutil.rmtree((store := folder / "levels.zarr") / "peak_brace_ductility/c")
+    assert_repaired(store, client, "peak_brace_ductility")
+
+
+def test_a_receipt_excuses_only_its_own_runs(store):
+    """As if a driver had been killed between a run's demands and its status."""
+    progress = json.loads((path := store / "progress/zarr.json").read_text())
+    progress["attributes"]["runs_left"] = 1
+    path.write_text(json.dumps(progress))
+    level = float(xr.open_zarr(store).im[0, 0, 0])
+    receipt = ["retrofit", [["burst1", {"im": level, "status": 1}, ""]]]
+    (store / "progress/receipt-2.json").write_text(json.dumps(receipt))
+    zarr.open_array(store / "status", mode="r+")[0, 0, 0] = 0
+    assert damage_in(store) == []
+    (store / "status/c/0/0/0").unlink()
+    assert damage_in(store) == ["status/c/0/0/0"]
 
 
 def test_a_changed_level(folder, command):
