@@ -6,6 +6,9 @@ import numpy as np
 import xarray as xr
 
 UNFINISHED = "The campaign is not finished, so these results will change."
+LEFT_UNFINISHED = (
+    "The campaign was not finished when it dropped some of this, so runs may be lacking."
+)
 UNFINISHED_MARK = "campaign not finished"  # in tables and figures
 _MOST_NAMED = 5
 

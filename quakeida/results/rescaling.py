@@ -8,15 +8,20 @@ from quakeida.common.layout import AVERAGED_PERIODS
 from quakeida.results.measure import NAMES, Measure
 
 
-def intensities(runs: xr.Dataset, measure: Measure) -> xr.DataArray:
-    """A `period` of None is each frame's own, for which the store has exact values."""
+def intensities(runs: xr.Dataset, measure: Measure, listed: xr.DataArray) -> xr.DataArray:
+    """A `period` of None is each frame's own, for which the store has exact values.
+
+    A frame's set is the records that it has been run with, or is `listed` to be.
+    """
     if measure.name not in NAMES:
         raise InputError(f"There is no measure '{measure.name}'. {suggest(measure.name, NAMES)}")
     power = 2 if measure.name == "arias" else 1
     recorded = _as_recorded(runs, measure)
     if measure.of_the_set:
         weights = runs.normalisation**power
-        recorded = np.exp(np.log(recorded * weights).mean("record")) / weights
+        in_set = listed | (runs.status > 0).any("run")
+        logs = np.log(recorded * weights).where(in_set, 0.0)  # type: ignore[attr-defined]
+        recorded = np.exp(logs.sum("record", skipna=False) / in_set.sum("record")) / weights
     im = (runs.scale**power * recorded).transpose(*runs.im.dims)
     return im.assign_attrs(runs.im.attrs, units=measure.units)
 

@@ -23,6 +23,7 @@ from quakeida.results.measure import Measure
 from quakeida.results.pushover import Pushover
 from quakeida.results.views import Loop, MemberLoop, Profile
 from quakeida.store import pushovers
+from quakeida.store.damage import LIST_AGAIN, DamageError, in_words, lost_measures
 from quakeida.store.reading import StoreReader
 
 if TYPE_CHECKING:
@@ -121,7 +122,11 @@ class Results:
         _choose("scaling", scaling, ["record", "set"])
         damping = self._attributes["settings"]["damping"] if period is None else 0.05
         chosen = Measure(measure, period, damping, scaling == "set")
-        runs = self.runs.assign(im=rescaling.intensities(self.runs, chosen))
+        frames, records = (
+            xr.DataArray([item.get("listed", True) for item in self._items(f"{kind}s")], dims=kind)
+            for kind in ("frame", "record")
+        )
+        runs = self.runs.assign(im=rescaling.intensities(self.runs, chosen, frames & records))
         periods = [self._measure_of(frame, chosen).period or np.nan for frame in self.frames]
         return self._with(runs.assign(im_period=runs.im_period.copy(data=periods)), chosen)
 
@@ -338,7 +343,13 @@ class Results:
         return [by_name[name] for name in getattr(self, kind)]
 
     def _cautions(self) -> list[str]:
-        found = [] if self.finished else [cautions.UNFINISHED]
+        found = []
+        if not self.finished:
+            found.append(
+                cautions.LEFT_UNFINISHED if self._reader.is_finished else cautions.UNFINISHED
+            )
+        if lost := lost_measures(self._items("frames") + self._items("records")):
+            found.append(f"The store is damaged: {in_words(lost)}. {LIST_AGAIN}")
         found += cautions.of_dropped(self._items("frames"), self._items("records"))
         return found + cautions.of_numerics(self.runs)
 
@@ -362,6 +373,9 @@ class Results:
             runs, settings = self._of_frame(frame), self._attributes["settings"]
             status = runs.status.values  # first: the driver writes it last
             described = self._frame_attributes(frame)
+            lost = lost_measures(self._items("frames") + self._items("records"))
+            if lost and np.isnan(runs.im.values[status > 0]).any():
+                raise DamageError(self._reader.location, lost, LIST_AGAIN)
             shared = self._attributes["campaign"]["intensity"].get("levels", [])
             shared = described.get("levels", shared)  # a dropped frame keeps its own
             own = [record["levels"] for record in self._items("records")]

@@ -8,8 +8,9 @@ import numpy as np
 from quakeida.common.location import Location
 from quakeida.store import batches, histories, pushovers, receipts, verification
 from quakeida.store.consistency import Demands
-from quakeida.store.damage import Damage, DamageError
+from quakeida.store.damage import LIST_AGAIN, Damage, DamageError, lost_measures
 from quakeida.store.histories import BatchReader
+from quakeida.store.lock import has_a_driver
 from quakeida.store.reading import StoreReader
 from quakeida.store.stored_table import StoredTable
 
@@ -64,6 +65,8 @@ def _check(location: Location) -> tuple[dict[str, Any], list[Damage]]:
         reader = StoreReader(location)
         generation, found = reader.files.generation, examine(reader)
         values, damage = found.table.values, found.damage
+        items = reader.attributes["frames"] + reader.attributes["records"]
+        damage += lost_measures(items)
         if values:
             for in_batch in batches.examine(location, reader.attributes, values).values():
                 damage += in_batch
@@ -74,10 +77,13 @@ def _check(location: Location) -> tuple[dict[str, Any], list[Damage]]:
     runs = int(np.count_nonzero(values["status"])) if values else 0
     facts = {"format_version": reader.attributes["format_version"], "runs": runs}
     claimed = set(batches.cells_by_batch(values)) if values else set()
-    return facts | {"notes": _notes(reader, claimed)}, suspects or []
+    notes = _notes(reader, claimed, {receipt.batch for receipt in found.receipts})
+    if suspects and not all(item.get("listed", True) for item in items):
+        notes.append(LIST_AGAIN)
+    return facts | {"notes": notes}, suspects or []
 
 
-def _notes(reader: StoreReader, claimed: set[int]) -> list[str]:
+def _notes(reader: StoreReader, claimed: set[int], waiting: set[int]) -> list[str]:
     notes, store, store_id = [], reader.location, reader.attributes["store_id"]
     if reader.attributes["format_version"] == 1:
         notes.append(
@@ -92,7 +98,8 @@ def _notes(reader: StoreReader, claimed: set[int]) -> list[str]:
         )
     if not reader.is_finished:
         notes.append("Its campaign is not finished.")
-    spared = set(reader.progress.get("spared", ())) & histories.numbers(store) - claimed
-    if spared:
-        notes.append(f"No run points to {', '.join(map(histories.folder, sorted(spared)))}.")
+    if waiting:
+        notes.append("More runs are finished, and wait in receipts to be taken into the table.")
+    if not has_a_driver(store) and (unused := histories.numbers(store) - claimed - waiting):
+        notes.append(f"No run points to {', '.join(map(histories.folder, sorted(unused)))}.")
     return notes

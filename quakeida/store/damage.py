@@ -1,6 +1,6 @@
 """What is wrong with a file in a store, and how that is told."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from quakeida.common.errors import InputError
 from quakeida.common.location import Location
@@ -10,6 +10,7 @@ CURE = (
     "Copy the store again from where it came, or run its campaign, which repeats only the runs "
     "that were lost."
 )
+LIST_AGAIN = "What a campaign has dropped is repaired only once it is listed and run again."
 _MOST_NAMED = 3
 
 
@@ -33,6 +34,15 @@ class DamageError(InputError):
 def mismatch(file: str, content: bytes | None) -> Damage:
     """Of a file that is not what its checksum says."""
     return Damage(file, MISSING if content is None else ALTERED)
+
+
+def lost_measures(items: list[dict[str, Any]]) -> list[Damage]:
+    """Of the frames and records with these attributes. A repair notes those that it lacks."""
+    return [
+        Damage(name, f"has lost its values for {item['name']}")
+        for item in items
+        for name in item.get("lost", ())
+    ]
 
 
 def in_words(damage: list[Damage]) -> str:

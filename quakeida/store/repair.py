@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from quakeida.common import layout
 from quakeida.common.errors import warn
 from quakeida.common.outcomes import Status
 from quakeida.store import batches, histories
 from quakeida.store.check import Examination
-from quakeida.store.damage import in_words
+from quakeida.store.damage import LIST_AGAIN, in_words, lost_measures
 from quakeida.store.histories import BatchReader
 from quakeida.store.reading import StoreReader
 from quakeida.store.relinking import LINKS, relink
@@ -49,6 +50,7 @@ class Repair:
                 self.spared.add(batch)
         if found.table.values:
             self._take_out_lost_cells(found.table)
+            self._note_lost_measures(found.table.blank_constants() & layout.VARIABLES.keys())
 
     def mend_histories(self) -> None:
         """A damaged batch's intact runs move to a new one."""
@@ -72,6 +74,8 @@ class Repair:
             outcome = f"Runs to be made again: {again}." if again else outcome
             if dropped := len(self.repeats) - again + self._dropped:
                 outcome += f" {dropped} must wait until their frames and records are listed again."
+            if lost := lost_measures(self._attributes["frames"] + self._attributes["records"]):
+                outcome += f" But {in_words(lost)}. {LIST_AGAIN}"
             warn(
                 f"{self._store}: the store is damaged, and is being repaired: "
                 f"{in_words(self._damage)}. {outcome}"
@@ -106,6 +110,19 @@ class Repair:
         self._take_out(cells_where(in_doubt & was_run))
         # What a killed driver of format 1 left half written, or half forgotten.
         self._table.clear((values["status"] == Status.NOT_RUN) | np.isnan(values["im"]))
+
+    def _note_lost_measures(self, names: set[str]) -> None:
+        """Those of listed frames and records have been worked out again."""
+        for name in sorted(names):
+            dimensions = layout.VARIABLES[name].dimensions
+            if "record" not in dimensions:
+                continue
+            blank = np.isnan(self._table.values[name])
+            blank = blank.any(axis=1) if "spectral_period" in dimensions else blank
+            for frame, record in np.argwhere(blank & self._table.is_run.any(axis=2)).tolist():
+                of_frame, of_record = self._items((frame, record, 0))
+                item = of_frame if of_record.get("listed", True) else of_record
+                item["lost"] = sorted({name, *item.get("lost", ())})
 
     def _take_out(self, cells: list[Cell]) -> None:
         chosen = np.zeros(self._table.is_run.shape, bool)

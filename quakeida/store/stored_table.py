@@ -37,6 +37,9 @@ class StoredTable:
                 cells[region[:3]] = True
         return cells
 
+    def blank_constants(self) -> set[str]:
+        return {name for name, _ in self._blanks if "run" not in self.dimensions(name)}
+
     def distrust(self, name: str, key: str, region: Region, problem: str) -> None:
         if all(damage.file != key for damage in self.damage):
             self.damage.append(Damage(key, problem))

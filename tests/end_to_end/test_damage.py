@@ -190,6 +190,18 @@ def test_a_dropped_records_damage_waits_until_it_is_listed(run, command):
     command("check", store)
 
 
+def test_a_dropped_records_measures_are_lost(run, command):
+    store = run(intensity=levels(0.1)).store
+    run(records=RECORDS[1:], intensity=levels(0.1))
+    lose(store, "normalisation/c/0")
+    run(records=RECORDS[1:], intensity=levels(0.1))
+    assert named_by_check(store, command) == ["normalisation"]
+    with pytest.raises(InputError, match="normalisation has lost its values for noise-0"):
+        quakeida.open_results(store).with_measure("pga", scaling="set").ida_curves()
+    run(intensity=levels(0.1))
+    command("check", store)
+
+
 def test_only_the_runs_in_a_damaged_part_of_a_history_are_repeated(run):
     store = run(intensity=levels(*np.linspace(0.01, 0.05, 24).tolist())).store
     runs, before = quakeida.open_results(store).runs.load(), all_histories(store)

@@ -173,6 +173,16 @@ def test_dropped_frames_and_records_are_kept(run, frame, made, tmp_path, command
     assert not made and are_equal(all_histories(store), histories)
 
 
+@pytest.mark.filterwarnings("ignore::quakeida.common.errors.QuakeidaWarning")
+def test_a_dropped_frames_set_is_the_records_that_it_ran(run, frame):
+    def as_a_set(results):
+        return results.select(frame="frame").with_measure("pga", scaling="set").to_dataframe().im
+
+    before = as_a_set(run([frame], RECORDS[:3], **ONE_LEVEL))
+    store = run(**ONE_LEVEL).store
+    assert as_a_set(quakeida.open_results(store)).values == pytest.approx(before.values)
+
+
 def test_a_dropped_record_keeps_its_columns(tmp_path, client):
     campaign = write_campaign(tmp_path)
     campaign.write_text(
