@@ -12,7 +12,7 @@ import pandas as pd
 
 from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
-from quakeida.common.outputs import write_outputs
+from quakeida.common.outputs import MARK, write_outputs
 from quakeida.results.cautions import UNFINISHED_MARK
 from quakeida.results.limit_states import DEMANDS
 from quakeida.results.overview import standard_fits
@@ -25,7 +25,7 @@ _SHEETS = ("runs", "storeys", "records", "fragility")
 _OUR_HEADER = re.compile(
     "\ufeff(frame,record,run,im,status,|frame,limit_state,median,dispersion"
     r"|record(?!.*,(file|file_?name|path)[,\r\n])(?=.*,normalisation)(?=.*,significant_duration))"
-    f"|({UNFINISHED_MARK})?,1-PID-1-1,.*\nUnits,"
+    f"|{MARK}.*,1-PID-1-1,"
 )
 _PELICUN = {
     "drift": ("PID", "rad"),
@@ -67,6 +67,14 @@ def run_rows(results: Results) -> pd.DataFrame:
 
 
 def _marked(table: pd.DataFrame, results: Results) -> pd.DataFrame:
+    """A fit, which has no record of its own, is marked if it takes in any that was dropped."""
+    frames, records = (
+        [item["name"] for item in results._items(kind) if not item.get("listed", True)]
+        for kind in ("frames", "records")
+    )
+    if frames or records:
+        of_record = table.record.isin(records) if "record" in table else bool(records)
+        table = table.assign(dropped=of_record | ("frame" in table and table.frame.isin(frames)))
     return table if results.finished else table.assign(unfinished=UNFINISHED_MARK)
 
 
@@ -174,5 +182,9 @@ def write_demands(results: Results, path: Path, im: float, frame: str | None, fo
             "or were not run that high, and are left out. Give pelicun the collapse fragility too."
         )
     rows = pd.concat([pd.DataFrame([units], ["Units"], table.columns), standing])
-    text = rows.to_csv(index_label="" if results.finished else UNFINISHED_MARK)
-    return write_outputs({path: text.encode()}, force, _is_our_csv)[0]
+    # The columns are pelicun's own, so only the corner, which it ignores, can say whose file it is.
+    text = rows.to_csv(index_label=MARK if results.finished else f"{MARK}: {UNFINISHED_MARK}")
+    unmarked = rows.to_csv().encode()  # as the first release wrote it
+    return write_outputs(
+        {path: text.encode()}, force, lambda old: _is_our_csv(old) or old == unmarked
+    )[0]

@@ -74,6 +74,11 @@ def test_an_export_that_became_the_users_own_is_kept(store):
             results.export(path)
 
 
+def test_a_users_own_demands_for_pelicun_are_kept(store, command):
+    Path("p.csv").write_text(",1-PID-1-1,1-PFA-0-1,1-PFA-1-1\nUnits,rad,g,g\n0,0.01,0.3,0.4\n")
+    assert "did not write it" in command.refused("export", store, "--pelicun", 0.1, "-o", "p.csv")
+
+
 def test_tables_appear_together_or_not_at_all(store, command, tmp_path, monkeypatch):
     command("export", store, "-o", ".")
     before, calls, original = files(tmp_path), itertools.count(), Path.open

@@ -6,6 +6,7 @@ from functools import partial
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from campaigns import OSCILLATOR, RECORDS, files, levels, table, write_campaign
@@ -166,6 +167,10 @@ def test_dropped_frames_and_records_are_kept(run, frame, made, tmp_path, command
     assert "include the frame oscillator and the record noise-0" in printed.err
     kept = [fit for fit in json.loads(printed.out) if fit["frame"] == "oscillator"]
     assert kept[0]["n"] == 5  # at its own levels
+    command("export", store)
+    rows = pd.read_csv(tmp_path / "tables/runs.csv")
+    assert rows.dropped.equals((rows.frame == "oscillator") | (rows.record == "noise-0"))
+    assert pd.read_csv(tmp_path / "tables/fragility.csv").dropped.all()
     assert "no longer lists" not in command("export", store, "--listed").err
     assert "noise-0" not in (tmp_path / "tables/runs.csv").read_text()
 
