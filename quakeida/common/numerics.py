@@ -15,10 +15,11 @@ def across_revisions(frames: dict[str, int]) -> str:
     """A warning for frames with runs of another revision, given with the oldest of each."""
     names, oldest = list(frames), min(frames.values())
     named = ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
+    redo = " ".join(f"--redo {shlex.quote(name)}" for name in names[:_MOST_NAMED])
     since = "; ".join(change for revision, change in CHANGES.items() if revision > oldest)
     return (
         f"runs of {named} were made with numerics revision {oldest}, and new ones are made with "
         f"{NUMERICS_REVISION}. "
         + (f"Since then, {since}. " if since else "Upgrade quakeida. ")
-        + f"To replace a frame's runs, run with --redo {shlex.quote(names[0])}."
+        + f"To replace those runs, run with {redo}."
     )

@@ -20,7 +20,9 @@ def in_common(stored: Attributes, wanted: Attributes) -> tuple[str, str] | None:
     before, now = stored["settings"], wanted["settings"]
     for key, value in before.items():
         if now[key] != value and key != "engine":  # which each frame has
-            return f"it was run with {key} = {value}, not {now[key]}", _cure(key, before, now)
+            return f"it was run with {key} = {_written(value)}, not {_written(now[key])}", _cure(
+                key, before, now
+            )
     records = {item["name"]: item for item in wanted["records"]}
     cure = f"Rename the new record, so that only its runs are made, or {_ANOTHER_STORE}."
     for item in stored["records"]:
@@ -39,6 +41,10 @@ def in_common(stored: Attributes, wanted: Attributes) -> tuple[str, str] | None:
             f'select(record=...).with_measure(..., scaling="set"). Otherwise {_ANOTHER_STORE}.'
         )
     return None
+
+
+def _written(value: Any) -> str:
+    return "T1" if value is None else str(value).lower()  # only the period may be left out
 
 
 def _cure(key: str, before: Attributes, now: Attributes) -> str:

@@ -103,7 +103,10 @@ def continued(
     shared = differences.in_common(stored, wanted)
     names = {item["name"] for item in stored["frames"]}
     if shared and not redo >= names:
-        raise _refusal(reader.location, *shared)
+        difference, cure = shared
+        if (dropped := sorted(names - study.subjects.keys())) and (redo or "--redo" in cure):
+            cure += f" To redo every frame, list {', '.join(dropped[:_MOST_NAMED])} again."
+        raise _refusal(reader.location, difference, cure)
     if refused := {name: text for name, text in changed.items() if name not in redo}:
         cure = differences.cure_for_frames(list(refused), stored, wanted)
         raise _refusal(reader.location, "; ".join(list(refused.values())[:_MOST_NAMED]), cure)

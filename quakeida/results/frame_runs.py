@@ -157,7 +157,7 @@ class FrameRuns:
             return
         unconverged = np.count_nonzero(self.status == Status.NOT_CONVERGED)
         if not self.status.any():
-            raise FitError("it has no runs yet. Run its campaign.")
+            raise FitError("it has no runs yet.")
         if not unconverged:
             raise FitError("every run failed. `quakeida status` shows why.")
         raise FitError(

@@ -51,7 +51,7 @@ def frame(tmp_path):
         ({"analysis": {"collapse_drift": 0.2}}, "drift = 0.1, not 0.2", "--redo every frame"),
         ({"analysis": {"time_step": 0.001}}, "time_step = 0.01, not 0.001", "--redo oscillator"),
         ({"intensity": levels(0.1, measure="pga")}, "measure = sa, not pga", "--measure pga"),
-        ({"intensity": {"period": 2.0}}, "period = None, not 2.0", "--measure sa --period 2.0"),
+        ({"intensity": {"period": 2.0}}, "period = T1, not 2.0", "--measure sa --period 2.0"),
         ({"intensity": {"scaling": "set"}}, "scaling = record, not set", "with_measure"),
         (
             {"records": [noise(0, peak=0.1)]},
@@ -129,6 +129,12 @@ def test_a_redo_that_is_interrupted_goes_on(run, made, monkeypatch):
     made.clear()
     run(redo=OSCILLATOR)
     assert len(made) == len(whole) / 2
+
+
+def test_a_dropped_frame_keeps_the_settings_as_they_are(run, frame):
+    run([frame, OSCILLATOR], **ONE_LEVEL)
+    with pytest.raises(InputError, match="To redo every frame, list frame again"):
+        run(redo=OSCILLATOR, analysis={"collapse_drift": 0.2}, **ONE_LEVEL)
 
 
 def test_a_setting_may_change_if_every_frame_is_redone(run, tmp_path):
