@@ -93,7 +93,7 @@ def checks(folder, peer):
 
 
 def inodes(folder):
-    """moment-3 on OpenSees, which makes a batch of each run."""
+    """moment-3 on OpenSees, which makes batches of one or two runs."""
     campaign = quakeida.Campaign(
         frames=["example:moment-3"],
         records=bursts(20),
