@@ -225,8 +225,9 @@ class Results:
             runs = runs.with_unconverged_as_collapses() if unconverged_collapse else runs
             return replace(runs.fit(limit, options), finished=self.finished)
         except FitError as error:
+            wait = "" if self.finished else " Or let its campaign finish."
             raise FitError(
-                f"{runs.frame}: no fragility can be fitted for {limit.name}: {error}"
+                f"{runs.frame}: no fragility can be fitted for {limit.name}: {error}{wait}"
             ) from None
 
     def profile(self, im: float, frame: str | None = None, demand: str = "drift") -> Profile:
