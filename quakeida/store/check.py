@@ -70,6 +70,7 @@ def _check(location: Location) -> tuple[dict[str, Any], list[Damage]]:
         if values:
             for in_batch in batches.examine(location, reader.attributes, values).values():
                 damage += in_batch
+        damage += _in_waiting_batches(reader, found.receipts)
         suspects = [one for one in once_each(damage) if suspects is None or one in suspects]
         reader.files.refresh()
         if not suspects or reader.files.generation == generation:
@@ -81,6 +82,16 @@ def _check(location: Location) -> tuple[dict[str, Any], list[Damage]]:
     if suspects and not all(item.get("listed", True) for item in items):
         notes.append(LIST_AGAIN)
     return facts | {"notes": notes}, suspects or []
+
+
+def _in_waiting_batches(reader: StoreReader, waiting: list[receipts.Receipt]) -> list[Damage]:
+    """Those that only a receipt points to, by their checksums."""
+    damage = []
+    for receipt in waiting:
+        if any("history_batch" in summary.values for summary in receipt.summaries):
+            batch = BatchReader(reader.location, reader.attributes["store_id"], receipt.batch)
+            damage += batch.examine([], [])
+    return damage
 
 
 def _notes(reader: StoreReader, claimed: set[int], waiting: set[int]) -> list[str]:

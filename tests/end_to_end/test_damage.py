@@ -267,6 +267,7 @@ def test_a_damaged_receipt_and_lease(run, tmp_path, command, monkeypatch, harm):
     keys, store = {"intensity": levels(0.1, 0.2)}, tmp_path / "r.zarr"
     whole = run_table(run(store=tmp_path / "whole.zarr", **keys).store)
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
+        patch.setattr("quakeida.pipeline.backlog._MOST_HISTORY_VALUES", 1)  # a run in each batch
         patch.setattr("quakeida.pipeline.driver._Driver._save", stop_at_the_end)
         run(**keys)
     assert status(store)["runs_done"] == 2 * len(RECORDS)  # all in receipts
@@ -275,6 +276,13 @@ def test_a_damaged_receipt_and_lease(run, tmp_path, command, monkeypatch, harm):
     harm(receipt, random)
     assert named_by_check(store, command) == [f"progress/{receipt.name}"]
     assert receipt.name in command("status", store).err
+    last = max(
+        int(path.stem.partition("-")[2])
+        for path in store.glob("progress/receipt-*")
+        if path != receipt
+    )
+    harm(store / (waiting := f"histories/{last:06d}/drift/c/0/0"), random)
+    assert waiting in named_by_check(store, command)
     run(**keys)
     assert run_table(store).equals(whole)
 
