@@ -30,6 +30,7 @@ def slurm():
         yield
 
 
+@pytest.mark.slow
 def test_a_submitted_campaign_outlives_its_cancelled_workers(slurm, hunt, undisturbed, command):
     add_cluster(hunt, partition="debug", jobs=1, cores=2, interface="lo", walltime="00:20:00")
     store, log = hunt.with_name("results.zarr"), Path(command.json("submit", hunt)["log"])
@@ -45,6 +46,7 @@ def test_a_submitted_campaign_outlives_its_cancelled_workers(slurm, hunt, undist
     assert table(quakeida.open_results(store)).equals(undisturbed)
 
 
+@pytest.mark.slow
 def test_one_allocation(slurm, hunt, undisturbed, command):
     add_cluster(hunt, nodes=1, cores=2, interface="lo")
     log = Path(command.json("submit", hunt)["log"])

@@ -47,6 +47,7 @@ def finished_runs(store):
 
 
 @pytest.mark.parametrize("fault", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.slow
 def test_the_driver_is_stopped(hunt, undisturbed, command, fault):
     store = hunt.with_name("results.zarr")
     for count, delay in moments(int(fault)):
@@ -137,6 +138,7 @@ def test_the_disk_fills(hunt, undisturbed, client, tmp_path, monkeypatch):
         subprocess.run(["umount", "--lazy", disk], check=True)
 
 
+@pytest.mark.slow
 def test_one_bad_run_costs_one_run(run, tmp_path, command, monkeypatch):
     monkeypatch.setattr("quakeida.pipeline.driver.SECONDS_TO_COMPILE", 7)
     keys = {

@@ -28,6 +28,7 @@ def why_no_gpu():
 
 
 @needs_numba_cuda
+@pytest.mark.slow
 def test_the_kernel_compiles_to_machine_code():
     from gpu_registers import assemble, to_ptx
 
