@@ -15,6 +15,7 @@ from quakeida.cluster.pool import Pool
 from quakeida.cluster.site import Site, read_site
 from quakeida.common import stopping
 from quakeida.common.errors import InputError, suggest
+from quakeida.common.layout import is_listed
 from quakeida.common.location import Location
 from quakeida.pipeline import devices, identity, verification
 from quakeida.pipeline.campaign import Campaign, resolve
@@ -114,7 +115,7 @@ def verify(
     location = Location.of(store) if store else Location.of(described.store, folder)
     reader = StoreReader(location, warns=True)
     # The store may have been run with --engine.
-    listed = [item for item in reader.attributes["frames"] if item.get("listed", True)]
+    listed = [item for item in reader.attributes["frames"] if is_listed(item)]
     was_opensees = all(item["engine"] == "opensees" for item in listed)
     engine = "opensees" if was_opensees else "auto"
     choices = Choices(store=store, workers=workers, engine=engine, progress=False)

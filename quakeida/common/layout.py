@@ -1,6 +1,6 @@
 """The store's names, which its writer and its readers share. docs/store.md describes them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 FORMAT_VERSION = 2
 HISTORIES, PROGRESS, PUSHOVERS = "histories", "progress", "pushovers"
@@ -107,3 +107,8 @@ PUSHOVER_VARIABLES = {
     "roof_drift": Variable(("step",), "1", "roof drift ratio"),
     "base_shear": Variable(("step",), "N", "base shear"),
 }
+
+
+def is_listed(item: dict[str, Any]) -> bool:
+    """Whether the campaign still has the frame or the record with these attributes."""
+    return item.get("listed", True)

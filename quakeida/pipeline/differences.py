@@ -6,6 +6,7 @@ import warnings
 from typing import Any
 
 from quakeida.common.errors import InputError
+from quakeida.common.layout import is_listed
 from quakeida.pipeline.study import Study, Subject
 from quakeida.structures.frames import build_frame
 
@@ -34,7 +35,7 @@ def in_common(stored: Attributes, wanted: Attributes) -> tuple[str, str] | None:
             return f"the record '{name}' was run with another second component", cure
         if other["factor"] != item["factor"]:
             return f"'{name}' was run with factor = {item['factor']}, not {other['factor']}", cure
-    listed = {item["name"] for item in stored["records"] if item.get("listed", True)}
+    listed = {item["name"] for item in stored["records"] if is_listed(item)}
     if before["scaling"] == "set" and listed != records.keys():
         return "its records were scaled as a set, and other records would change every factor", (
             "To leave some out with no new runs, list them again and use "
@@ -77,7 +78,7 @@ def _cure(key: str, before: Attributes, now: Attributes) -> str:
 def in_frames(stored: Attributes, wanted: Attributes, study: Study) -> dict[str, str]:
     """What has changed in each frame that has."""
     frames, found = {item["name"]: item for item in wanted["frames"]}, {}
-    was_vertical = any(one["vertical"] for one in stored["records"] if one.get("listed", True))
+    was_vertical = any(one["vertical"] for one in stored["records"] if is_listed(one))
     for before in stored["frames"]:
         if (now := frames.get(name := before["name"])) is None:
             continue

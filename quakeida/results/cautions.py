@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from quakeida.common.layout import is_listed
+
 UNFINISHED = "The campaign is not finished, so these results will change."
 LEFT_UNFINISHED = (
     "The campaign was not finished when it dropped some of this, so runs may be lacking."
@@ -16,7 +18,7 @@ _MOST_NAMED = 5
 def of_dropped(frames: list[dict[str, Any]], records: list[dict[str, Any]]) -> list[str]:
     parts = []
     for kind, items in (("frame", frames), ("record", records)):
-        if names := [item["name"] for item in items if not item.get("listed", True)]:
+        if names := [item["name"] for item in items if not is_listed(item)]:
             parts.append(f"the {kind}{'s' * (len(names) > 1)} {_listed(names)}")
     if not parts:
         return []

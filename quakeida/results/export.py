@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from quakeida.common.errors import InputError, warn
+from quakeida.common.layout import is_listed
 from quakeida.common.outcomes import Status
 from quakeida.common.outputs import MARK, write_outputs
 from quakeida.results.cautions import UNFINISHED_MARK
@@ -69,7 +70,7 @@ def run_rows(results: Results) -> pd.DataFrame:
 def _marked(table: pd.DataFrame, results: Results) -> pd.DataFrame:
     """A fit, which has no record of its own, is marked if it takes in any that was dropped."""
     frames, records = (
-        [item["name"] for item in results._items(kind) if not item.get("listed", True)]
+        [item["name"] for item in results._items(kind) if not is_listed(item)]
         for kind in ("frames", "records")
     )
     if frames or records:

@@ -74,7 +74,7 @@ class Results:
     def finished(self) -> bool:
         """A frame or a record may have been dropped before its runs were all made."""
         items = self._items("frames") + self._items("records")
-        is_current = any(item.get("listed", True) for item in self._items("frames"))
+        is_current = any(layout.is_listed(item) for item in self._items("frames"))
         return all(item.get("finished", True) for item in items) and (
             self._reader.is_finished or not is_current
         )
@@ -84,7 +84,7 @@ class Results:
     def listed(self) -> "Results":
         """Without the frames and records that the campaign has dropped."""
         kept = {
-            kind: [n for n, item in enumerate(self._items(f"{kind}s")) if item.get("listed", True)]
+            kind: [n for n, item in enumerate(self._items(f"{kind}s")) if layout.is_listed(item)]
             for kind in ("frame", "record")
         }
         if not all(kept.values()):
@@ -123,7 +123,7 @@ class Results:
         damping = self._attributes["settings"]["damping"] if period is None else 0.05
         chosen = Measure(measure, period, damping, scaling == "set")
         frames, records = (
-            xr.DataArray([item.get("listed", True) for item in self._items(f"{kind}s")], dims=kind)
+            xr.DataArray([layout.is_listed(item) for item in self._items(f"{kind}s")], dims=kind)
             for kind in ("frame", "record")
         )
         runs = self.runs.assign(im=rescaling.intensities(self.runs, chosen, frames & records))

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from quakeida.common.layout import is_listed
 from quakeida.common.location import Location
 from quakeida.store import batches, histories, pushovers, receipts, verification
 from quakeida.store.consistency import Demands
@@ -79,7 +80,7 @@ def _check(location: Location) -> tuple[dict[str, Any], list[Damage]]:
     facts = {"format_version": reader.attributes["format_version"], "runs": runs}
     claimed = set(batches.cells_by_batch(values)) if values else set()
     notes = _notes(reader, claimed, {receipt.batch for receipt in found.receipts})
-    if suspects and not all(item.get("listed", True) for item in items):
+    if suspects and not all(is_listed(item) for item in items):
         notes.append(LIST_AGAIN)
     return facts | {"notes": notes}, suspects or []
 

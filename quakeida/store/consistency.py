@@ -102,9 +102,7 @@ def _check_status(table: StoredTable, attributes: dict[str, Any], progress: dict
     _distrust(table, "status", begun)
     if is_finished:
         unrun = np.zeros(status.shape, bool)
-        listed = [
-            [item.get("listed", True) for item in attributes[k]] for k in ("frames", "records")
-        ]
+        listed = [[layout.is_listed(item) for item in attributes[k]] for k in ("frames", "records")]
         unrun[..., :1] = (np.outer(listed[0], listed[1]) & ~status.any(axis=2))[..., None]
         _distrust(table, "status", unrun)
 

@@ -102,7 +102,7 @@ class Repair:
         # With its status, levels and factors all gone, a chunk does not say which runs it held.
         self.has_lost_cells = bool(in_doubt.any())
         for frame in np.flatnonzero(in_doubt.any(axis=(1, 2))):
-            if not (item := self._attributes["frames"][frame]).get("listed", True):
+            if not layout.is_listed(item := self._attributes["frames"][frame]):
                 item["finished"] = False
         was_run = self._table.is_run | np.isfinite(values["im"]) | np.isfinite(values["scale"])
         held = values["history_batch"][in_doubt]
@@ -121,7 +121,7 @@ class Repair:
             blank = blank.any(axis=1) if "spectral_period" in dimensions else blank
             for frame, record in np.argwhere(blank & self._table.is_run.any(axis=2)).tolist():
                 of_frame, of_record = self._items((frame, record, 0))
-                item = of_frame if of_record.get("listed", True) else of_record
+                item = of_frame if layout.is_listed(of_record) else of_record
                 item["lost"] = sorted({name, *item.get("lost", ())})
 
     def _take_out(self, cells: list[Cell]) -> None:
@@ -130,12 +130,12 @@ class Repair:
             chosen[cell] = True
             self.repeats.append((cell, float(self._table.values["im"][cell])))
             for item in self._items(cell):
-                if not item.get("listed", True):
+                if not layout.is_listed(item):
                     item["finished"] = False
         self._table.clear(chosen)
 
     def _is_listed(self, cell: Cell) -> bool:
-        return all(item.get("listed", True) for item in self._items(cell))
+        return all(layout.is_listed(item) for item in self._items(cell))
 
     def _items(self, cell: Cell) -> tuple[dict[str, Any], dict[str, Any]]:
         return self._attributes["frames"][cell[0]], self._attributes["records"][cell[1]]
