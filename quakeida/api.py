@@ -158,9 +158,11 @@ def _plan(campaign: Campaign | str | Path, choices: Choices) -> tuple[Study, Loc
     site = None if described.cluster is None else read_site(described.cluster, folder, source)
     location = Location.of(choices.store) if choices.store else Location.of(described.store, folder)
     stored, say = identity.stored_frames(location), tell if choices.progress else say_nothing
-    kept = {name: item for name, item in stored.items() if name not in _redone(choices)}
+    redo = _redone(choices)
+    kept = {name: item for name, item in stored.items() if name not in redo}
     study = prepare(described, folder, source, choices.engine, kept, say)
-    for name in sorted(_redone(choices) - study.subjects.keys()):
+    if unknown := redo - study.subjects.keys():
+        name = min(unknown)
         raise InputError(f"--redo: {source} has no frame '{name}'. {suggest(name, study.subjects)}")
     return study, location, site
 

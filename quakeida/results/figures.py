@@ -89,11 +89,11 @@ def save_figures(results: Results, folder: Path, formats: Sequence[str], force: 
     for kind in formats:
         if kind not in _FORMATS:
             raise InputError(f"There is no figure format '{kind}'. {suggest(kind, _FORMATS)}")
-    files = {}
+    files, is_finished = {}, results.finished
     with matplotlib.rc_context(_FOR_PRINT):
         for figure in figures(results, overview(results)):
             drawn, stem = figure_of(figure.plot, (4.8, 3.6)), f"{figure.name}-{figure.frame}"
-            if not results.finished:
+            if not is_finished:
                 drawn.suptitle(UNFINISHED_MARK.capitalize(), color="firebrick", size="medium")
             for kind in formats:
                 path = folder / (re.sub(r"[^\w.+-]", "_", stem).rstrip("-") + f".{kind}")

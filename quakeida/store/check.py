@@ -33,9 +33,10 @@ def examine(reader: StoreReader, demands: Demands | None = None) -> Examination:
     waiting, torn = receipts.read_all(reader.location, reader.progress)
     damage = reader.files.examine() + reader.damage + table.damage + torn
     found = Examination(table, damage + verification.read(reader.location)[1], waiting)
+    is_finished = reader.is_finished
     for position in range(len(reader.attributes["frames"])):
         try:
-            if fields := pushovers.read(reader.files, position, reader.is_finished):
+            if fields := pushovers.read(reader.files, position, is_finished):
                 found.pushovers[position] = fields
         except DamageError as error:
             found.damage += error.damage
