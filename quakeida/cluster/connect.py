@@ -45,15 +45,16 @@ def usable_cpus() -> int:
 
 @contextlib.contextmanager
 def given_scheduler(address: str) -> Iterator[Pool]:
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"No Dask scheduler answers at '{address}' ({error}). Check the address, which looks "
-            "like tcp://host:8786."
-        ) from None
-    with client:
-        yield Pool(client)
+    with _dask_silenced():
+        try:
+            client = Client(address, timeout=10, set_as_default=False)
+        except (OSError, ValueError, TypeError, RuntimeError) as error:
+            raise InputError(
+                f"No Dask scheduler answers at '{address}' ({error}). Check the address, which "
+                "looks like tcp://host:8786."
+            ) from None
+        with client:
+            yield Pool(client)
 
 
 @contextlib.contextmanager
@@ -115,6 +116,7 @@ def _scheduler(dashboard: bool, **options: Any) -> Iterator[Client]:
     servers = ["worker"] if dashboard else ["worker", "scheduler"]
     no_pages = {f"distributed.{server}.http.routes": () for server in servers}
     with (
+        _dask_silenced(),
         dask.config.set(no_pages | _QUIET),
         tempfile.TemporaryDirectory(prefix="quakeida-", ignore_cleanup_errors=True) as scratch,
         LocalCluster(
@@ -130,6 +132,27 @@ def _scheduler(dashboard: bool, **options: Any) -> Iterator[Client]:
             port = cluster.scheduler.http_server.port
             print(f"Dashboard: http://127.0.0.1:{port}/status", file=sys.stderr)
         yield client
+
+
+@contextlib.contextmanager
+def _dask_silenced() -> Iterator[None]:
+    """Dask logs a traceback when a connection breaks, and the driver says what that means.
+
+    `silence_logs` is not enough: it ends before the cluster's last connections do.
+    """
+
+    def is_critical(record: logging.LogRecord) -> bool:
+        return record.levelno >= logging.CRITICAL
+
+    handlers = logging.getLogger("distributed").handlers
+    streams = [handler for handler in handlers if isinstance(handler, logging.StreamHandler)]
+    for stream in streams:
+        stream.addFilter(is_critical)
+    try:
+        yield
+    finally:
+        for stream in streams:
+            stream.removeFilter(is_critical)
 
 
 @contextlib.contextmanager

@@ -1,0 +1,54 @@
+"""However a campaign stops, it says why in a line, and neither Dask nor a worker adds to it."""
+
+import io
+import logging
+import subprocess
+import sys
+
+import pytest
+from distributed.deploy import Cluster
+from processes import batches, finish, start, wait_for
+
+from quakeida.cluster.connect import in_this_process
+
+SCHEDULER = """
+import time
+from distributed import LocalCluster
+options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
+cluster = LocalCluster(n_workers=1, threads_per_worker=1, **options)
+print(cluster.scheduler_address, flush=True)
+time.sleep(300)
+"""
+
+
+def test_dask_is_silent_until_its_cluster_has_closed(monkeypatch):
+    """A connection may break in the last moments, after `silence_logs` has ended."""
+    logger, log = logging.getLogger("distributed"), io.StringIO()
+    monkeypatch.setattr(logger, "handlers", [logging.StreamHandler(log)])
+    close, closed = Cluster._close, []
+
+    async def close_noisily(cluster):
+        logging.getLogger("distributed.batched").info("Batched Comm Closed")
+        closed.append(cluster)
+        await close(cluster)
+
+    monkeypatch.setattr(Cluster, "_close", close_noisily)
+    with in_this_process(1):
+        pass
+    logger.warning("from the user's own cluster")
+    assert closed
+    assert "Batched Comm Closed" not in log.getvalue()
+    assert "from the user's own cluster" in log.getvalue()
+
+
+@pytest.mark.slow
+def test_a_given_scheduler_dies(hunt):
+    with subprocess.Popen([sys.executable, "-c", SCHEDULER], stdout=subprocess.PIPE) as scheduler:
+        try:
+            driver = start("run", hunt, "--scheduler", scheduler.stdout.readline().decode().strip())
+            wait_for(lambda: batches(hunt.with_name("results.zarr")))
+        finally:
+            scheduler.kill()
+    error = finish(driver, 2)[1]
+    assert "The scheduler has gone" in error.splitlines()[-1]
+    assert "distributed." not in error
