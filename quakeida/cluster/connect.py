@@ -13,9 +13,10 @@ import dask
 from dask.system import cpu_count
 from distributed import Client, LocalCluster
 
-from quakeida.cluster import keys
+from quakeida.cluster import interrupts, keys
 from quakeida.cluster.pool import Pool
 from quakeida.cluster.site import Site
+from quakeida.common import stopping
 from quakeida.common.errors import InputError
 from quakeida.common.threads import ONE_THREAD
 
@@ -72,8 +73,11 @@ def local_cluster(
     with (
         _environment(ONE_THREAD | (environment or {})),
         _main_module_hidden(),
-        _scheduler(dashboard, **_ON_THIS_MACHINE, **options) as client,
+        contextlib.ExitStack() as cluster,
     ):
+        # A cluster that is interrupted as it starts cannot be closed.
+        with stopping.deferred(), interrupts.blocked_in_new_workers():
+            client = cluster.enter_context(_scheduler(dashboard, **_ON_THIS_MACHINE, **options))
         yield Pool(client)
 
 

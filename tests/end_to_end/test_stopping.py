@@ -1,16 +1,21 @@
 """However a campaign stops, it says why in a line, and neither Dask nor a worker adds to it."""
 
+import contextlib
 import io
 import logging
+import os
+import signal
 import subprocess
 import sys
 
+import psutil
 import pytest
 from distributed.deploy import Cluster
 from processes import batches, finish, start, wait_for
 
 from quakeida.cluster.connect import in_this_process
 
+STOPPED = "Stopped. Finished runs are kept: the same command goes on from here."
 SCHEDULER = """
 import time
 from distributed import LocalCluster
@@ -39,6 +44,24 @@ def test_dask_is_silent_until_its_cluster_has_closed(monkeypatch):
     assert closed
     assert "Batched Comm Closed" not in log.getvalue()
     assert "from the user's own cluster" in log.getvalue()
+
+
+def starting_workers(driver):
+    """Those that have begun to import their libraries."""
+    found = []
+    for child in psutil.Process(driver.pid).children():
+        with contextlib.suppress(psutil.Error):
+            if "spawn_main" in " ".join(child.cmdline()) and child.cpu_times().user > 0.05:
+                found.append(child)
+    return found
+
+
+def test_ctrl_c_while_the_workers_start(hunt):
+    driver = start("run", hunt, "--workers", 2)
+    workers = wait_for(lambda: starting_workers(driver))
+    os.killpg(driver.pid, signal.SIGINT)  # as a terminal does
+    assert finish(driver, 130)[1].splitlines()[-1] == STOPPED
+    wait_for(lambda: not any(worker.is_running() for worker in workers))
 
 
 @pytest.mark.slow
