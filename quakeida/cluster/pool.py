@@ -2,14 +2,17 @@
 
 import contextlib
 import time
+from collections.abc import Iterator
 from importlib import metadata
 from typing import Any
 
 from distributed import Client, Future
+from distributed.comm import CommClosedError
 
 from quakeida.common.errors import QuakeidaError
 
 _SECONDS_TO_FETCH = 10
+_GONE = "The scheduler has gone. Run the same command to go on."
 
 
 class Pool:
@@ -19,12 +22,24 @@ class Pool:
         self.client = client
         self._since: dict[str, tuple[str, float]] = {}  # each task's worker, and when it got it
 
+    @contextlib.contextmanager
+    def reporting_a_lost_scheduler(self) -> Iterator[None]:
+        """Each of a client's calls fails in its own way once the scheduler has gone."""
+        try:
+            yield
+        except QuakeidaError:
+            raise
+        except Exception as error:
+            if isinstance(error, CommClosedError) or self.client.status != "running":
+                raise QuakeidaError(_GONE) from None
+            raise
+
     def tend(self, wanted: int) -> int:
         """Looks after the workers, of which `wanted` could be kept busy. Gives their threads."""
         try:
             processing, threads = self.client.processing(), self.client.nthreads()
         except (OSError, RuntimeError, AttributeError):
-            raise QuakeidaError("The scheduler has gone. Run the same command to go on.") from None
+            raise QuakeidaError(_GONE) from None
         since, self._since = self._since, {}
         for worker, keys in processing.items():
             for key in keys:
@@ -33,10 +48,12 @@ class Pool:
         return sum(threads.values())
 
     def fetch(self, future: Future) -> Any:
-        """Its result, or None if its worker died with it.
+        """Its result, or None if its worker died with it or the connection broke.
 
         `Future.result` would then wait for another worker, which may need `tend` to exist.
         """
+        if future.status == "cancelled":
+            raise QuakeidaError(_GONE)
         if future.status == "error":
             return future.result()
 
@@ -45,8 +62,11 @@ class Pool:
 
         try:
             return self.client.sync(result, callback_timeout=_SECONDS_TO_FETCH)
-        except TimeoutError:
-            return None
+        except Exception as error:
+            # A task's own error is raised when it is next fetched, so it is not mistaken for this.
+            if isinstance(error, OSError) or future.status == "cancelled":
+                return None
+            raise
 
     def seconds_on(self, future: Future) -> float:
         """For how long one worker has had this task."""

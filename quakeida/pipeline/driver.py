@@ -85,7 +85,7 @@ def run_study(
                     NativeEngine(subject.model).compile()
                 with connect(Need(backlog.most_tasks, backlog.is_brief)) as pool:
                     driver = _Driver(pool, study, store, backlog, meter, Gpus(pool.client, choice))
-                    with stopping.deferred() as stop_if_asked:
+                    with pool.reporting_a_lost_scheduler(), stopping.deferred() as stop_if_asked:
                         driver.run(stop_if_asked)
                 device = "gpu" if choice.device == "auto" and driver.has_used_a_gpu else device
         return Tally(store.runs - reused, reused, device)
@@ -212,8 +212,6 @@ class _Driver:
     def _take_in(self, future: Future) -> None:
         if (work := self.running.pop(future, None)) is None:
             return
-        if future.status == "cancelled":
-            raise QuakeidaError("The scheduler has gone. Run the same command to go on.")
         try:
             answer = self.pool.fetch(future)
         except QuakeidaError:
@@ -228,7 +226,7 @@ class _Driver:
             else:
                 self._recover(work, "".join(traceback.format_exception(error, limit=-3)))
             return
-        if answer is None:  # Dask makes it again
+        if answer is None:  # the next poll asks again
             self.running[future] = work
         elif isinstance(work, str):
             self.store.add_pushover(work, answer)

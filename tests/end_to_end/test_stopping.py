@@ -10,9 +10,13 @@ import sys
 
 import psutil
 import pytest
+from campaigns import OSCILLATOR, RECORDS, levels, table
+from distributed.comm import CommClosedError
 from distributed.deploy import Cluster
 from processes import batches, finish, start, wait_for
 
+import quakeida
+from quakeida import Campaign, QuakeidaError
 from quakeida.cluster.connect import in_this_process
 
 STOPPED = "Stopped. Finished runs are kept: the same command goes on from here."
@@ -75,3 +79,34 @@ def test_a_given_scheduler_dies(hunt):
     error = finish(driver, 2)[1]
     assert "The scheduler has gone" in error.splitlines()[-1]
     assert "distributed." not in error
+
+
+@pytest.mark.parametrize("call", ["run", "register_plugin", "processing", "submit"])
+def test_the_scheduler_is_lost_at_each_call(call, tmp_path, monkeypatch):
+    campaign = Campaign(frames=[OSCILLATOR], records=RECORDS[:2], store=tmp_path / "r.zarr")
+    with in_this_process(1) as pool:
+        method = getattr(pool.client, call)
+
+        def too_late(*arguments, **keywords):
+            pool.client.close()
+            return method(*arguments, **keywords)
+
+        monkeypatch.setattr(pool.client, call, too_late)
+        with pytest.raises(QuakeidaError, match="The scheduler has gone"):
+            quakeida.run(campaign, client=pool.client, progress=False)
+
+
+def test_a_connection_that_breaks_under_a_result_is_not_the_stores_fault(
+    run, client, tmp_path, monkeypatch
+):
+    expected = table(run(intensity=levels(0.1), store=tmp_path / "undisturbed.zarr"))
+    gather, breaks = client._gather, [CommClosedError("Stream is closed")]
+
+    async def gather_once_broken(*arguments, **keywords):
+        if breaks:
+            raise breaks.pop()
+        return await gather(*arguments, **keywords)
+
+    monkeypatch.setattr(client, "_gather", gather_once_broken)
+    assert table(run(intensity=levels(0.1))).equals(expected)
+    assert not breaks
