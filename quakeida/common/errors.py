@@ -1,8 +1,11 @@
 """The errors and warnings that users see."""
 
 import difflib
+import shlex
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+
+_MOST_NAMED = 5
 
 
 class QuakeidaError(Exception):
@@ -33,3 +36,15 @@ def suggest(word: str, known: Iterable[str]) -> str:
         return f"Did you mean '{by_lower_case[nearest[0]]}'?"
     names = list(by_lower_case.values())
     return f"Choose from {', '.join(names[:20])}{', ...' if len(names) > 20 else ''}."
+
+
+def first_few(items: Sequence[object], separator: str = ", ", most: int = _MOST_NAMED) -> str:
+    """The start of a list that may be long, and how many are left out."""
+    named = separator.join(map(str, items[:most]))
+    return f"{named}{separator}and {len(items) - most} more" if items[most:] else named
+
+
+def redo_options(frames: Sequence[str]) -> str:
+    options = " ".join(f"--redo {shlex.quote(name)}" for name in frames[:_MOST_NAMED])
+    more = len(frames) - _MOST_NAMED
+    return f"{options} (and likewise for {more} more)" if more > 0 else options

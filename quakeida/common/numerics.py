@@ -1,6 +1,6 @@
 """Revisions of the numerics. A fix that changes the results of any run adds one here."""
 
-import shlex
+from quakeida.common.errors import first_few, redo_options
 
 # What each revision changed, as a user would notice it. Revision 1 is the first release's.
 CHANGES = {
@@ -8,18 +8,15 @@ CHANGES = {
     "past more failed steps under modal damping",
 }
 NUMERICS_REVISION = max(CHANGES)
-_MOST_NAMED = 10
 
 
 def across_revisions(frames: dict[str, int]) -> str:
     """A warning for frames with runs of another revision, given with the oldest of each."""
     names, oldest = list(frames), min(frames.values())
-    named = ", ".join(names[:_MOST_NAMED]) + " and others" * (len(names) > _MOST_NAMED)
-    redo = " ".join(f"--redo {shlex.quote(name)}" for name in names[:_MOST_NAMED])
     since = "; ".join(change for revision, change in CHANGES.items() if revision > oldest)
     return (
-        f"runs of {named} were made with numerics revision {oldest}, and new ones are made with "
-        f"{NUMERICS_REVISION}. "
+        f"runs of {first_few(names)} were made with numerics revision {oldest}, and new ones are "
+        f"made with {NUMERICS_REVISION}. "
         + (f"Since then, {since}. " if since else "Upgrade quakeida. ")
-        + f"To replace those runs, run with {redo}."
+        + f"To replace those runs, run with {redo_options(names)}."
     )

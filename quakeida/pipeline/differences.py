@@ -1,11 +1,10 @@
 """How a campaign differs from the one in its store, and the cheapest cure for each difference."""
 
 import math
-import shlex
 import warnings
 from typing import Any
 
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, redo_options
 from quakeida.common.layout import is_listed
 from quakeida.pipeline.study import Study, Subject
 from quakeida.structures.frames import build_frame
@@ -13,7 +12,6 @@ from quakeida.structures.frames import build_frame
 Attributes = dict[str, Any]
 _SAME_PERIOD = 1e-3
 _ANOTHER_STORE = "choose another store with --store"
-_MOST_NAMED = 5
 
 
 def in_common(stored: Attributes, wanted: Attributes) -> tuple[str, str] | None:
@@ -101,9 +99,7 @@ def cure_for_frames(names: list[str], stored: Attributes, wanted: Attributes) ->
     before, now = (
         next(item for item in one["frames"] if item["name"] == names[0]) for one in (stored, wanted)
     )
-    options = " ".join(f"--redo {shlex.quote(name)}" for name in names[:_MOST_NAMED])
-    more = f", and likewise for {len(names) - _MOST_NAMED} more" if names[_MOST_NAMED:] else ""
-    redo = f"Run with {options}{more} to replace only those runs"
+    redo = f"Run with {redo_options(names)} to replace only those runs"
     if before["checksum"] == now["checksum"] and before["engine"] != now["engine"]:
         return f"Run with --engine {before['engine']} to keep its runs. {redo}."
     return f"{redo}, or rename the frame's file to keep the old ones beside the new."

@@ -4,7 +4,7 @@ import uuid
 from importlib import metadata
 from typing import Any
 
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, first_few
 from quakeida.common.layout import FORMAT_VERSION
 from quakeida.common.location import Location
 from quakeida.common.numerics import NUMERICS_REVISION
@@ -12,8 +12,6 @@ from quakeida.common.version import __version__
 from quakeida.pipeline import differences
 from quakeida.pipeline.study import Study
 from quakeida.store.reading import StoreReader
-
-_MOST_NAMED = 5
 
 
 def describe(study: Study) -> dict[str, Any]:
@@ -105,11 +103,11 @@ def continued(
     if shared and not redo >= names:
         difference, cure = shared
         if (dropped := sorted(names - study.subjects.keys())) and (redo or "--redo" in cure):
-            cure += f" To redo every frame, list {', '.join(dropped[:_MOST_NAMED])} again."
+            cure += f" To redo every frame, list {first_few(dropped)} again."
         raise _refusal(reader.location, difference, cure)
     if refused := {name: text for name, text in changed.items() if name not in redo}:
         cure = differences.cure_for_frames(list(refused), stored, wanted)
-        raise _refusal(reader.location, "; ".join(list(refused.values())[:_MOST_NAMED]), cure)
+        raise _refusal(reader.location, first_few(list(refused.values()), "; "), cure)
     # The command that was interrupted goes on, and does not start over.
     begun = set(reader.progress.get("redoing", ())) - changed.keys()
     is_same = not shared and reader.progress.get("numerics_revision") == NUMERICS_REVISION

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.common.errors import InputError, warn
+from quakeida.common.errors import InputError, first_few, warn
 from quakeida.records.correction import corrected
 from quakeida.records.files import Component
 from quakeida.records.record import Record
@@ -32,9 +32,9 @@ def correct(
         return [replace(one, record=corrected(one.record, baseline, band)) for one in components]
     if raw := list(dict.fromkeys(one.path.name for one in components if one.uncorrected)):
         warn(
-            f"{', '.join(raw[:5])}{f' and {len(raw) - 5} more' if raw[5:] else ''}: uncorrected, "
-            "so velocities and long periods may be wrong. To correct them, set baseline = true "
-            "and filter = [0.1, 25] under [records], or use --baseline and --filter."
+            f"{first_few(raw)}: uncorrected, so velocities and long periods may be wrong. To "
+            "correct them, set baseline = true and filter = [0.1, 25] under [records], or use "
+            "--baseline and --filter."
         )
     return list(components)
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from quakeida.common.errors import first_few
 from quakeida.common.layout import is_listed
 
 UNFINISHED = "The campaign is not finished, so these results will change."
@@ -12,14 +13,13 @@ LEFT_UNFINISHED = (
     "The campaign was not finished when it dropped some of this, so runs may be lacking."
 )
 UNFINISHED_MARK = "campaign not finished"  # in tables and figures
-_MOST_NAMED = 5
 
 
 def of_dropped(frames: list[dict[str, Any]], records: list[dict[str, Any]]) -> list[str]:
     parts = []
     for kind, items in (("frame", frames), ("record", records)):
         if names := [item["name"] for item in items if not is_listed(item)]:
-            parts.append(f"the {kind}{'s' * (len(names) > 1)} {_listed(names)}")
+            parts.append(f"the {kind}{'s' * (len(names) > 1)} {first_few(names)}")
     if not parts:
         return []
     return [
@@ -42,11 +42,6 @@ def of_numerics(runs: xr.Dataset) -> list[str]:
     if not mixed:
         return []
     return [
-        f"The runs of {_listed(mixed)} were made with different revisions of the numerics. "
+        f"The runs of {first_few(mixed)} were made with different revisions of the numerics. "
         "`quakeida run --redo FRAME` replaces a frame's runs."
     ]
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

@@ -2,7 +2,7 @@
 
 from typing import Any, NamedTuple
 
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, first_few
 from quakeida.common.location import Location
 
 MISSING, ALTERED, UNREADABLE = "is missing", "does not match its checksum", "cannot be decoded"
@@ -46,5 +46,4 @@ def lost_measures(items: list[dict[str, Any]]) -> list[Damage]:
 
 
 def in_words(damage: list[Damage]) -> str:
-    more = len(damage) - _MOST_NAMED
-    return "; ".join(map(str, damage[:_MOST_NAMED])) + (f"; and {more} more" if more > 0 else "")
+    return first_few(damage, "; ", _MOST_NAMED)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from quakeida.common import layout
-from quakeida.common.errors import warn
+from quakeida.common.errors import first_few, warn
 from quakeida.common.outcomes import Status
 from quakeida.store import batches, histories
 from quakeida.store.check import Examination
@@ -18,7 +18,6 @@ from quakeida.store.stored_table import StoredTable
 
 # A dead driver's workers may still be writing, so its successor's batches start well clear.
 _GAP_AFTER_A_STOP = 100_000
-_MOST_NAMED = 5
 
 
 class Repair:
@@ -82,10 +81,9 @@ class Repair:
             )
         claimed = batches.cells_by_batch(self._table.values).keys()
         if unused := sorted(self.spared - self._spared_before - claimed):
-            folders = ", ".join(map(histories.folder, unused[:_MOST_NAMED]))
-            more = " and others" if unused[_MOST_NAMED:] else ""
+            folders = first_few([histories.folder(number) for number in unused])
             warn(
-                f"{self._store}: no run points to {folders}{more}, but the table may be damaged or "
+                f"{self._store}: no run points to {folders}, but the table may be damaged or "
                 "out of date, so nothing there was deleted. `quakeida check` lists them."
             )
 
