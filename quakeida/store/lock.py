@@ -82,18 +82,21 @@ class Lock:
             pass  # some network file systems have no such locks
 
     def _outwait_the_lease(self) -> None:
+        """One that cannot be read may be half written, so it too must be seen to lapse."""
         first = self._read()
-        if not first or (first["host"] == self._holder["host"] and _has_ended(first["pid"])):
+        if first is None:
+            return
+        if first.get("host") == self._holder["host"] and _has_ended(first["pid"]):
             return
         # Watching for a renewal needs no agreement between the machines' clocks.
         for _ in range(10 * _MISSED_RENEWALS):
             time.sleep(RENEW_SECONDS / 10)
-            if not (now := self._read()):
+            if (now := self._read()) is None:
                 return
-            if now != first:
+            if now and now != first:
                 raise self._refuse(f", as process {now['pid']} on {now['host']}")
 
-    def _read(self) -> dict[str, Any]:
+    def _read(self) -> dict[str, Any] | None:
         return _read_lease(self._store)
 
     def _renew(self) -> None:
@@ -102,7 +105,8 @@ class Lock:
     def _keep_renewing(self) -> None:
         while not self._lost and not self._released.wait(RENEW_SECONDS):
             with contextlib.suppress(OSError, InputError):
-                self._lost = self._read().get("id", self._holder["id"]) != self._holder["id"]
+                lease = self._read() or self._holder
+                self._lost = lease["id"] != self._holder["id"]
                 if not self._lost:
                     self._renew()
 
@@ -120,9 +124,11 @@ def _lease(store: Location) -> Location:
     return store / layout.PROGRESS / "lease.json"
 
 
-def _read_lease(store: Location) -> dict[str, Any]:
-    """Nothing if it is damaged: a living driver soon writes it again."""
-    lease = checksums.load_unchecked(_lease(store).read())
+def _read_lease(store: Location) -> dict[str, Any] | None:
+    """None if there is none. Empty if it is damaged: a living driver soon writes it again."""
+    if (raw := _lease(store).read()) is None:
+        return None
+    lease = checksums.load_unchecked(raw)
     is_whole = isinstance(lease, dict) and lease.keys() >= {"id", "host", "pid", "renewed"}
     return lease if is_whole else {}
 

@@ -272,6 +272,7 @@ def test_a_damaged_receipt_and_lease(run, tmp_path, command, monkeypatch, harm):
         run(**keys)
     assert status(store)["runs_done"] == 2 * len(RECORDS)  # all in receipts
     receipt, random = next(store.glob("progress/receipt-*")), np.random.default_rng(0)
+    monkeypatch.setattr("quakeida.store.lock.RENEW_SECONDS", 0.2)
     (store / "progress/lease.json").write_text('{"id": "a", "hnst": "b", "pid": 1, "renewed": 0}')
     harm(receipt, random)
     assert named_by_check(store, command) == [f"progress/{receipt.name}"]
