@@ -154,7 +154,7 @@ class Store:
         self._files.restore()
         self._files.save(contents, self._files.keys - contents.keys(), self._replaces_runs)
         verification.forget(self.location, self._emptied)
-        claimed = batches.cells_by_batch(self._table.values).keys()
+        claimed = batches.claimed(self._table.values)
         unclaimed = histories.numbers(self.location) - claimed - self._spared
         self._obsolete += map(histories.folder, unclaimed)
 

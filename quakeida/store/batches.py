@@ -41,8 +41,17 @@ class Merge(NamedTuple):
         return left
 
 
+def claimed(values: Values) -> set[int]:
+    """The batches that some run points to."""
+    return set(np.unique(values["history_batch"][_has_history(values)]).astype(int).tolist())
+
+
+def _has_history(values: Values) -> NDArray[np.bool_]:
+    return (values["status"] > 0) & np.isfinite(sum(values[name] for name in PLACE))
+
+
 def cells_by_batch(values: Values) -> dict[int, list[Cell]]:
-    has_history = (values["status"] > 0) & np.isfinite(sum(values[name] for name in PLACE))
+    has_history = _has_history(values)
     found: dict[int, list[Cell]] = {}
     batches = values["history_batch"][has_history].tolist()
     for batch, cell in zip(batches, cells_where(has_history), strict=True):

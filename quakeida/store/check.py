@@ -79,7 +79,7 @@ def _check(location: Location) -> tuple[dict[str, Any], list[Damage]]:
             break
     runs = int(np.count_nonzero(values["status"])) if values else 0
     facts = {"format_version": reader.attributes["format_version"], "runs": runs}
-    claimed = set(batches.cells_by_batch(values)) if values else set()
+    claimed = batches.claimed(values) if values else set()
     notes = _notes(reader, claimed, {receipt.batch for receipt in found.receipts})
     if suspects and not all(is_listed(item) for item in items):
         notes.append(LIST_AGAIN)

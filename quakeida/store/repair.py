@@ -39,7 +39,7 @@ class Repair:
 
         self._spared_before = set(progress.get("spared", ())) & on_disk
         self.spared = set(self._spared_before)
-        strays = on_disk - arrived - batches.cells_by_batch(table.values).keys()
+        strays = on_disk - arrived - batches.claimed(table.values)
         for batch in strays:
             # A whole batch that the table has not heard of may mean that the table is out of date.
             is_newer = (
@@ -79,7 +79,7 @@ class Repair:
                 f"{self._store}: the store is damaged, and is being repaired: "
                 f"{in_words(self._damage)}. {outcome}"
             )
-        claimed = batches.cells_by_batch(self._table.values).keys()
+        claimed = batches.claimed(self._table.values)
         if unused := sorted(self.spared - self._spared_before - claimed):
             folders = first_few([histories.folder(number) for number in unused])
             warn(
@@ -96,7 +96,7 @@ class Repair:
             cells = cells_where(unlinked & ~in_doubt & np.isfinite(values["samples"]))
             for cell in relink(self._store, self._attributes["store_id"], self._table, cells):
                 in_doubt[cell] = True
-            self.spared -= batches.cells_by_batch(values).keys() - self._spared_before
+            self.spared -= batches.claimed(values) - self._spared_before
         # With its status, levels and factors all gone, a chunk does not say which runs it held.
         self.has_lost_cells = bool(in_doubt.any())
         for frame in np.flatnonzero(in_doubt.any(axis=(1, 2))):
