@@ -60,7 +60,7 @@ def read_run(reader: StoreReader, run: xr.Dataset, frame: dict[str, Any]) -> xr.
         source, cell = _source(reader), run[needed].compute()
         stored = stored_run({name: cell[name].values for name in needed}, (), names)
         try:
-            histories = {name: _read(source, name, stored) for name in names}
+            histories = _read(source, names, stored)
             break
         except InputError:
             reader.files.refresh()  # a driver may have merged its batch just now
@@ -99,9 +99,10 @@ def _attributes(name: str) -> dict[str, str]:
     return {"units": ALL_HISTORIES[name].units, "long_name": ALL_HISTORIES[name].meaning}
 
 
-def _read(source: _Source, name: str, run: StoredRun) -> Any:
+def _read(source: _Source, names: list[str], run: StoredRun) -> dict[str, Any]:
     try:
-        return BatchReader(source.store, source.store_id, run.batch).read(name, run)
+        batch = BatchReader(source.store, source.store_id, run.batch)
+        return {name: batch.read(name, run) for name in names}
     except DamageError:
         latest, _ = read_manifest(source.store)
         is_gone = not (source.store / folder(run.batch)).names()
@@ -120,5 +121,5 @@ def _padded(source: _Source, name: str, shape: tuple[int, ...], cell: np.ndarray
     if np.isfinite(place).all():
         batch, start, samples = map(int, place)
         run = StoredRun(batch, start, samples, {name if name in PEAKS else "drift": peaks})
-        values[0, 0, :samples] = _read(source, name, run)
+        values[0, 0, :samples] = _read(source, [name], run)[name]
     return values
