@@ -21,7 +21,19 @@ from quakeida.results.measure import Measure
 _FIRST_LEVELS_OF_A_HUNT = (0.1, (0.18, 0.05556))  # in format 1: the first, and then up or down
 
 
-def has_a_hunt(levels: Floats, planned: Flags, was_hunted: bool | None) -> bool:
+def planned_runs(
+    levels: Floats, shared: list[float], own: list[list[float]], was_hunted: bool | None
+) -> tuple[Flags, bool]:
+    """The runs at the `shared` levels or their record's `own`, and whether a hunt made others.
+
+    Levels left by an earlier hunt were chosen by their outcomes, and are no stripes.
+    """
+    pairs = zip(levels, own, strict=True)
+    planned = np.array([np.isin(row, shared + more) for row, more in pairs])
+    return planned, _has_a_hunt(levels, planned, was_hunted)
+
+
+def _has_a_hunt(levels: Floats, planned: Flags, was_hunted: bool | None) -> bool:
     """Beside the planned runs. Where the store does not say, a hunt is known by how it starts."""
     others = np.isfinite(levels) & ~planned
     if was_hunted is None:

@@ -18,7 +18,7 @@ from quakeida.results import cautions, histories, limit_states, p695, rescaling
 from quakeida.results.curves import IdaCurves
 from quakeida.results.display import as_html
 from quakeida.results.fragility import Fragility, Options
-from quakeida.results.frame_runs import FrameRuns, has_a_hunt
+from quakeida.results.frame_runs import FrameRuns, planned_runs
 from quakeida.results.measure import Measure
 from quakeida.results.pushover import Pushover
 from quakeida.results.views import Loop, MemberLoop, Profile
@@ -382,11 +382,8 @@ class Results:
             own = [record["levels"] for record in self._items("records")]
             planned, was_hunted = None, True
             if shared or any(record["levels"] for record in self._attributes["records"]):
-                # Levels left by an earlier hunt were chosen by their outcomes, and are no stripes.
                 levels = self._whole.im.sel(frame=frame, record=self.records).values
-                pairs = zip(levels, own, strict=True)
-                planned = np.array([np.isin(row, shared + more) for row, more in pairs])
-                was_hunted = has_a_hunt(levels, planned, described.get("hunted"))
+                planned, was_hunted = planned_runs(levels, shared, own, described.get("hunted"))
             is_cloud = settings["measure"] == "scale" and len(set(shared)) == 1 and not was_hunted
             measure, stops_at = self._measure_of(frame, self._measure), settings["collapse_drift"]
             self._loaded[frame] = FrameRuns(
