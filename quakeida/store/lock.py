@@ -83,21 +83,16 @@ class Lock:
 
     def _outwait_the_lease(self) -> None:
         """One that cannot be read may be half written, so it too must be seen to lapse."""
-        first = self._read()
-        if first is None:
-            return
-        if first.get("host") == self._holder["host"] and _has_ended(first["pid"]):
+        first = _read_lease(self._store)
+        if first is None or _has_ended_here(first):
             return
         # Watching for a renewal needs no agreement between the machines' clocks.
         for _ in range(10 * _MISSED_RENEWALS):
             time.sleep(RENEW_SECONDS / 10)
-            if (now := self._read()) is None:
+            if (now := _read_lease(self._store)) is None:
                 return
             if now and now != first:
                 raise self._refuse(f", as process {now['pid']} on {now['host']}")
-
-    def _read(self) -> dict[str, Any] | None:
-        return _read_lease(self._store)
 
     def _renew(self) -> None:
         self._lease.write(json.dumps(self._holder | {"renewed": time.time()}).encode())
@@ -105,7 +100,7 @@ class Lock:
     def _keep_renewing(self) -> None:
         while not self._lost and not self._released.wait(RENEW_SECONDS):
             with contextlib.suppress(OSError, InputError):
-                lease = self._read() or self._holder
+                lease = _read_lease(self._store) or self._holder
                 self._lost = lease["id"] != self._holder["id"]
                 if not self._lost:
                     self._renew()
@@ -113,9 +108,7 @@ class Lock:
 
 def has_a_driver(store: Location) -> bool:
     """One that died on another machine is known only once its lease has lapsed."""
-    if not (lease := _read_lease(store)):
-        return False
-    if lease["host"] == socket.gethostname() and _has_ended(lease["pid"]):
+    if not (lease := _read_lease(store)) or _has_ended_here(lease):
         return False
     return time.time() - lease["renewed"] < _MISSED_RENEWALS * RENEW_SECONDS
 
@@ -133,8 +126,11 @@ def _read_lease(store: Location) -> dict[str, Any] | None:
     return lease if is_whole else {}
 
 
-def _has_ended(pid: int) -> bool:
+def _has_ended_here(lease: dict[str, Any]) -> bool:
+    """Whether its holder was a process on this machine, and is dead."""
+    if lease.get("host") != socket.gethostname():
+        return False
     try:
-        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+        return psutil.Process(lease["pid"]).status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
         return True
