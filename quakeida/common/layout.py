@@ -101,6 +101,7 @@ MEMBER_HISTORIES = {
     "member_force": Variable(("sample", "member"), "N or N m", "member force"),
 }
 ALL_HISTORIES = HISTORY_VARIABLES | ACROSS_HISTORIES | MEMBER_HISTORIES
+LINKS = ("history_batch", "history_start")  # where a run's history is
 # The run table's variable that holds each history's peak.
 PEAKS = {name: f"peak_{name}" for name in HISTORY_VARIABLES | ACROSS_HISTORIES if name != "time"}
 PUSHOVER_VARIABLES = {

@@ -26,7 +26,7 @@ def campaign_status(store: str | Path) -> dict[str, Any]:
     waiting, damage = receipts.read_all(location, progress)
     if damage:
         warn(f"{location}: the store is damaged: {in_words(damage)}. Those runs are not counted.")
-    outcomes, troubled = {kind.name.lower(): 0 for kind in list(Status)[1:]}, []
+    outcomes, troubled = count_outcomes(np.empty(0)), []
     runs_left = progress.get("runs_left")
     if reader.arrays or reader.damage:  # else it was stopped before its first save
         results = Results(reader)

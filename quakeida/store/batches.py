@@ -15,7 +15,7 @@ from quakeida.store.histories import BatchReader, StoredRun
 from quakeida.store.run_table import Cell, RunTable, cells_where
 
 Values = Mapping[str, NDArray[Any]]
-PLACE = ("history_batch", "history_start", "samples")
+PLACE = (*layout.LINKS, "samples")
 _READERS = 4
 
 

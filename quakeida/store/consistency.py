@@ -23,7 +23,6 @@ _ROUNDING = 1e-6
 _ANOTHER_PERIOD = 1e-2  # by how much a resumed script's T1 may move a record's measure
 _LONG_TAIL = 2.1  # first periods of free vibration that are sure to give a residual drift
 _DISAGREES = "disagrees with the rest of the table"
-_OF_THE_HISTORY = ("history_batch", "history_start")
 
 
 def examine(
@@ -44,7 +43,7 @@ def examine(
                 table.distrust(name, key, region, MISSING)
     # A retry that is killed may leave a failed run half forgotten.
     analysed = (status > Status.NOT_RUN) & (status < Status.FAILED)
-    kept = _OF_THE_HISTORY if attributes["settings"]["histories"] else ()
+    kept = layout.LINKS if attributes["settings"]["histories"] else ()
     for name in ("im", "scale", "samples", *kept):
         values = table.values[name]
         is_sound = np.isfinite(values) & (values >= 0)

@@ -11,7 +11,6 @@ from quakeida.store import histories
 from quakeida.store.histories import BatchReader
 from quakeida.store.run_table import Cell, RunTable
 
-LINKS = ("history_batch", "history_start")
 _COMPARED = ("drift", "base_shear")
 
 
@@ -32,7 +31,7 @@ def relink(store: Location, store_id: str, table: RunTable, cells: list[Cell]) -
         peaks = [table.values[layout.PEAKS[name]][cell] for name in _COMPARED]
         found = places.get(_key(table.values["samples"][cell], peaks), [])
         if len(found) == 1:
-            table.update(cell, dict(zip(LINKS, found[0], strict=True)))
+            table.update(cell, dict(zip(layout.LINKS, found[0], strict=True)))
         else:
             left.append(cell)
     return left

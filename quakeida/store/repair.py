@@ -12,7 +12,7 @@ from quakeida.store.check import Examination
 from quakeida.store.damage import LIST_AGAIN, in_words, lost_measures
 from quakeida.store.histories import BatchReader
 from quakeida.store.reading import StoreReader
-from quakeida.store.relinking import LINKS, relink
+from quakeida.store.relinking import relink
 from quakeida.store.run_table import Cell, RunTable, cells_where
 from quakeida.store.stored_table import StoredTable
 
@@ -91,7 +91,7 @@ class Repair:
         values = self._table.values
         in_doubt, unlinked = (np.zeros(values["status"].shape, bool) for _ in range(2))
         within = tuple(map(slice, stored.values["status"].shape))
-        in_doubt[within], unlinked[within] = stored.lost(but_for=LINKS), stored.lost()
+        in_doubt[within], unlinked[within] = stored.lost(but_for=layout.LINKS), stored.lost()
         if self._attributes["settings"]["histories"]:
             cells = cells_where(unlinked & ~in_doubt & np.isfinite(values["samples"]))
             for cell in relink(self._store, self._attributes["store_id"], self._table, cells):
