@@ -1,16 +1,19 @@
 """The `quakeida` command. Each command imports what it needs, so that help comes at once."""
 
+import contextlib
 import gc
+import logging
 import os
 import sys
 import warnings
+from collections.abc import Iterator
 from typing import Annotated, Any
 
 import typer
 
 from quakeida.cli import answers, campaigns, frames, members, records
 from quakeida.cli.output import PICTURE_SUFFIXES, tell
-from quakeida.common.errors import QuakeidaError, QuakeidaWarning
+from quakeida.common.errors import READINGS, QuakeidaError, QuakeidaWarning
 from quakeida.common.threads import ONE_THREAD
 from quakeida.common.version import __version__
 
@@ -67,7 +70,7 @@ def main(arguments: list[str] | None = None) -> None:
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # names may be in any script
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), _showing_readings():
         warnings.simplefilter("once", QuakeidaWarning)
         warnings.showwarning = _show_warning
         try:
@@ -95,6 +98,27 @@ def _with_optional_pictures(words: list[str]) -> list[str]:
         "--plot=" if word == "--plot" and not after.lower().endswith(PICTURE_SUFFIXES) else word
         for word, after in zip(words, [*words[1:], ""], strict=False)
     ]
+
+
+@contextlib.contextmanager
+def _showing_readings() -> Iterator[None]:
+    said = set[str]()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        was_said = record.getMessage() in said
+        said.add(record.getMessage())
+        return not was_said
+
+    handler, level = logging.StreamHandler(sys.stderr), READINGS.level
+    handler.setFormatter(logging.Formatter("Read %(message)s"))
+    handler.addFilter(is_new)
+    READINGS.addHandler(handler)
+    READINGS.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        READINGS.removeHandler(handler)
+        READINGS.setLevel(level)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

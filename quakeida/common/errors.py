@@ -1,11 +1,13 @@
 """The errors and warnings that users see."""
 
 import difflib
+import logging
 import shlex
 import warnings
 from collections.abc import Iterable, Sequence
 
 _MOST_NAMED = 5
+READINGS = logging.getLogger("quakeida.input")
 
 
 class QuakeidaError(Exception):
@@ -26,6 +28,11 @@ class QuakeidaWarning(UserWarning):
 
 def warn(message: str) -> None:
     warnings.warn(message, QuakeidaWarning, stacklevel=3)
+
+
+def say_read(message: str) -> None:
+    """Says what a file's columns and header were taken to be. Commands print it."""
+    READINGS.info(message)
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
