@@ -10,7 +10,7 @@ from pathlib import Path
 from quakeida.common.errors import InputError
 from quakeida.common.text import read_bytes
 from quakeida.records.acceleration_units import require_unit
-from quakeida.records.formats import detect, seismic
+from quakeida.records.formats import archives, detect, seismic
 from quakeida.records.formats.trace import NotAcceleration, Trace
 from quakeida.records.record import Record
 
@@ -50,9 +50,9 @@ def _of_file(
     raw = read_bytes(path)
     if seismic.is_station_xml(raw):  # a pattern may take it in with its records
         return
-    is_archive, taken = detect.is_archive(raw), 0
+    is_archive, taken = archives.is_archive(raw), 0
     try:
-        members = detect.accelerations_in(raw) if is_archive else [("", raw)]
+        members = archives.accelerations_in(raw) if is_archive else [("", raw)]
         for member, content in members:
             try:
                 traces = detect.read_traces(content, path.parent)

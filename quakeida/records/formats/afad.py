@@ -5,6 +5,8 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace, upwards
 
+NAME = "AFAD"
+
 
 def recognise(lines: Lines) -> bool:
     return bool(text.find(lines[:10], r"STRONG GROUND MOTION RECORDS OF T"))

@@ -6,6 +6,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace
 
+NAME = "BHRC"
 _START = r"\W*VOL1DS"
 _INTEGER_LINES = _REAL_LINES = 7
 

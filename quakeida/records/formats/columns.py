@@ -6,12 +6,14 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
-from quakeida.common.text import to_number
+from quakeida.common.sheets import workbook_rows
+from quakeida.common.text import plain_digits, to_number
 from quakeida.records.acceleration_units import in_g
 from quakeida.records.formats import lines as text
-from quakeida.records.formats.lines import Lines
+from quakeida.records.formats.lines import Line, Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
 
+NAME = "plain text"
 _ACCELERATION = re.compile(r"(?<![a-z])ac[ce]|شتاب|ivme|beschl", re.IGNORECASE)
 _DIRECTION = re.compile(r"\W*a?_?([xyzneulvt]|n-?s|e-?w|u-?d|up|h[12])\W*([\[(].*)?", re.IGNORECASE)
 _TIME = re.compile(r"\W*(t\b|t_|time|sec|zaman|zeit|temps|tiempo|زمان)", re.IGNORECASE)
@@ -59,6 +61,11 @@ def read(lines: Lines) -> list[Trace]:
         name = _UNIT.sub("", labels[column]).strip() if len(wanted) > 1 else ""
         traces.append(Trace(table[:, column], dt, _unit(labels[column]), name, upwards(name)))
     return traces
+
+
+def read_workbook(raw: bytes) -> list[Trace]:
+    rows = workbook_rows(raw)
+    return read([Line(n, plain_digits("\t".join(row).strip())) for n, row in rows])
 
 
 def _is_heading(titles: list[str]) -> bool:

@@ -7,6 +7,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
 
+NAME = "COSMOS"
 _START = r".{0,40}\(Format v\d+\.\d+ with\s*\d+ text lines"
 _WIDTH = r"Format\s*=\s*\(\s*\d*[A-Z]+(\d+)"
 _STAGE, _QUANTITY, _UNIT, _AZIMUTH, _OWN_AZIMUTH = 1, 2, 3, 54, 55

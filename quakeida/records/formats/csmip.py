@@ -6,6 +6,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace, upwards
 
+NAME = "CSMIP"
 _V1, _V2 = r"\s*Uncorrected Accelerogram Data", r"\s*Corrected accelerogram"
 _END = r"^\s*/&|points of (veloc|displ)"
 _WIDTH = r"\(\s*\d*[FE](\d+)\."

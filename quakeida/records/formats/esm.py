@@ -7,6 +7,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace
 
+NAME = "ESM"
 _ENTRY = re.compile(r"\s*([A-Z][\w/^]*)\s*:(.*)")
 _RAW = re.compile(r"NOT REMOVED|NOT PROCESSED|UNPROCESSED|^NONE", re.IGNORECASE)
 

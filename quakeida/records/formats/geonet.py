@@ -5,6 +5,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace, upwards
 
+NAME = "GeoNet"
 _START = r"\s*(un)?corrected accelerogram"
 _INTEGER_LINES, _REAL_LINES, _WIDTH = 4, 6, 8
 _COUNTS = slice(33, 36)  # of acceleration, velocity and displacement, which follow in turn

@@ -5,6 +5,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace
 
+NAME = "K-NET"
 # KiK-net numbers its channels: the borehole's (1), then the surface's (2).
 _CHANNELS = {"1": "NS1", "2": "EW1", "3": "UD1", "4": "NS2", "5": "EW2", "6": "UD2"}
 

@@ -8,6 +8,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
 
+NAME = "PEER AT2"
 _STEP = r"(\d*,\d+(?:E[-+]?\d+)?|#)"
 _SIZES = (
     rf"NPTS\s*[=:]\s*(\d+)[\s,;]*DT\s*[=:]\s*{_STEP}",

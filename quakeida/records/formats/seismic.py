@@ -14,6 +14,7 @@ from quakeida.records.acceleration_units import in_g
 from quakeida.records.formats.lines import within_limit
 from quakeida.records.formats.trace import NotAcceleration, Trace
 
+NAME = "miniSEED or SAC"
 _MINISEED = re.compile(rb"[\d ]{6}[DRQM][ \0][\w ]{12}[\0-\x08].[\0\1]", re.DOTALL)
 _SAC_VERSION = slice(304, 308)
 _SAC_QUANTITIES = {6: "displacement", 7: "velocity"}

@@ -6,6 +6,7 @@ from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
 
+NAME = "USGS SMC"
 _KIND = r"^\s*\d ((?:UN)?CORRECTED ACCELEROGRAM|VELOCITY|DISPLACEMENT|RESPONSE SPECTRA|FOURIER)"
 _INTEGER_LINES, _REAL_LINES = 6, 10
 _FROM_THE_VERTICAL, _COUNT, _RATE = 13, 17, 2

@@ -26,6 +26,8 @@ class Trace:
     upwards: int = 0  # 1 or −1 for a vertical, by its sense
     station: str = ""  # the same for the components of one recording, in whichever files
     uncorrected: bool = False
+    format: str = ""
+    taken: tuple[str, ...] = ()  # what its columns and header lines were taken to be
 
 
 def upwards(component: str) -> int:
