@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from quakeida.common.acceleration_units import require_unit
 from quakeida.common.errors import InputError
 from quakeida.common.text import read_bytes
-from quakeida.records.acceleration_units import require_unit
 from quakeida.records.formats import archives, detect, seismic
 from quakeida.records.formats.trace import NotAcceleration, Trace
 from quakeida.records.record import Record

@@ -11,7 +11,7 @@ from formats import WRITERS, peer
 from helpers import SHARED, needs_shared, read_records
 
 from quakeida import InputError
-from quakeida.records.acceleration_units import in_g
+from quakeida.common.acceleration_units import in_g
 from quakeida.records.files import read_components
 
 PERSIAN = str.maketrans("0123456789", "۰۱۲۳۴۵۶۷۸۹")

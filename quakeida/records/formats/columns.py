@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from quakeida.common.acceleration_units import in_g
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.sheets import workbook_rows
 from quakeida.common.text import plain_digits, to_number
-from quakeida.records.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Line, Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards

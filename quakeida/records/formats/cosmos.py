@@ -1,8 +1,8 @@
 """COSMOS V0, V1 and V2, format 1.20. Header values are numbered from 1, as in its manual."""
 
+from quakeida.common.acceleration_units import in_g
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
-from quakeida.records.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards

@@ -1,7 +1,7 @@
 """The V1 and V2 formats of California's CSMIP."""
 
+from quakeida.common.acceleration_units import in_g
 from quakeida.common.arrays import Floats
-from quakeida.records.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace, upwards

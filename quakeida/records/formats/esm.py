@@ -2,7 +2,7 @@
 
 import re
 
-from quakeida.records.acceleration_units import in_g
+from quakeida.common.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import NotAcceleration, Trace

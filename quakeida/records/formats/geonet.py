@@ -1,6 +1,6 @@
 """The V1A and V2A formats of New Zealand's GeoNet."""
 
-from quakeida.records.acceleration_units import in_g
+from quakeida.common.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace, upwards

@@ -1,6 +1,6 @@
 """The ASCII format of K-NET and KiK-net: counts, with their scale."""
 
-from quakeida.records.acceleration_units import in_g
+from quakeida.common.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
 from quakeida.records.formats.trace import Trace

@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
+from quakeida.common.acceleration_units import in_g
 from quakeida.common.errors import InputError
-from quakeida.records.acceleration_units import in_g
 from quakeida.records.formats.lines import within_limit
 from quakeida.records.formats.trace import NotAcceleration, Trace
 
