@@ -1,52 +1,73 @@
-"""Tables in CSV or xlsx, as people save them."""
+"""Tables in text, CSV or xlsx, as people save them: titles, a row of headings, and rows."""
 
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
 
-from quakeida.common.errors import InputError, warn
-from quakeida.common.text import LARGEST_FILE, decode, is_legacy, read_bytes, to_number
+import numpy as np
 
-Rows = list[tuple[int, list[str]]]  # each with its line number
-_MOST_TITLE_ROWS = 30
+from quakeida.common.arrays import Floats
+from quakeida.common.errors import InputError, say_read, warn
+from quakeida.common.headings import Heading, is_row_of_units, listed, split_headings, with_units
+from quakeida.common.text import decode, is_legacy, plain_digits, read_bytes, to_number
+from quakeida.common.workbooks import MOST_CELLS, MOST_ROWS, Rows, is_workbook, workbook_sheets
+
+_LARGEST_TABLE = 20_000_000  # characters
+_MOST_TITLE_ROWS = 100
+_SPACES = " "
+_DELIMITERS = (";", "\t", ",", "|", "؛", _SPACES)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_BROKEN_NUMBER = re.compile(r"|[-+]?\.?\d\S*|nan|n/?a|inf|#.*[!?A]|-+", re.IGNORECASE)
 
 
-class Sheet(NamedTuple):
-    columns: list[str]  # in lower case, with _ between words
-    rows: list[tuple[int, dict[str, str]]]
+@dataclass(frozen=True)
+class Sheet:
+    place: str  # the file, and the sheet if it has several
+    titles: list[str]
+    headings: list[Heading]  # one for each column, and blank where the file has none
+    rows: Rows  # each as wide as the headings
+
+    def cells(self, heading: Heading) -> list[str]:
+        column = self.headings.index(heading)
+        return [row[column] for _, row in self.rows]
+
+    def is_numeric(self, heading: Heading) -> bool:
+        return all(_value(cell) is not None for cell in self.cells(heading))
+
+    def numbers(self, heading: Heading) -> Floats:
+        """A cell that ends in % is a ratio."""
+        values = []
+        for (line, _), cell in zip(self.rows, self.cells(heading), strict=True):
+            if (value := _value(cell)) is None:
+                name = heading.text or "a cell"
+                raise InputError(f"line {line}: {name} is '{cell[:20]}', not a number.")
+            values.append(value)
+        commas = [cell for cell in self.cells(heading) if _THOUSANDS.fullmatch(cell)]
+        if commas and any("." in c and to_number(c) for _, row in self.rows for c in row):
+            raise InputError(
+                f"the comma in '{commas[0]}' may mark decimals or thousands, since other numbers "
+                "have a point. Write it without a comma."
+            )
+        return np.array(values)
+
+    def say(self, taken: Iterable[str], used: Sequence[Heading]) -> None:
+        """Says what the columns were taken to be, and which were left."""
+        left = [heading for heading in self.headings if heading.text and heading not in used]
+        unused = [f"{listed(left)} {'are' if left[1:] else 'is'} not used"] if left else []
+        say_read(f"{self.place}: {'; '.join([*taken, *unused])}.")
 
 
-def is_workbook(raw: bytes) -> bool:
-    return raw.startswith(b"PK") and b"xl/workbook" in raw
+class Page(NamedTuple):
+    """A text file or a sheet of a workbook, before its table is found."""
 
-
-def workbook_rows(raw: bytes) -> Rows:
-    """The first sheet that has anything in it."""
-    import openpyxl
-
-    try:
-        if (
-            sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(raw)).infolist())
-            > LARGEST_FILE
-        ):
-            raise InputError(f"the workbook unpacks to over {LARGEST_FILE:,} bytes.")
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            for sheet in openpyxl.load_workbook(io.BytesIO(raw), read_only=True, data_only=True):
-                sheet.reset_dimensions()  # some writers state them wrongly
-                cells = (["" if v is None else str(v).strip() for v in row] for row in sheet.values)
-                if rows := [(line, row) for line, row in enumerate(cells, 1) if any(row)]:
-                    return rows
-    except InputError:
-        raise
-    except Exception as error:  # a damaged workbook raises many kinds
-        raise InputError(f"the workbook cannot be read ({error}). Save it again.") from None
-    raise InputError("the workbook is empty.")
+    place: str
+    lines: dict[int, str]  # by number
+    readings: dict[str, Rows]  # by delimiter
 
 
 def cell_number(cell: str) -> float | None:
@@ -54,59 +75,166 @@ def cell_number(cell: str) -> float | None:
     return to_number(cell.replace(",", ".").replace("،", "."))
 
 
-def read_sheet(path: Path, is_key: Callable[[str], bool], expected: str) -> Sheet:
-    """The rows under the first one that has a cell for which `is_key` holds."""
+def _value(cell: str) -> float | None:
+    number = cell_number(cell.removesuffix("%").rstrip())
+    return number / 100 if number is not None and cell.endswith("%") else number
+
+
+def read_pages(path: Path) -> list[Page]:
     raw = read_bytes(path)
     try:
-        readings = [workbook_rows(raw)] if is_workbook(raw) else _readings(decode(raw))
-        headed = [found for rows in readings if (found := _from_header(rows, is_key))]
-        if not headed:
-            raise InputError(f"no row names the columns. {expected}")
-        sheet = _sheet(max(headed, key=lambda rows: len(rows[0][1])))
+        if not is_workbook(raw):
+            return [_text_page(str(path), decode(raw))]
+        sheets = workbook_sheets(raw)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    if not is_workbook(raw) and is_legacy(raw) and not str(sheet).isascii():
+    return [
+        Page(
+            f"{path}, sheet '{name}'" if len(sheets) > 1 else str(path),
+            {line: "\t".join(row) for line, row in rows},
+            {"\t": rows},
+        )
+        for name, rows in sheets.items()
+    ]
+
+
+def _text_page(place: str, text: str) -> Page:
+    cells = sum(map(text.count, ";\t,|\n"))
+    if len(text) > _LARGEST_TABLE or text.count("\n") > MOST_ROWS or cells > MOST_CELLS:
+        raise InputError(
+            f"the table is over the limit of {MOST_ROWS:,} rows, {MOST_CELLS:,} cells and "
+            f"{_LARGEST_TABLE:,} characters. Keep the part that you need."
+        )
+    lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')}
+    readings = {}
+    for delimiter in _DELIMITERS:
+        if delimiter == _SPACES:
+            split = ((n, line.split(maxsplit=1000)) for n, line in lines.items())
+            readings[delimiter] = [(n, [cell.strip(',;"') for cell in row]) for n, row in split]
+        elif delimiter in text or not readings:  # with one column, the first keeps decimal commas
+            reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+            try:
+                rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
+            except csv.Error as error:
+                raise InputError(f"line {reader.line_num}: {error}.") from None
+            readings[delimiter] = [(n, row) for n, row in rows if "".join(row).strip(",; ")]
+    return Page(place, lines, readings)
+
+
+def first_of(found: Sequence[Sheet], path: Path) -> Sheet:
+    """The first of a workbook's tables. Whatever else could have been meant is reported."""
+    if found[1:]:
+        others = ", ".join(sheet.place.rpartition(", sheet ")[2] for sheet in found[1:])
+        warn(
+            f"{found[0].place} is read, and not {others}. To use another, put it first or save it "
+            "on its own."
+        )
+    words = str([found[0].rows, [heading.text for heading in found[0].headings]])
+    if not words.isascii() and not is_workbook(raw := read_bytes(path)) and is_legacy(raw):
         warn(f"{path}: its words are not in Unicode, and may be misread. Save it as UTF-8.")
+    return found[0]
+
+
+def headed_table(
+    page: Page, is_key: Callable[[Heading], bool], is_value: Callable[[str], bool]
+) -> Sheet | None:
+    """The table under the row that has a key heading, with a value below it.
+
+    A title may hold a key's words too, but has no value under them.
+    """
+    best: tuple[tuple[bool, int], Rows, list[str], int] | None = None
+    for delimiter, rows in page.readings.items():
+        for at, (line, names) in enumerate(rows[:_MOST_TITLE_ROWS]):
+            below = rows[at + 1 : at + 3]
+            if delimiter == _SPACES:
+                widths = {len(row) for _, row in rows[at + 2 : at + _MOST_TITLE_ROWS] or below}
+                names = (
+                    []
+                    if len(widths) != 1
+                    else split_headings(page.lines[line], max(widths), True) or []
+                )
+            has_units = bool(below) and is_row_of_units(below[0][1])
+            if has_units:
+                names, below = with_units(names, below[0][1]), below[1:]
+            if not (keys := [n for n, name in enumerate(names) if is_key(Heading(name))]):
+                continue
+            first = below[0][1] if below else []
+            is_sound = any(is_value(first[n]) for n in keys if n < len(first))
+            rank = (is_sound, len(names))
+            if best is None or rank > best[0]:
+                best = (rank, rows[at + 1 + has_units :], names, line)
+            if is_sound:
+                break
+    if best is None:
+        return None
+    _, rows, names, line = best
+    return _sheet(page, line, names, rows)
+
+
+def _sheet(page: Page, line: int, names: Sequence[str], rows: Rows) -> Sheet:
+    titles = [text.strip(" \t,;") for number, text in page.lines.items() if number < line]
+    width = max([len(names), *(len(row) for _, row in rows)])
+    headings = [Heading(name) for name in (*names, *[""] * (width - len(names)))]
+    return Sheet(page.place, titles, headings, [(n, r + [""] * (width - len(r))) for n, r in rows])
+
+
+def require_shape(sheet: Sheet) -> None:
+    """Refuses a table that has no rows, or cells that cannot be told whose they are."""
+    keys = Counter(heading.key for heading in sheet.headings if heading.key)
+    if repeated := [key for key, count in keys.items() if count > 1]:
+        raise InputError(f"two columns are named '{repeated[0]}'. Rename one.")
+    if not sheet.rows:
+        raise InputError("there are no rows under the header.")
+    width = max(n for n, heading in enumerate(sheet.headings, 1) if heading.text)
+    for line, row in sheet.rows:
+        if any(row[width:]):
+            raise InputError(f"line {line} has more cells than the header.")
+
+
+def number_table(page: Page) -> Sheet | None:
+    """The rows that have two or more numbers in the same columns, with or without headings.
+
+    The line above them gives the headings if it has as many, and stays among the titles too.
+    """
+    best: tuple[int, Rows, tuple[int, ...]] = (0, [], ())
+    for rows in page.readings.values():
+        shapes = Counter(_numbered(row) for _, row in rows[: 3 * _MOST_TITLE_ROWS])
+        for shape, count in shapes.items():
+            if len(shape) > 1 and count * len(shape) > best[0]:
+                best = (count * len(shape), rows, shape)
+    _, rows, shape = best
+    if not rows:
+        return None
+    fitting = [at for at, (_, row) in enumerate(rows) if set(shape) <= set(_numbered(row))]
+    if (
+        fitting[1:]
+        and fitting[1] > fitting[0] + 1
+        and not _is_broken(rows[fitting[0] + 1][1], shape)
+    ):
+        del fitting[0]  # a title that holds numbers, such as a site's coordinates
+    start, end = fitting[0], fitting[-1] + 1
+    while start and _is_broken(rows[start - 1][1], shape):
+        start -= 1
+    while end < len(rows) and _is_broken(rows[end][1], shape):
+        end += 1
+    body = [(n, row) for n, row in rows[start:end] if not row[0].startswith("#")] or rows[start:end]
+    width = max(n for _, row in body for n, cell in enumerate(row, 1) if cell)
+    above = [plain_digits(text) for n, text in page.lines.items() if n < body[0][0]][-2:]
+    split = [split_headings(text, width, rows is page.readings.get(_SPACES)) for text in above]
+    names = (split[-1] if split else None) or []
+    if len(split) == 2 and split[0] and is_row_of_units(names):
+        names = with_units(split[0], names)
+    sheet = _sheet(page, body[0][0], names, [(n, row[:width]) for n, row in body])
+    sheet.titles.extend(text for n, text in page.lines.items() if n > body[-1][0])
     return sheet
 
 
-def _readings(text: str) -> list[Rows]:
-    """The text split at each usual delimiter. With one column, the first keeps decimal commas."""
-    readings = []
-    for delimiter in ";\t,|؛":
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error as error:
-            raise InputError(f"line {reader.line_num}: {error}.") from None
-        readings.append([(line, row) for line, row in rows if "".join(row).strip(",; ")])
-    return readings
+def _numbered(row: list[str]) -> tuple[int, ...]:
+    return tuple(n for n, cell in enumerate(row) if _value(cell) is not None)
 
 
-def _heading(cell: str) -> str:
-    return re.sub(r"\W+", "_", cell.lower()).strip("_")
-
-
-def _from_header(rows: Rows, is_key: Callable[[str], bool]) -> Rows:
-    for number, (_, row) in enumerate(rows[:_MOST_TITLE_ROWS]):
-        if any(is_key(_heading(cell)) for cell in row):
-            return rows[number:]
-    return []
-
-
-def _sheet(rows: Rows) -> Sheet:
-    headings = list(map(_heading, rows[0][1]))
-    columns = list(filter(None, headings))
-    if repeated := [name for name in columns if columns.count(name) > 1]:
-        raise InputError(f"line {rows[0][0]}: two columns are named '{repeated[0]}'. Rename one.")
-    if len(rows) < 2:
-        raise InputError("there are no rows under the header.")
-    for line, row in rows[1:]:
-        if any(row[len(headings) :]):
-            raise InputError(f"line {line} has more cells than the header.")
-    blank = dict.fromkeys(columns, "")
-    cells = (
-        (line, blank | {name: cell for name, cell in zip(headings, row, strict=False) if name})
-        for line, row in rows[1:]
-    )
-    return Sheet(columns, list(cells))
+def _is_broken(row: list[str], shape: tuple[int, ...]) -> bool:
+    """Such a row must be refused, and not passed over as a title."""
+    cells = [row[n] if n < len(row) else "" for n in shape]
+    has_a_number = any(_value(cell) is not None for cell in cells)
+    return has_a_number and all(_BROKEN_NUMBER.fullmatch(cell) for cell in cells)
