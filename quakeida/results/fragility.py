@@ -15,6 +15,7 @@ from quakeida.results import bootstrap, risk
 from quakeida.results.bootstrap import Interval
 from quakeida.results.display import as_html
 from quakeida.results.estimators import Empirical, Estimator, Likelihood, Moments, Stripes
+from quakeida.results.hazard_files import as_hazard
 from quakeida.results.measure import Measure
 
 if TYPE_CHECKING:
@@ -86,9 +87,12 @@ class Fragility:
             beyond = np.log(np.asarray(im)[..., None] / levels) + 1e-12
             return special.ndtr(beyond / self.modelling_dispersion) @ np.diff(shares, prepend=0)
 
-    def risk(self, hazard: str | Path) -> risk.Risk:
-        """The annual rate of the limit state, from a file with the site's hazard curve."""
-        return risk.assess(self, risk.read_hazard(Path(hazard).expanduser()))
+    def risk(self, hazard: str | Path | ArrayLike, rates: ArrayLike | None = None) -> risk.Risk:
+        """The annual rate of the limit state, from the site's hazard curve.
+
+        That is a file, a table, or intensities and their annual `rates` of exceedance.
+        """
+        return risk.assess(self, as_hazard(hazard, rates))
 
     def to_dict(self) -> dict[str, Any]:
         public = {key: value for key, value in vars(self).items() if not key.startswith("_")}

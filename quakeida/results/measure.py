@@ -14,6 +14,9 @@ NAMES = {
     "cav": "CAV",
     "scale": "Scale factor",
 }
+# Our AvgSa ends at 3 T, as OpenQuake's Sa_avg3 does.
+_OF_OTHERS = {"Sa_avg2": "AvgSa"}
+_UNITS = MEASURE_UNITS | {"arias": "m/s", "cav": "m/s", "Sa_avg2": "g"}
 
 
 class Measure(NamedTuple):
@@ -21,16 +24,20 @@ class Measure(NamedTuple):
     period: float | None = None
     damping: float = 0.05
     of_the_set: bool = False
+    unit: str = ""  # where a table's heading gives one
 
     @property
     def units(self) -> str:
-        return MEASURE_UNITS.get(self.name, "m/s")
+        """Empty where they are not known."""
+        return self.unit or _UNITS.get(self.name, "")
 
     @property
     def label(self) -> str:
         if self.name in ("", "scale"):
             return NAMES.get(self.name, "Intensity")
         at = f"{self.period:.3g} s" if self.period else ""
-        at += f", {100 * self.damping:g} %" if self.name == "sa" else ""
+        at += f", {100 * self.damping:g} %" if at and self.name == "sa" else ""
+        at += ", up to 2 T" if self.name == "Sa_avg2" else ""
         whose = " of the set" if self.of_the_set else ""
-        return f"{NAMES[self.name]}{f'({at})' if at else ''}{whose} [{self.units}]"
+        name = NAMES.get(self.name) or _OF_OTHERS.get(self.name, self.name)
+        return f"{name}{f'({at})' if at else ''}{whose}{f' [{self.units}]' if self.units else ''}"

@@ -1,17 +1,15 @@
 """The annual rate of a limit state, from its fragility and a hazard curve."""
 
 import math
-import re
-from dataclasses import dataclass, field
-from pathlib import Path
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, warn
-from quakeida.common.text import NUMBER, plain_digits, read_text, to_number
 from quakeida.results.display import as_html
+from quakeida.results.hazard import Hazard
 from quakeida.results.measure import Measure
 
 if TYPE_CHECKING:
@@ -20,18 +18,9 @@ if TYPE_CHECKING:
     from quakeida.results.fragility import Fragility
 
 _POINTS = 4000
-_PERIOD_TOLERANCE, _LARGEST_DOUBT, _LARGEST_BUMP = 0.05, 0.02, 1.25
-_SPECTRAL = re.compile(
-    rf"(avg_?sa|sa)\s*\(\s*(?:T\s*=\s*)?({NUMBER})|({NUMBER})\s*sec", re.IGNORECASE
-)
-
-
-@dataclass(frozen=True)
-class Hazard:
-    path: Path
-    im: Floats
-    rate: Floats  # of exceedance, a year
-    measure: Measure
+_PERIOD_TOLERANCE, _LARGEST_DOUBT = 0.05, 0.02
+_LIFETIME_RATE = 1 / 50
+_RETURN_PERIOD, _LARGEST_INTENSITY = 475, 5.0  # in years, and in g or m/s
 
 
 @dataclass(frozen=True)
@@ -63,6 +52,8 @@ def assess(fragility: "Fragility", hazard: Hazard) -> Risk:
     What lies above the last point counts with the probability there.
     """
     _compare_measures(fragility._measure, hazard)
+    _check_size(hazard, hazard.measure.unit or fragility._measure.units)
+    hazard = _in_the_unit_of(fragility, hazard)
     logs = np.log(hazard.im)
     edges = np.union1d(np.linspace(logs[0], logs[-1], _POINTS), logs)
     rates = np.exp(np.interp(edges, logs, np.log(hazard.rate)))
@@ -81,7 +72,7 @@ def assess(fragility: "Fragility", hazard: Hazard) -> Risk:
     for fault, doubt in doubts.items():
         if doubt > _LARGEST_DOUBT * rate:
             warn(
-                f"{hazard.path}: the curve {fault} for the {fragility.limit_state} of "
+                f"{hazard.source}: the curve {fault} for the {fragility.limit_state} of "
                 f"{fragility.frame}, so the rate is too small. Over its range, {hazard.im[0]:.3g} "
                 f"to {hazard.im[-1]:.3g}, the probability goes from {first:.1%} to {last:.1%}."
             )
@@ -94,108 +85,44 @@ def _first_slope(hazard: Hazard) -> float:
     return math.log(hazard.rate[0] / hazard.rate[1]) / math.log(hazard.im[1] / hazard.im[0])
 
 
+def _in_the_unit_of(fragility: "Fragility", hazard: Hazard) -> Hazard:
+    """A table with no unit shares the curve's, unless the building would fail in a lifetime."""
+    if hazard.written_in is None or hazard.written_in[1] == 1 or fragility._measure.units:
+        return hazard
+    unit, size = hazard.written_in
+    as_written = replace(hazard, im=hazard.im / size)
+    is_shared = np.interp(fragility.median, as_written.im, hazard.rate) < _LIFETIME_RATE
+    taken, other = (unit, hazard.measure.units) if is_shared else (hazard.measure.units, unit)
+    warn(
+        f"{hazard.source}: the curve is in {unit}, and the fragility table gives no unit. It is "
+        f"taken to be in {taken}. Head it 'im ({taken})' or 'im ({other})' to settle that."
+    )
+    return as_written if is_shared else hazard
+
+
+def _check_size(hazard: Hazard, units: str) -> None:
+    """Too large an intensity at a common return period means another unit, or probabilities."""
+    reached = hazard.im[hazard.rate >= 1 / _RETURN_PERIOD]
+    if units and reached.size and reached[-1] > _LARGEST_INTENSITY:
+        warn(
+            f"{hazard.source}: {reached[-1]:.3g} {units} would be exceeded at least every "
+            f"{_RETURN_PERIOD} years, which no site sees. Check the unit of the intensities and "
+            "whether the rates are annual, and head the columns so."
+        )
+
+
 def _compare_measures(ours: Measure, hazard: Hazard) -> None:
     theirs = hazard.measure
     if ours.name == "scale":
         raise InputError("A scale factor has no hazard curve. Choose another measure, such as sa.")
-    if not (ours.name and theirs.name):
-        return
-    other_period = abs((theirs.period or 1) / (ours.period or 1) - 1) > _PERIOD_TOLERANCE
-    if ours.name != theirs.name or (theirs.period and other_period) or ours.damping != 0.05:
+    periods = theirs.period and ours.period and abs(theirs.period / ours.period - 1)
+    is_other = ours.name != theirs.name or (periods or 0) > _PERIOD_TOLERANCE
+    is_other = bool(ours.name and theirs.name) and (is_other or ours.damping != theirs.damping)
+    if is_other or (ours.units and theirs.units and ours.units != theirs.units):
+        ours_label, label = (
+            one.label if one.name else f"an intensity in {one.units}" for one in (ours, theirs)
+        )
         warn(
-            f"{hazard.path}: the curve is for {theirs.label}, and the fragility for {ours.label}. "
+            f"{hazard.source}: the curve is for {label}, and the fragility for {ours_label}. "
             "The rate means little until they agree: see --measure and --period."
         )
-
-
-def read_hazard(path: Path) -> Hazard:
-    """Two columns, intensity and annual rate, or OpenQuake's CSV for one site."""
-    lines = [(n, line) for n, line in enumerate(plain_digits(read_text(path)).split("\n"), 1)]
-    lines = [(number, line) for number, line in lines if line.strip(" \t,;")]
-    try:
-        is_openquake = any("poe-" in line for _, line in lines[:10])
-        im, rate, titles = _openquake(lines) if is_openquake else _two_columns(lines)
-        order = np.argsort(im)
-        kept = order[(im[order] > 0) & (rate[order] > 0) & np.isfinite(rate[order])]
-        if (im < 0).any() or (rate < 0).any() or kept.size < 2 or not np.diff(im[kept]).all():
-            raise InputError("a hazard curve needs two or more different points, above zero.")
-        falling = np.minimum.accumulate(rate[kept])
-        if (bumps := rate[kept] / falling).max() > _LARGEST_BUMP or falling[-1] == falling[0]:
-            raise InputError(
-                f"the rate does not fall at {im[kept][bumps.argmax()]:g}. The first column is the "
-                "intensity, and the second its annual rate of exceedance."
-            )
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
-    measure = _stated_measure(titles)
-    return Hazard(path, im[kept], falling, measure if measure.name else _stated_measure(path.stem))
-
-
-def _stated_measure(text: str) -> Measure:
-    if match := _SPECTRAL.search(text):
-        name = "avgsa" if "avg" in (match[1] or "").lower() else "sa"
-        return Measure(name, abs(float(match[2] or match[3])) or None)
-    named = re.search(r"(?<![a-z])(pga|pgv|avgsa|fiv3|cav)(?![a-z])", text.lower())
-    return Measure(named[1] if named else "")
-
-
-def _numbers(line: str) -> list[float | None]:
-    if "." not in line and re.search(r"\S[\s;]+\S", line) and ", " not in line:
-        line = line.replace(",", ".")
-    return [to_number(word) for word in re.split(r'[\s,;"]+', line) if word]
-
-
-def _two_columns(lines: list[tuple[int, str]]) -> tuple[Floats, Floats, str]:
-    rows, titles = [], ""
-    for number, line in lines:
-        values = _numbers(line)
-        if len(values) == 2 and None not in values:
-            rows.append(values)
-        elif (
-            rows
-            or (values and None not in values)
-            or (titles and len(values) < 4 and any(values[-1:]))
-        ):
-            raise InputError(f"line {number} is not two numbers: an intensity and an annual rate.")
-        else:
-            titles += f"{line}\n"
-    im, second = np.array(rows, dtype=float).reshape(-1, 2).T
-    heading = titles.lower().strip().rpartition("\n")[2]
-    if re.match(r"\W*(annual|mean|rate|lambda|return|prob|poe)[^,;\t]*[,;\t]", heading):
-        im, second = second, im
-    with np.errstate(all="ignore"):
-        if re.search(r"return.period", heading):
-            return im, 1 / second, titles
-        if re.search(r"prob|poe", heading):
-            years = re.search(r"(\d+)[\s_-]*y", heading)
-            if not (years or "annual" in heading):
-                raise InputError(
-                    "the probabilities have no time span. Head them 'PoE in 50 years'."
-                )
-            return im, -np.log1p(-second) / (int(years[1]) if years else 1), titles
-    return im, second, titles
-
-
-def _openquake(lines: list[tuple[int, str]]) -> tuple[Floats, Floats, str]:
-    at = next(n for n, (_, line) in enumerate(lines) if "poe-" in line)
-    titles, sites = " ".join(line for _, line in lines[:at]), lines[at + 1 :]
-    years = re.search(rf"investigation_time=({NUMBER})", titles)
-    if not (years and float(years[1]) > 0):
-        raise InputError("the first line, with investigation_time, is missing. Export it again.")
-    if len(sites) != 1:
-        raise InputError(f"there are {len(sites)} sites. Keep the row of one.")
-    mark = next((mark for mark in ";\t" if mark in lines[at][1]), ",")
-    names, cells = (line.replace('"', "").split(mark) for _, line in lines[at:])
-    pairs = [
-        (to_number(name.strip()[4:]), to_number(cell.strip().replace(",", ".")))
-        for name, cell in zip(names, cells + [""] * len(names), strict=False)
-        if name.strip().startswith("poe-")
-    ]
-    im, probability = np.array(pairs, dtype=float).reshape(-1, 2).T
-    if any(cells[len(names) :]) or not (np.isfinite(im) & (probability <= 1)).all():
-        raise InputError(f"line {sites[0][0]} does not hold a probability for each level.")
-    imt = re.search(r"imt='([^']*)'", titles)
-    with np.errstate(divide="ignore"):
-        # OpenQuake gives velocities in cm/s.
-        size = 0.01 if imt and imt[1].startswith(("PGV", "FIV3")) else 1.0
-        return size * im, -np.log1p(-probability) / float(years[1]), imt[1] if imt else ""

@@ -9,8 +9,8 @@ from helpers import SHARED, needs_shared
 from quakeida import InputError, QuakeidaWarning
 from quakeida.results import p695
 from quakeida.results.fragility import About, Options, from_capacities
+from quakeida.results.hazard_files import read_hazard
 from quakeida.results.measure import Measure
-from quakeida.results.risk import read_hazard
 
 CAPACITIES = 1.2 * np.exp([-0.4, 0.4])
 FIT = from_capacities(CAPACITIES, CAPACITIES, About("f", measure=Measure("sa", 1.0)), Options())

@@ -1,0 +1,116 @@
+"""The intensity measure and unit that a heading, a title or a file's name states."""
+
+import re
+
+from quakeida.common.acceleration_units import in_g
+from quakeida.common.errors import InputError
+from quakeida.common.headings import Heading, in_metres_a_second
+from quakeida.common.text import plain_digits
+from quakeida.results.measure import NAMES, Measure
+
+_SIZE = r"(\d+(?:\.\d*)?|\.\d+)"
+_SA = r"p?s_?a(?:_?t1?)?|spectral[ _]acc\w*"
+# The first that matches counts. Those in capitals are not among ours.
+_NAMES = {
+    "Sa_avg2": r"sa_?avg_?2(?![.\d])",
+    "avgsa": rf"sa[_, ]?av(?:g|e|erage)(?:_?3(?![.\d]))?|(?:avg|average)[_ ]?(?:{_SA})",
+    "fiv3": "fiv_?3",
+    "pga": "pga|peak[ _]ground[ _]acc\\w*",
+    "pgv": "pgv|peak[ _]ground[ _]vel\\w*",
+    "sa": _SA,
+    "cav": "cav",
+    "arias": "arias|^ia",
+    "PGD": "pgd",
+    "Sd": r"sdi?(?=\s*\(\s*(?:T|\d))|spectral[ _]disp\w*",
+    "Sv": r"p?sv(?=\s*\(\s*(?:T|\d))|spectral[ _]vel\w*",
+    "MMI": "mmi",
+    "Significant duration": r"(?:rsd|ds)5[79]5",
+}
+_WITH_A_PERIOD = ("sa", "avgsa", "Sa_avg2", "fiv3")
+_PERIODS = (  # as they follow the name
+    rf"_?(?:RotD\d+|geomean)?\s*[(\[]\s*(?:T_?1?\s*=\s*)?{_SIZE}(?![\d.]|\s*[%g])",
+    r"_?(\d+p\d+)",  # nshmp-haz's SA1P0
+    r"[ _]?(\d+\.\d+)(?![\d.]|\s*(?:g|%))",
+)
+_SECONDS = re.compile(
+    rf"(?<![a-z])T_?1?\s*=\s*{_SIZE}(?![\d.]|\s*y)"
+    rf"|(?<![\d.]){_SIZE}[ _]?s(?:ecs?|econds?)?(?![a-z\d])",
+    re.IGNORECASE,
+)
+_DAMPING = re.compile(rf"{_SIZE}\s*%[\s-]*damp|damping\W+{_SIZE}\s*%|,\s*{_SIZE}\s*%\s*\)", re.I)
+_UNIT_LIKE = re.compile(r"[\d.e^-]*\s*[x×*]?\s*(g|[cm]?m|in|ft|\S+/s\S*)", re.IGNORECASE)
+_GENERAL = (
+    "im|imls?|ims|intensity|intensities|intensidad|ground motions?|acc|accel|acceleration|شتاب|شدت"
+)
+
+
+def stated_measure(text: str) -> Measure:
+    text = plain_digits(text)
+    seconds = _SECONDS.search(text)
+    period = float(seconds[1] or seconds[2]) if seconds else None
+    for name, pattern in _NAMES.items():
+        found = re.search(rf"(?<![a-z])(?:{pattern})(?=rotd|[^a-z]|$)", text, re.IGNORECASE)
+        if found is None:
+            continue
+        if name not in _WITH_A_PERIOD:
+            return Measure(name)
+        for form in _PERIODS:
+            if stated := re.match(form, text[found.end() :], re.IGNORECASE):
+                period = float(stated[1].lower().replace("p", "."))
+                break
+        if name == "sa" and period == 0:
+            return Measure("pga")
+        if damping := _DAMPING.search(text):
+            return Measure(name, period, float(next(filter(None, damping.groups()))) / 100)
+        return Measure(name, period)
+    return Measure("sa", period) if period else Measure("")
+
+
+def first_stated(*texts: str) -> Measure:
+    """Later texts may give the period of the measure that an earlier one names."""
+    stated = [measure for measure in map(stated_measure, texts) if measure.name]
+    if not stated:
+        return Measure("")
+    first = stated[0]
+    alike = [one for one in stated if one.name == first.name and one.period]
+    return alike[0] if alike else first
+
+
+def names_a_measure(heading: Heading) -> bool:
+    return bool(stated_measure(heading.text).name or stated_measure(heading.words).name)
+
+
+def is_intensity(heading: Heading) -> bool:
+    return names_a_measure(heading) or heading.has(_GENERAL) or bool(stated_unit(heading))
+
+
+def stated_unit(heading: Heading) -> tuple[str, float, str] | None:
+    """The unit as written, and its size in g or in m/s, with which of those."""
+    for unit in heading.units():
+        if size := in_g(unit):
+            return unit, size, "g"
+        if size := in_metres_a_second(unit):
+            return unit, size, "m/s"
+    return None
+
+
+def unit_in_titles(titles: list[str]) -> tuple[str, float, str] | None:
+    """From a title that speaks of the intensity, and not of Vs30, say."""
+    for title in map(Heading, titles):
+        is_about_it = names_a_measure(title) or title.has(f"{_GENERAL}|units?")
+        if is_about_it and not title.has("vs") and (unit := stated_unit(title)):
+            return unit
+    return None
+
+
+def require_plain(heading: Heading) -> None:
+    """Refuses a column whose heading changes the meaning of its numbers in some unknown way."""
+    if heading.has("ln|log"):
+        raise InputError(f"{heading} is a logarithm. Give the values themselves.")
+    measure = stated_measure(heading.text)
+    if stated_unit(heading) or (measure.name and measure.name not in NAMES):
+        return
+    if odd := [unit for unit in heading.bracketed() if _UNIT_LIKE.fullmatch(unit)]:
+        raise InputError(
+            f"the unit '{odd[0]}' of {heading} is not understood. Use g, m/s2, cm/s2, m/s or cm/s."
+        )
