@@ -1,72 +1,247 @@
 """Fragility from a table of someone else's results."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
+from quakeida.common import sheets
 from quakeida.common.arrays import Floats
-from quakeida.common.errors import FitError, InputError, suggest
-from quakeida.common.sheets import cell_number, read_sheet
+from quakeida.common.errors import FitError, InputError, say_read, warn
+from quakeida.common.headings import Heading, listed
+from quakeida.common.sheets import Sheet, cell_number
+from quakeida.results import stated_measures, table_checks, table_columns
 from quakeida.results.estimators import Stripes
 from quakeida.results.fragility import About, Fragility, Options, from_capacities, from_runs
+from quakeida.results.table_columns import Role, Roles, only
 
-_COLUMNS = ("im", "censored", "runs", "exceeded")
 _EXPECTED = "They are im (and optionally censored), or im, runs and exceeded."
-_TRUTH = {"true": 1.0, "yes": 1.0, "false": 0.0, "no": 0.0, "": 0.0}
+_TRUE, _FALSE = ("true", "yes", "y", "t"), ("false", "no", "n", "f")
+_SUMMARY = (
+    r"(geometric |geo |log |arithmetic )?(mean|median|average)( value)?|geomean|avg"
+    r"|std( dev)?|stdev|standard deviation|dispersion|beta|theta|sigma|total|sum"
+    r"|min(imum)?|max(imum)?|count"
+)
 _MOST_RUNS = 1_000_000
 
 
 def fit_table(path: Path, options: Options) -> Fragility:
-    """The columns are `im` and optionally `censored`, or `im`, `runs` and `exceeded`."""
-    columns, lines = _read(path)
-
-    def require(holds: np.ndarray, cure: str) -> None:
-        if not holds.all():
-            raise InputError(f"{path}: line {lines[int(holds.argmin())]}: {cure}.")
-
-    levels, about = columns["im"], About(path.stem)
-    require(levels > 0, "im must be above zero")
+    """A row is a record's capacity or a stripe. With the method `stripes`, it may be a run."""
+    pages = sheets.read_pages(path)
+    tables = (sheets.headed_table(page, table_columns.is_key, _is_number) for page in pages)
+    if not (found := list(filter(None, tables))):
+        raise InputError(f"{path}: no row names the columns. {_EXPECTED}")
+    sheet = sheets.first_of(list(filter(_has_numbers, found)) or found[:1], path)
     try:
-        if "runs" not in columns:
-            censored = columns.get("censored", np.zeros(levels.size))
-            require(np.isin(censored, (0, 1)), "censored must be 0, 1, true or false")
-            return from_capacities(levels, np.where(censored, np.inf, levels), about, options)
-        runs, exceeded = columns["runs"], columns["exceeded"]
-        require((runs >= 1) & (runs % 1 == 0), "runs must be a whole number above zero")
-        require(runs.cumsum() <= _MOST_RUNS, f"the runs are over the limit of {_MOST_RUNS:,}")
-        is_count = (exceeded >= 0) & (exceeded <= runs) & (exceeded % 1 == 0)
-        require(is_count, "exceeded must be a whole number from 0 to runs")
-        if options.method not in (None, "stripes", "likelihood"):
-            raise InputError(f"{path}: stripes cannot be fitted by the method {options.method}.")
+        sheets.require_shape(sheet)
+        return _Table(_without_summary(sheet), path.stem, options).fit()
+    except InputError as error:
+        raise InputError(f"{sheet.place}: {error}") from None
+    except FitError as error:
+        raise FitError(f"{sheet.place}: no fragility can be fitted: {error}") from None
+
+
+def _is_number(cell: str) -> bool:
+    return cell_number(cell) is not None
+
+
+def _has_numbers(sheet: Sheet) -> bool:
+    keys = filter(table_columns.is_key, sheet.headings)
+    return any(_is_number(cell) for heading in keys for cell in sheet.cells(heading))
+
+
+def _without_summary(sheet: Sheet) -> Sheet:
+    """A median or a total under the rows would be fitted as one of them."""
+    rows = list(sheet.rows)
+    while rows[1:] and (name := next((c for c in rows[-1][1] if Heading(c).is_only(_SUMMARY)), "")):
+        if any(name in row for _, row in rows[:-1]):
+            break
+        say_read(f"{sheet.place}: line {rows.pop()[0]} ('{name}') is a summary, and is left out.")
+    return replace(sheet, rows=rows)
+
+
+class _Table:
+    def __init__(self, sheet: Sheet, name: str, options: Options) -> None:
+        self.sheet, self.options = sheet, options
+        self.roles: Roles = table_columns.roles_of(sheet.headings)
+        if self.roles[Role.FIT]:
+            raise InputError(
+                f"{listed(self.roles[Role.FIT])} belongs to a curve that is already fitted. "
+                f"{table_checks.CURE}"
+            )
+        for heading in list(self.roles[Role.RUNS]):
+            # A column headed 'records' or 'n' may name or number them.
+            if not sheet.is_numeric(heading) or self._numbers_the_rows(heading):
+                self.roles[Role.RUNS].remove(heading)
+                self.roles[Role.RECORD].append(heading)
+        self.intensity = table_columns.intensity_among(self.roles)
+        stated_measures.require_plain(self.intensity)
+        unit = stated_measures.stated_unit(self.intensity)
+        self.im = sheet.numbers(self.intensity) * (unit[1] if unit else 1.0)
+        self._require(self.im > 0, f"{self.intensity.text} must be above zero")
+        measure = stated_measures.stated_measure(self.intensity.text)
+        self.about = About(name, measure=measure._replace(unit=unit[2] if unit else ""))
+        self.in_unit = f", in {unit[0]}" if unit else ""
+        if not unit:
+            self._check_titles()
+
+    def _check_titles(self) -> None:
+        stated = stated_measures.unit_in_titles(self.sheet.titles)
+        if stated and stated[1] != 1:
+            warn(
+                f"{self.sheet.place}: a title says {stated[0]}, and the results stay in that unit. "
+                f"To have them in {stated[2]}, head the column 'im ({stated[0]})'."
+            )
+
+    def _numbers_the_rows(self, heading: Heading) -> bool:
+        values = self.sheet.numbers(heading)
+        return values.size > 2 and values[0] <= 1 and set(np.diff(values)) == {1}
+
+    def _require(self, holds: np.ndarray, cure: str) -> None:
+        if not holds.all():
+            raise InputError(f"line {self.sheet.rows[int(holds.argmin())][0]}: {cure}.")
+
+    def _say(self, row_is: str, meanings: dict[Heading | None, str]) -> None:
+        meanings = {self.intensity: row_is + self.in_unit} | meanings
+        taken = {heading: meaning for heading, meaning in meanings.items() if heading}
+        self.sheet.say((f"{heading} is {meaning}" for heading, meaning in taken.items()), [*taken])
+
+    def fit(self) -> Fragility:
+        runs = only(self.roles, Role.RUNS, "runs")
+        reached = only(self.roles, Role.REACHED, "exceeded")
+        standing = only(self.roles, Role.STANDING, "censored")
+        is_numeric = self.sheet.is_numeric
+        both = [self.sheet.numbers(h).max() for h in (reached, standing) if h and is_numeric(h)]
+        if runs or (len(both) == 2 and max(both) > 1):
+            return self._stripes(runs, reached, standing)
+        return self._rows(reached, standing)
+
+    def _count(self, heading: Heading | None) -> Floats:
+        assert heading is not None
+        values = self.sheet.numbers(heading)
+        self._require((values >= 0) & (values % 1 == 0), f"{heading.text} must be a whole number")
+        return values
+
+    def _stripes(
+        self, total: Heading | None, reached: Heading | None, standing: Heading | None
+    ) -> Fragility:
+        runs = self._count(total) if total else self._count(reached) + self._count(standing)
+        self._require(runs >= 1, "runs must be a whole number above zero")
+        self._require(runs.cumsum() <= _MOST_RUNS, f"the runs are over the limit of {_MOST_RUNS:,}")
+        share = None if reached or standing else only(self.roles, Role.PROBABILITY, "probability")
+        if reached:
+            exceeded = self._count(reached)
+        elif standing and standing.key != "censored":
+            exceeded = runs - self._count(standing)
+        elif share:
+            exceeded = self._from_shares(share, runs)
+        else:
+            raise InputError(
+                f"{total} counts the runs, and no column says how many reached the limit state. "
+                "Head that one 'exceeded'."
+            )
+        self._require((exceeded >= 0) & (exceeded <= runs), "exceeded must be from 0 to runs")
+        if reached and standing:
+            adds_up = exceeded + self._count(standing) == runs
+            self._require(adds_up, f"{reached} and {standing} do not add up to {total}")
+        if self.options.method not in (None, "stripes", "likelihood"):
+            raise InputError(f"stripes cannot be fitted by the method {self.options.method}.")
+        if (repeats := np.unique(self.im, return_counts=True)[1].max()) > 1:
+            warn(
+                f"{self.sheet.place}: an intensity has {repeats} rows, and they are pooled. Check "
+                "that they are of one model and one limit state."
+            )
+        self._say(
+            "each stripe's intensity",
+            {
+                total: "its number of runs",
+                reached: "how many reached the limit state",
+                standing: "how many did not reach the limit state",
+                share: "the share that reached the limit state",
+            },
+        )
         # The table does not say which runs share a record, so each counts as its own.
         counts = np.concatenate([exceeded, runs - exceeded]).astype(int)
-        im, reached = np.tile(levels, 2), np.repeat([True, False], levels.size)
-        trials = Stripes(im.repeat(counts), reached.repeat(counts), np.arange(counts.sum()))
-        return from_runs(trials, about, options, "stripes", int(runs.max()), 0)
-    except FitError as error:
-        raise FitError(f"{path}: no fragility can be fitted: {error}") from None
+        im, is_reached = np.tile(self.im, 2), np.repeat([True, False], self.im.size)
+        trials = Stripes(im.repeat(counts), is_reached.repeat(counts), np.arange(counts.sum()))
+        return from_runs(trials, self.about, self.options, "stripes", int(runs.max()), 0)
+
+    def _from_shares(self, heading: Heading, runs: Floats) -> Floats:
+        shares = self.sheet.numbers(heading)
+        counts = runs * (shares / 100 if shares.max() > 1 else shares)
+        self._require(
+            np.abs(counts - counts.round()) <= np.minimum(0.0051 * runs, 0.25),
+            f"{heading} is no whole number of the runs. Give their number under 'exceeded'",
+        )
+        return counts.round()
+
+    def _rows(self, reached: Heading | None, standing: Heading | None) -> Fragility:
+        flag = standing or reached or next(filter(self._is_outcome, self.roles[Role.OUTCOME]), None)
+        is_reached = np.ones(self.im.size, bool)
+        if flag:
+            is_reached = self._flags(flag, flag is not standing)
+        if reached and standing:
+            agree = self._flags(reached, True) == is_reached
+            self._require(agree, f"{reached} and {standing} disagree")
+        if flag and flag.key != "censored" and self.options.method == "stripes":
+            return self._runs(flag, is_reached)
+        is_said = table_columns.says_capacity(self.intensity) or bool(
+            flag and flag.has(r"censor\w*")
+        )
+        # Among capacities, a record is left standing only where the analyses stop.
+        if not is_said and self.im[~is_reached].min(initial=np.inf) < self.im[is_reached].max(
+            initial=0
+        ):
+            raise InputError(
+                f"by {flag}, some rows stand below an intensity at which others collapse, so a row "
+                "may be a run and not a capacity. For runs, use --method stripes. For capacities, "
+                "head the intensity 'collapse_im'."
+            )
+        table_checks.require_capacities(self.sheet, self.roles, self.intensity, bool(flag))
+        censored = int((~is_reached).sum())
+        self._say("each record's capacity", {flag: f"what marks {censored} of them as not reached"})
+        upper = np.where(is_reached, self.im, np.inf)
+        return from_capacities(self.im, upper, self.about, self.options)
+
+    def _runs(self, flag: Heading, is_reached: np.ndarray) -> Fragility:
+        names = table_checks.records_of(self.sheet, self.roles) or range(self.im.size)
+        record = np.unique(names, return_inverse=True)[1]
+        lowest = np.full(record.max() + 1, np.inf)
+        np.minimum.at(lowest, record[is_reached], self.im[is_reached])
+        if lowest.size < record.size and not (self.im > lowest[record]).any():
+            raise InputError(
+                "each record's runs stop at its first collapse, so they are an IDA and not "
+                f"stripes. {table_checks.CURE}"
+            )
+        self._say("each run's intensity", {flag: "its outcome"})
+        trials = Stripes(self.im, is_reached, record)
+        never = int(np.isinf(lowest).sum())
+        return from_runs(trials, self.about, self.options, "stripes", lowest.size, never)
+
+    def _is_outcome(self, heading: Heading) -> bool:
+        return any(_outcome(cell) is not None for cell in self.sheet.cells(heading))
+
+    def _flags(self, heading: Heading, true_is_reached: bool) -> np.ndarray:
+        """Whether each row reached the limit state."""
+        flags = []
+        for (line, _), cell in zip(self.sheet.rows, self.sheet.cells(heading), strict=True):
+            truth = {1.0: True, 0.0: False, None: None}.get(cell_number(cell))
+            if cell.lower() in (*_TRUE, *_FALSE) or not (cell or true_is_reached):
+                truth = cell.lower() in _TRUE
+            is_reached = _outcome(cell) if truth is None else truth == true_is_reached
+            if is_reached is None:
+                raise InputError(
+                    f"line {line}: {heading.text} must be 0, 1, true or false, not '{cell[:20]}'. "
+                    "If it is a count, add the column 'runs'; if a capacity, head it 'collapse_im'."
+                )
+            flags.append(is_reached)
+        return np.array(flags)
 
 
-def _is_intensity(name: str) -> bool:
-    return name in ("im", "im_g") or name.endswith("_im")
-
-
-def _read(path: Path) -> tuple[dict[str, Floats], list[int]]:
-    sheet = read_sheet(path, _is_intensity, _EXPECTED)
-    names = {name: name for name in sheet.columns if name in _COLUMNS}
-    names.setdefault("im", next(filter(_is_intensity, sheet.columns)))
-    for name in set(sheet.columns) - set(names.values()):
-        if (hint := suggest(name, _COLUMNS)).endswith("?"):
-            raise InputError(f"{path}: unknown column '{name}'. {hint}")
-    if sorted(names) not in (["im"], ["censored", "im"], ["exceeded", "im", "runs"]):
-        raise InputError(f"{path}: these are not the columns of a fragility table. {_EXPECTED}")
-    columns: dict[str, list[float]] = {name: [] for name in names}
-    for line, cells in sheet.rows:
-        for name, heading in names.items():
-            value = cell_number(cell := cells[heading])
-            if value is None and name == "censored":
-                value = _TRUTH.get(cell.lower())
-            if value is None:
-                raise InputError(f"{path}: line {line}: {name} is '{cell[:20]}', not a number.")
-            columns[name].append(value)
-    return {name: np.array(values) for name, values in columns.items()}, [n for n, _ in sheet.rows]
+def _outcome(cell: str) -> bool | None:
+    """Whether a word says that the limit state was reached. A 'failed' run may have crashed."""
+    word = Heading(cell)
+    role = table_columns.role_of(word)
+    if role is Role.REACHED and word.has(r"collaps\w*|exceeded|reached"):
+        return True
+    return False if role is Role.STANDING or word.is_only("ok|stood") else None
