@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from pathlib import PurePosixPath
 
 from quakeida.common.errors import InputError
-from quakeida.common.sheets import is_workbook
 from quakeida.common.text import LARGEST_FILE
+from quakeida.common.workbooks import is_workbook
 from quakeida.records.formats.detect import has_a_format
 
 MOST_MEMBERS, LARGEST_ARCHIVE = 10_000, 2_000_000_000

@@ -1,142 +1,308 @@
-"""Columns of acceleration, with or without times, under any title lines."""
+"""Plain accelerations, with or without times, under any title lines."""
 
+import csv
 import re
+from dataclasses import replace
 
 import numpy as np
 
 from quakeida.common.acceleration_units import in_g
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
-from quakeida.common.sheets import workbook_rows
+from quakeida.common.headings import Heading, is_row_of_units, listed, split_headings, with_units
+from quakeida.common.sheets import cell_number
 from quakeida.common.text import plain_digits, to_number
+from quakeida.common.workbooks import Rows, workbook_sheets
 from quakeida.records.formats import lines as text
+from quakeida.records.formats import plain_numbers, titles
 from quakeida.records.formats.lines import Line, Lines
+from quakeida.records.formats.titles import Stated
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
 
-NAME = "plain text"
-_ACCELERATION = re.compile(r"(?<![a-z])ac[ce]|شتاب|ivme|beschl", re.IGNORECASE)
-_DIRECTION = re.compile(r"\W*a?_?([xyzneulvt]|n-?s|e-?w|u-?d|up|h[12])\W*([\[(].*)?", re.IGNORECASE)
-_TIME = re.compile(r"\W*(t\b|t_|time|sec|zaman|zeit|temps|tiempo|زمان)", re.IGNORECASE)
+NAME = "plain numbers"
+_ACCELERATION = re.compile(r"(?<![a-z])ac[ce]|شتاب|ivme|beschl|加速度", re.IGNORECASE)
+_DIRECTION = re.compile(
+    r"\W*a?_?([xyzneulvt]|n-?s|e-?w|u-?d|up|h[12]|[bhe][nlg][enz12])\W*([\[(].*)?", re.IGNORECASE
+)
+_TIME = re.compile(
+    r"\W*(t\b|t_|time|sec|zaman|zeit|temp[so]|tiempo|date|زمان|时间|時間)", re.IGNORECASE
+)
 _OTHER_MOTION = re.compile(
     r"(?<![a-z])(vel|disp|dis\b)|سرعت|[\[(]\s*(cm|mm|m|in)(/s(ec)?)?\s*[\])]", re.IGNORECASE
 )
 _UNIT = re.compile(r"[\[(]([^\])]+)[\])]|[\s_](g|gal|\w+/s\S+)\W*$", re.IGNORECASE)
-_NOT_FINITE = re.compile(r"[-+]?(nan|inf)|#.*[!?A]|n/?a", re.IGNORECASE)
-
-
-def read(lines: Lines) -> list[Trace]:
-    first = next((at for at, line in enumerate(lines) if _starts_data(line.text)), None)
-    if first is None:
-        raise InputError(
-            "this is in no format that quakeida knows, and no line holds only numbers. Give an "
-            "acceleration file, with no columns of text."
-        )
-    titles, data = [line.text for line in lines[:first]], lines[first:]
-    text.within_limit(len(data))
-    table = _table(data)
-    labels = _labels(titles, table.shape[1])
-    if any(to_number(label) is not None for label in labels) and _is_heading(titles[-2:-1]):
-        raise InputError(f"line {lines[first - 1].number} is not all numbers. Repair or remove it.")
-    times, dt = _time_column(labels), None
-    candidates = [column for column in range(len(labels)) if column != times]
-    if not candidates:
-        raise InputError("the only column is headed as time. Add the accelerations.")
-    if times is not None:
-        seconds = 1e-3 if re.search(r"\bms(ec)?\b", labels[times]) else 1.0
-        dt = text.even_step(seconds * table[:, times], [line.number for line in data])
-    wanted = [n for n in candidates if _is_motion(labels[n])]
-    if not wanted:
-        said = " ".join([*titles, labels[-1]])
-        if _OTHER_MOTION.search(labels[-1]) or (
-            _OTHER_MOTION.search(said) and not _ACCELERATION.search(said) and not _unit(labels[-1])
-        ):
-            raise NotAcceleration("velocity or displacement")
-        if len(candidates) > 1:
-            raise InputError(
-                f"line {data[0].number}: there are {len(labels)} columns, and none is headed "
-                "'acceleration'. Head them, or keep only time and acceleration."
-            )
-    traces = []
-    for column in wanted or candidates:
-        name = _UNIT.sub("", labels[column]).strip() if len(wanted) > 1 else ""
-        traces.append(Trace(table[:, column], dt, _unit(labels[column]), name, upwards(name)))
-    return traces
+_UNKNOWN_UNIT = re.compile(r"counts?|[mµu]?v|volts?|\S*/s\S*|[\d.e^x×* -]+(g|gal|\S+/s\S*)", re.I)
+_END = re.compile(r"\W*(end|eof)\b\D*$", re.IGNORECASE)
+_ABSCISSA = r"(natural |spectral )?(periods?|per[ií]odo|freq\w*)( [tf])?( s| sec| hz)?|t ?n|f hz"
+_ORDINATE = r"p?sa|spectr\w*|espectr\w*|طیف"
+_MOST_TITLES, _FEWEST_IN_A_SHEET = 100, 5
 
 
 def read_workbook(raw: bytes) -> list[Trace]:
-    rows = workbook_rows(raw)
-    return read([Line(n, plain_digits("\t".join(row).strip())) for n, row in rows])
+    """The first sheet that has numbers."""
+    sheets = workbook_sheets(raw, most_rows=2 * _MOST_TITLES)
+    filled = [name for name, rows in sheets.items() if _has_numbers(_as_lines(rows))]
+    name, *others = filled or list(sheets)[:1]
+    taken = (f"the sheet is '{name}'",) if len(sheets) > 1 else ()
+    left = ", ".join(f"'{other}'" for other in others)
+    doubts = (f"sheet '{name}' is read, and not {left}. Save each record on its own.",) * bool(left)
+    return [
+        replace(trace, taken=taken + trace.taken, doubts=doubts + trace.doubts)
+        for trace in read(_as_lines(workbook_sheets(raw, only=name)[name]))
+    ]
 
 
-def _is_heading(titles: list[str]) -> bool:
-    return any(_TIME.match(title) and _ACCELERATION.search(title) for title in titles)
+def _as_lines(rows: Rows) -> Lines:
+    return [Line(number, plain_digits("\t".join(row).rstrip())) for number, row in rows]
 
 
-def _time_column(labels: list[str]) -> int | None:
-    if len(labels) == 1:
-        return 0 if re.match(r"\W*time\s*($|[,;\t\[(])", labels[0], re.IGNORECASE) else None
-    named = (n for n, label in enumerate(labels) if _TIME.match(label) and not _unit(label))
-    return next(named, None if _is_motion(labels[0]) else 0)
+def _has_numbers(lines: Lines) -> bool:
+    start = _without_text_columns(lines)[0]
+    return sum(plain_numbers.starts_data(line.text) for line in start) >= _FEWEST_IN_A_SHEET
+
+
+def read(lines: Lines) -> list[Trace]:
+    lines, left = _without_text_columns(lines)
+    first = next(
+        (at for at, (_, line) in enumerate(lines) if plain_numbers.starts_data(line)), None
+    )
+    if first is None:
+        raise InputError(
+            "this is in no format that quakeida knows, and no line holds only numbers. Give an "
+            "acceleration file, and head its columns if any holds text."
+        )
+    above, data = lines[:first], lines[first : -1 if _END.match(lines[-1].text) else None]
+    text.within_limit(len(data))
+    stated, rows = titles.read(above), plain_numbers.rows_of(data)
+    skipped = plain_numbers.sizes_above(rows, data, stated)
+    rows, data = rows[skipped:], data[skipped:]
+    labels = _labels([line.text for line in above], len(rows[0]), data[0].text)
+    if any(to_number(label) is not None for label in labels) and _is_heading(above[-2:-1]):
+        raise InputError(f"line {above[-1].number} is not all numbers. Repair or remove it.")
+    is_headed = len(labels) > 1 and all(map(_is_known, labels))
+    series = None if is_headed else plain_numbers.one_series(rows, stated)
+    places, taken = [line.number for line in data], []
+    if series is None:
+        table = plain_numbers.as_table(rows, data)
+    else:
+        table = series.reshape(len(series), -1)
+        labels = [""] * (table.shape[1] - 1) + [above[-1].text if above else ""]
+        places = np.repeat(places, len(rows[0]) // table.shape[1]).tolist()
+        taken.append(f"the values run along the lines, {len(rows[0])} to a line")
+    _refuse_a_spectrum(table, labels, above)
+    times = _time_column(labels, table)
+    if times is None and not is_headed and len(labels) > 1 and labels == _words(above):
+        labels = [""] * len(labels)  # a title that has as many words as there are columns
+    wanted = _motions(labels, times, above, data[0].number)
+    dt = _step(table, labels, times, places, stated, taken)
+    _check_count(len(table), stated, taken)
+    left += [Heading(label) for n, label in enumerate(labels) if n != times and n not in wanted]
+    if left := [heading for heading in left if heading.text]:
+        taken.append(f"{listed(left)} {'are' if left[1:] else 'is'} not used")
+    traces = []
+    for column in wanted:
+        label, values = labels[column], table[:, column]
+        # A heading alone can name a vertical, and a longer title cannot.
+        name = _UNIT.sub("", label).strip() if len(wanted) > 1 else ""
+        said = [f"{_named(label, column)} is the acceleration"] if len(labels) > 1 else []
+        unit = _unit(label, values, stated, said)
+        trace = Trace(values, dt, unit, name, upwards(name), taken=(*said, *taken))
+        traces.append(replace(trace, doubts=tuple(dict.fromkeys(stated.doubts))))
+    return traces
+
+
+def _named(label: str, column: int) -> str:
+    return f"column {Heading(label)}" if 0 < len(label) < 30 else f"column {column + 1}"
+
+
+def _is_heading(lines: Lines) -> bool:
+    return any(_TIME.match(line) and _ACCELERATION.search(line) for _, line in lines)
 
 
 def _is_motion(label: str) -> bool:
-    says_so = _ACCELERATION.search(label) or _DIRECTION.fullmatch(label) or _unit(label)
+    says_so = _ACCELERATION.search(label) or _DIRECTION.fullmatch(label) or _headed_unit(label)
     return bool(says_so) and not _OTHER_MOTION.search(label)
 
 
-def _unit(label: str) -> float | None:
-    units = (in_g(match[1] or match[2]) for match in _UNIT.finditer(label))
-    return next(filter(None, units), None)
+def _is_known(label: str) -> bool:
+    return _is_motion(label) or _is_time(label) or bool(_OTHER_MOTION.search(label))
 
 
-def _words(line: str, decimal_commas: bool) -> list[str]:
-    if decimal_commas:
-        line = re.sub(r"(?<![^\s;\"-]),(?=\d)|(?<=\d),(?=\d)", ".", line)
-    return [word for word in re.split(r'[\s,;"|]+|(?<=[\d.])(?=-[\d.])', line) if word]
+def _words(above: Lines) -> list[str]:
+    return above[-1].text.lstrip("#% ").split() if above else []
 
 
-def _starts_data(line: str) -> bool:
-    if re.match(r"\s*\d{4}-\d\d-\d\d", line):  # a date, and not three numbers that touch
-        return False
-    words = _words(line, decimal_commas=False)
-    is_number = [to_number(word) is not None or _NOT_FINITE.fullmatch(word) for word in words]
-    # A broken first row must be refused, and not skipped as a title.
-    is_broken = len(words) == 2 and to_number(words[0]) == 0
-    return bool(words) and (all(is_number) or is_broken)
+def _is_time(label: str) -> bool:
+    return bool(_TIME.match(label)) and not _headed_unit(label)
 
 
-def _labels(titles: list[str], width: int) -> list[str]:
+def _headed_unit(label: str) -> str:
+    return next(filter(in_g, Heading(label).units()), "")
+
+
+def _without_text_columns(lines: Lines) -> tuple[Lines, list[Heading]]:
+    """Columns of words, dates or gaps can be dropped only where headings tell them apart."""
+    for at, (_, line) in enumerate(lines[:_MOST_TITLES]):
+        for mark in (mark for mark in "\t;," if mark in line and len(line) < 10_000):
+            start = (row[:10_000] for _, row in lines[at : at + _MOST_TITLES])
+            try:
+                names, *rows = csv.reader(start, delimiter=mark)
+            except csv.Error:
+                continue
+            rows = rows[bool(rows) and is_row_of_units(rows[0]) :]
+            kept = [n for n, name in enumerate(names) if _is_motion(name) or _is_time(name)]
+            motions = [n for n in kept if not _is_time(names[n])]
+            if not (rows and motions) or any(len(row) > len(names) for row in rows):
+                continue
+            numbers = [[cell_number(cell.strip()) is not None for cell in row] for row in rows]
+            filled = [len(row) > motions[-1] and row[motions[0]] for row in numbers]
+            if not filled[0] or sum(filled) <= len(filled) / 2:
+                continue
+            is_plain = all(sum(row) == len(names) for row in numbers)
+            if (is_plain and all(map(str.strip, names))) or len(names) == len(kept) == 1:
+                return lines, []
+            times = [n for n in kept if n not in motions]
+            if not times and motions[0] and all(row[:1] == [True] for row in numbers):
+                kept.insert(0, 0)  # pandas leaves the heading of its index blank
+                names[0] = names[0].strip() or "index"
+            elif len(times) > 1:  # a date beside the time
+                kept = sorted([*motions, next((n for n in times if numbers[0][n]), times[-1])])
+            head = Line(lines[at].number, mark.join(f'"{name}"' for name in names))
+            time = next((n for n in kept if n in times), None)
+            try:
+                table = plain_numbers.without_text([head, *lines[at + 1 :]], 0, mark, kept, time)
+            except csv.Error as error:
+                raise InputError(f"the table cannot be read: {error}.") from None
+            return lines[:at] + table, [Heading(x) for n, x in enumerate(names) if n not in kept]
+    return lines, []
+
+
+def _labels(above: list[str], width: int, first_row: str) -> list[str]:
     """Each column's heading, with its unit if that has a row of its own."""
-    rows = []
-    for title in titles[-2:]:
-        title = title.strip().lstrip("#% ").strip(",;\t")
-        marks = r"[,;\t|]" if re.search(r"[,;\t|]", title) else r"\s+(?![\[(])"
-        rows.append([title] if width == 1 else [c.strip(' "') for c in re.split(marks, title)])
-    if not rows:
+    if not above:
         return [""] * width
-    if len(rows[-1]) != width:
-        return [""] * (width - 1) + [titles[-1] if width <= 2 else ""]
-    if len(rows[0]) == width and in_g(rows[-1][-1].strip("[]()")) and len(rows) == 2:
-        return [f"{name} [{unit.strip('[]()')}]" for name, unit in zip(*rows, strict=True)]
-    return rows[-1]
+    is_spaced = not re.search(r"[,;\t|]", first_row)
+    *before, last = (split_headings(title, width, is_spaced) for title in above[-2:])
+    if last is None:
+        return [""] * (width - 1) + [above[-1] if width <= 2 else ""]
+    if is_row_of_units(last):
+        return with_units(before[0] if before and before[0] else [""] * width, last)
+    return last
 
 
-def _table(data: Lines) -> Floats:
-    whole = "\n".join(line.text for line in data)
-    # With no point anywhere, a lone comma in a number is its decimal mark.
-    commas = "." not in whole and not re.search(r",[-+\deE]*,|,-", whole)
-    rows: list[list[float | None]] = []
-    for number, line in data:
-        words = _words(line, commas)
-        rows.append([to_number(word) for word in words])
-        if None in rows[-1]:
-            word = words[rows[-1].index(None)][:20]
-            raise InputError(f"line {number}: '{word}' is not a number. Repair or remove it.")
-        if len(words) != len(rows[0]):
-            raise InputError(
-                f"line {number} has {len(words)} numbers, but line {data[0].number} has "
-                f"{len(rows[0])}. Every line needs the same columns."
+def _refuse_a_spectrum(table: Floats, labels: list[str], above: Lines) -> None:
+    if Heading(labels[0]).is_only(_ABSCISSA) and len(labels) > 1:
+        raise NotAcceleration(
+            f"a spectrum (its first column is '{labels[0]}', a period or a frequency)"
+        )
+    if table.min() >= 0 and any(Heading(line).has(_ORDINATE) for _, line in above[-_MOST_TITLES:]):
+        raise NotAcceleration("a spectrum (a title says so, and no value is negative)")
+
+
+def _time_column(labels: list[str], table: Floats) -> int | None:
+    if len(labels) == 1:
+        return 0 if re.match(r"\W*time\s*($|[,;\t\[(])", labels[0], re.IGNORECASE) else None
+    named = [n for n, label in enumerate(labels) if _is_time(label)]
+    rising = [n for n in range(len(labels)) if plain_numbers.rises(table[:, n])]
+    # T may head the times or the transverse component, and X the times or a direction.
+    named = [n for n in named if n in rising or not _DIRECTION.fullmatch(labels[n]) or n == 0]
+    if named:
+        return named[0]
+    if rising[:1] == [0] and not _ACCELERATION.search(labels[0]) and not _headed_unit(labels[0]):
+        return 0 if not _is_motion(labels[0]) or len(table) > _FEWEST_IN_A_SHEET else None
+    unheaded = [n for n in rising if not _is_motion(labels[n])]
+    return unheaded[0] if len(unheaded) == 1 and len(table) > _FEWEST_IN_A_SHEET else None
+
+
+def _motions(labels: list[str], times: int | None, above: Lines, first: int) -> list[int]:
+    candidates = [column for column in range(len(labels)) if column != times]
+    if not candidates:
+        raise InputError("the only column is headed as time. Add the accelerations.")
+    if wanted := [n for n in candidates if _is_motion(labels[n])]:
+        if len(labels) > 1 and not any(labels[:-1]) and times is None:
+            wanted = []  # the last label is a title, and no heading
+        else:
+            return wanted
+    said = " ".join(line for _, line in above)
+    is_other = _OTHER_MOTION.search(said) and not _ACCELERATION.search(said)
+    if _OTHER_MOTION.search(labels[candidates[-1]]) or is_other:
+        raise NotAcceleration("velocity or displacement")
+    if len(candidates) > 1:
+        cure = "Head them, or keep only time and acceleration."
+        if times is None:
+            cure = (
+                "If they are components, head them. If the lines continue one series, put the "
+                "number of values above them, as 'NPTS = 2000', or put one value on each line."
             )
-    if len(rows) < 2:
-        raise InputError("there is only one line of numbers. Put one sample on each line.")
-    return np.array(rows)
+        raise InputError(
+            f"line {first}: there are {len(labels)} columns, and none is headed "
+            f"'acceleration'. {cure}"
+        )
+    return candidates
+
+
+def _step(
+    table: Floats,
+    labels: list[str],
+    times: int | None,
+    places: list[int],
+    stated: Stated,
+    taken: list[str],
+) -> float | None:
+    steps = " and ".join(f"{dt:g} s on line {line}" for dt, line in stated.steps.items())
+    if times is not None:
+        column, name = table[:, times], _named(labels[times], times)
+        seconds = 1e-3 if Heading(labels[times]).has("ms|msec|millis\\w*") else 1.0
+        if seconds == 1 and column[0] in (0, 1) and (np.diff(column) == 1).all():
+            taken.append(f"{name} numbers the samples")
+        else:
+            dt = text.even_step(seconds * column, places)
+            taken.append(f"{name} is the time, in {'s' if seconds == 1 else 'ms'}")
+            if any(abs(other / dt - 1) > 0.01 for other in stated.steps):
+                stated.doubts.append(f"its times step by {dt:g} s, and are used. It says {steps}.")
+            return dt
+    if not stated.steps:
+        return None
+    if max(stated.steps) > 1.01 * min(stated.steps):
+        stated.doubts.append(f"it gives time steps of {steps}, so neither is used.")
+        return None
+    dt, line = next(iter(stated.steps.items()))
+    taken.append(f"line {line} gives the time step")
+    return dt
+
+
+def _check_count(samples: int, stated: Stated, taken: list[str]) -> None:
+    # Some count the steps, of which there is one less.
+    if agreeing := [line for count, line in stated.counts.items() if abs(count - samples) <= 1]:
+        taken.append(f"line {agreeing[0]} gives the number of values")
+    elif stated.counts:
+        count, line = next(iter(stated.counts.items()))
+        if count > samples:
+            raise InputError(
+                f"line {line} promises {count} values, but the file holds {samples}. It was cut "
+                "short or edited: download it again, or correct that line."
+            )
+        stated.doubts.append(f"line {line} promises {count} values, and all {samples} are used.")
+
+
+def _unit(label: str, values: Floats, stated: Stated, said: list[str]) -> float | None:
+    """In g. A column's own heading counts before the titles, and they before a stated peak."""
+    heading = Heading(label)
+    if (unit := _headed_unit(label)) and not heading.has(r"pga|peak|max\w*|unit\w*"):
+        said.append(f"its heading gives the unit, {unit}")
+        return in_g(unit)
+    if odd := [unit for unit in heading.bracketed() if _UNKNOWN_UNIT.fullmatch(unit)]:
+        stated.doubts.append(f"the unit '{odd[0]}' in its heading is not understood.")
+        return None
+    if len(stated.units) > 1:
+        units = " and ".join(f"{unit} on line {line}" for unit, line in stated.units.values())
+        stated.doubts.append(f"it gives the units {units}, so neither is used.")
+        return None
+    for size, (unit, line) in stated.units.items():
+        said.append(f"line {line} gives the unit, {unit}")
+        return size
+    for peak, unit, line in stated.peaks:
+        if any(abs(abs(end) / peak - 1) < 0.03 for end in (values.min(), values.max())):
+            said.append(f"the peak on line {line} shows the unit to be {unit}")
+            return in_g(unit)
+    return None

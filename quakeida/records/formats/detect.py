@@ -5,8 +5,8 @@ from pathlib import Path
 from types import ModuleType
 
 from quakeida.common.errors import InputError
-from quakeida.common.sheets import is_workbook
 from quakeida.common.text import decode, plain_digits
+from quakeida.common.workbooks import is_workbook
 from quakeida.records.formats import (
     afad,
     bhrc,

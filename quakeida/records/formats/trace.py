@@ -28,6 +28,7 @@ class Trace:
     uncorrected: bool = False
     format: str = ""
     taken: tuple[str, ...] = ()  # what its columns and header lines were taken to be
+    doubts: tuple[str, ...] = ()  # what it says that was not used, as sentences
 
 
 def upwards(component: str) -> int:

@@ -1,0 +1,163 @@
+"""The block of numbers in a plain file: in columns, or several values of one series to a line."""
+
+import csv
+import re
+from datetime import datetime
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.common.errors import InputError
+from quakeida.common.text import to_number
+from quakeida.records.formats.lines import MOST_SAMPLES, Line, Lines, within_limit
+from quakeida.records.formats.titles import STEPS, USUAL_STEPS, Stated
+
+Rows = list[list[float]]
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf)|#.*[!?A]|n/?a", re.IGNORECASE)
+_LONGEST_TITLE = 10_000
+_FEWEST_COUNTED = 10
+
+
+def words(line: str, decimal_commas: bool = False) -> list[str]:
+    if decimal_commas:
+        line = re.sub(r"(?<![^\s;\"-]),(?=\d)|(?<=\d),(?=\d)", ".", line)
+    parts = re.split(r'[\s,;"|]+|(?<=[\d.])(?=-[\d.])', line, maxsplit=MOST_SAMPLES + 1)
+    within_limit(len(parts) - 1)
+    return [word for word in parts if word]
+
+
+def starts_data(line: str) -> bool:
+    if re.match(r"\s*\d{4}-\d\d-\d\d", line):  # a date, and not three numbers that touch
+        return False
+    found = words(line[:_LONGEST_TITLE])[:100]
+    is_number = [to_number(word) is not None or _NOT_FINITE.fullmatch(word) for word in found]
+    # A broken first row must be refused, and not skipped as a title.
+    is_broken = len(found) == 2 and to_number(found[0]) == 0
+    return bool(found) and (all(is_number) or is_broken)
+
+
+def rows_of(data: Lines) -> Rows:
+    whole = "\n".join(line.text for line in data)
+    # With no point anywhere, a lone comma in a number is its decimal mark.
+    commas = "." not in whole and not re.search(r",[-+\deE]*,|,-", whole)
+    rows, count = [], 0
+    for number, line in data:
+        found = words(line, commas)
+        within_limit(count := count + len(found) * (len(found) > 4))
+        rows.append([to_number(word) for word in found])
+        if None in rows[-1]:
+            word = found[rows[-1].index(None)][:20]
+            raise InputError(f"line {number}: '{word}' is not a number. Repair or remove it.")
+    return rows  # type: ignore[return-value]
+
+
+def as_table(rows: Rows, data: Lines) -> Floats:
+    for row, line in zip(rows, data, strict=True):
+        if len(row) != len(rows[0]):
+            raise InputError(
+                f"line {line.number} has {len(row)} numbers, but line {data[0].number} has "
+                f"{len(rows[0])}. Every line needs the same columns."
+            )
+    if len(rows) < 2:
+        raise InputError("there is only one line of numbers. Put one sample on each line.")
+    return np.array(rows)
+
+
+def sizes_above(rows: Rows, data: Lines, stated: Stated) -> int:
+    """Takes the first lines' bare count and time step, and returns how many lines they fill."""
+    for lines in (2, 1):
+        head, body = rows[:lines], rows[lines:]
+        if len(body) < 2 or sum(map(len, head)) > 2:
+            continue
+        sizes = [(value, data[n].number) for n, row in enumerate(head) for value in row]
+        whole = [(int(v), line) for v, line in sizes if v % 1 == 0 and v >= _FEWEST_COUNTED]
+        steps = [(value, line) for value, line in sizes if STEPS[0] <= value <= STEPS[1]]
+        if len(whole) > 1 or len(steps) > 1 or len(whole) + len(steps) < len(sizes):
+            continue
+        is_the_count = bool(whole) and whole[0][0] in (len(body), sum(map(len, body)))
+        # A line of another width than the rest holds no samples. Otherwise it could hold the first.
+        is_apart = len(body[0]) == len(body[1]) and all(len(row) != len(body[0]) for row in head)
+        is_usual = all(step in USUAL_STEPS for step, _ in steps)
+        if (is_apart and (whole or is_usual)) or (is_the_count and is_usual):
+            stated.counts.update(whole)
+            stated.steps.update(steps)
+            return lines
+    _check_first_value(rows, data, stated)
+    return 0
+
+
+def _check_first_value(rows: Rows, data: Lines, stated: Stated) -> None:
+    if len(rows) <= _FEWEST_COUNTED or any(len(row) != 1 for row in rows[:5]):
+        return
+    first, *after = (line.text.strip().lstrip("+-") for line in data[:_FEWEST_COUNTED])
+    stands_out = rows[0][0] >= max(_FEWEST_COUNTED, *(5 * abs(row[0]) for row in rows[1:4]))
+    if first.isdigit() and stands_out and not "".join(after).isdigit():
+        raise InputError(
+            f"line {data[0].number}: {first} looks like the number of values, but {len(rows) - 1} "
+            "follow. The file was cut short or edited: repair or remove the line."
+        )
+    widths = set(map(len, after))
+    if rows[0][0] in USUAL_STEPS and len(widths) == 1 and len(first) + 1 < min(widths):
+        stated.doubts.append(
+            f"line {data[0].number}: {first} is taken as a sample. If it is the time step, write "
+            f"dt = {first}."
+        )
+
+
+def rises(values: Floats) -> bool:
+    """As times do, allowing for a few that are wrong or rounded alike."""
+    steps = np.diff(values)
+    return bool(steps.size and (steps >= 0).mean() >= 0.9 and (steps > 0).mean() >= 0.5)
+
+
+def one_series(rows: Rows, stated: Stated) -> Floats | None:
+    """The values line by line, if the lines continue one series and are not a table's rows."""
+    width = len(rows[0])
+    if width < 2 or any(len(row) != width for row in rows[:-1]) or len(rows[-1]) > width:
+        return None
+    values = np.concatenate(rows)
+    if len(rows) == 1:
+        return values if width >= _FEWEST_COUNTED else None
+    if width > 2 and values.size % 2 == 0 and rises(values[::2]) and not rises(values):
+        return values.reshape(-1, 2)  # a time before each value
+    full = np.array(rows if len(rows[-1]) == width else rows[:-1])
+    if len(full) > 1 and any(map(rises, full.T[: 2 if len(full) > _FEWEST_COUNTED else 1])):
+        is_short = len(full) <= _FEWEST_COUNTED and len(rows[-1]) < width
+        if not is_short or full[0, 0] == 0:
+            return None
+    if values.size in stated.counts:
+        return values
+    # A motion changes less from one sample to the next than over a whole line of them.
+    with np.errstate(all="ignore"):
+        along = np.mean(np.diff(values) ** 2)
+        around = np.mean((full[1:, 0] - full[:-1, -1]) ** 2) if len(full) > 1 else along
+        down = np.mean(np.diff(full, axis=0) ** 2) if len(full) > 1 else np.inf
+    if len(rows[-1]) < width and width > 3:
+        return values if len(full) <= _FEWEST_COUNTED or along < 2 * down else None
+    return values if len(full) > _FEWEST_COUNTED and max(along, around) < 0.6 * down else None
+
+
+def without_text(lines: Lines, at: int, mark: str, kept: list[int], times: int | None) -> Lines:
+    """The lines from `at`, with only the `kept` columns. Dates and clock times become seconds."""
+    result, start = list[Line](), None
+    for (number, _), cells in zip(
+        lines[at:], csv.reader((line.text for line in lines[at:]), delimiter=mark), strict=False
+    ):
+        cells = [cell.strip() for cell in cells] + [""] * max(kept)
+        if times is not None and (moment := _moment(cells[times])):
+            start = start or moment
+            cells[times] = f"{(moment - start).total_seconds():.6f}"
+        if any(cells[n] for n in kept):
+            row = (cells[n].replace(",", ".") if result else cells[n] for n in kept)
+            result.append(Line(number, "\t".join(cell or "n/a" for cell in row)))
+    return result
+
+
+def _moment(cell: str) -> datetime | None:
+    if ":" not in cell:
+        return None
+    try:
+        stamp = datetime.fromisoformat(cell if "-" in cell[:5] else f"2000-01-01T{cell}")
+    except ValueError:
+        return None
+    return stamp.replace(tzinfo=None)
