@@ -52,7 +52,7 @@ def thickness(given: Any) -> float:
 
 
 def named_section(given: Any) -> Section:
-    return find_section(str(given))
+    return find_section(given if isinstance(given, dict) else str(given))
 
 
 def one_of(*choices: str) -> Callable[[Any], str]:
