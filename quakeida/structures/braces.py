@@ -9,7 +9,7 @@ from quakeida.structures import fibres
 from quakeida.structures.builder import Builder
 from quakeida.structures.materials import Bilinear, Breaking, Fatigue, SmoothSteel
 from quakeida.structures.model import Axis, FibreBeam, Spring
-from quakeida.structures.sections import Section
+from quakeida.structures.shapes import RoundTube, Section
 from quakeida.structures.steel_frame_file import Steel
 from quakeida.structures.systems_file import Braces
 
@@ -46,7 +46,8 @@ class Bracing:
     ) -> None:
         self.names, self.storey = names, storey
         self.builder, self.rule, self.section, self.frame_steel = builder, rule, section, steel
-        usual = _TUBE_FATIGUE if section.is_box else _I_FATIGUE
+        shape = fibres.shape_of(section, "braces", "give its sizes, as in RHS200x100x8")
+        usual = _TUBE_FATIGUE if isinstance(shape, RoundTube) or shape.is_box else _I_FATIGUE
         fatigue = Fatigue(
             rule.fatigue_strain or usual.strain, rule.fatigue_exponent or usual.exponent
         )
@@ -55,7 +56,7 @@ class Bracing:
         law = Breaking(self.steel, fatigue) if rule.fatigue else self.steel
         counts = {reach: max(round(share * rule.fibres), _FEWEST_LAYERS) for reach, share in _ZONES}
         self.zones = {
-            reach: fibres.stations(fibres.weak_axis(section, count), law)
+            reach: fibres.stations(fibres.weak_axis(shape, count), law)
             for reach, count in counts.items()
         }
 
@@ -109,7 +110,7 @@ class Bracing:
                 len(self.builder.elements) - first,
                 unit=length * self.steel.strength / self.steel.stiffness,
                 ends=(start, end),
-                facts=(("KL/r", length / self.section.weak_radius),),
+                facts=(("KL/r", length / self.section.least_radius),),
             )
 
     def _give_mass(self, node: int, length: float) -> None:

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakeida.structures.given_sections import GivenI
 from quakeida.structures.materials import Material
 from quakeida.structures.model import Fibre, Station
-from quakeida.structures.sections import Section
+from quakeida.structures.shapes import Plated, RoundedBox, RoundTube, Section
 
 Plate = tuple[float, float, float]  # from one height to another, and its width
 
@@ -23,18 +24,44 @@ def stations(layers: tuple[Layer, ...], material: Material) -> tuple[Station, ..
     return tuple(Station(0.5 + side * math.sqrt(3) / 6, 0.5, fibres) for side in (-1, 1))
 
 
+def shape_of(section: Section, use: str, otherwise: str) -> Plated | RoundTube:
+    return section if isinstance(section, RoundTube) else section.plated(use, otherwise)
+
+
 def strong_axis(section: Section, count: int) -> tuple[Layer, ...]:
-    """About `count` layers. The fillets' area goes to the flanges."""
+    """About `count` layers."""
+    shape = shape_of(section, "fibre members", 'set hinges = "bilinear"')
+    if isinstance(shape, RoundTube):
+        return _ring(shape, count)
+    layers = _web_and_flanges(shape, count)
+    return (
+        _with_inertia(layers, shape.inertia) if isinstance(shape, RoundedBox | GivenI) else layers
+    )
+
+
+def weak_axis(shape: Plated | RoundTube, count: int) -> tuple[Layer, ...]:
+    """The same about the axis that a brace buckles about."""
+    if isinstance(shape, RoundTube):
+        return _ring(shape, count)
+    if isinstance(shape, RoundedBox):
+        return strong_axis(shape.turned(), count)
+    layers = _across(shape, count)
+    if isinstance(shape, GivenI):
+        return _with_inertia(layers, shape.area * shape.weak_radius**2)
+    return layers
+
+
+def _web_and_flanges(section: Plated, count: int) -> tuple[Layer, ...]:
+    """The flanges take the fillets' area, or lose that of the corners."""
     inner = section.depth / 2 - section.flange
     flange_width = (section.area - 2 * inner * section.web) / (2 * section.flange)
     return _layers((0, inner, section.web), (inner, section.depth / 2, flange_width), count)
 
 
-def weak_axis(section: Section, count: int) -> tuple[Layer, ...]:
-    """The same about the axis that a brace buckles about."""
+def _across(section: Plated, count: int) -> tuple[Layer, ...]:
     if section.is_box:
         if section.width >= section.depth:
-            return strong_axis(section, count)
+            return _web_and_flanges(section, count)
         inner = (section.width - section.web) / 2
         walls = (inner, section.width / 2, section.depth)
         return _layers((0, inner, 2 * section.flange), walls, count)
@@ -45,6 +72,18 @@ def weak_axis(section: Section, count: int) -> tuple[Layer, ...]:
         return (*_cut((back, back + web, section.depth), 2), *toes)
     half = _cut((0, section.width / 2, flanges), math.ceil(count / 2))
     return (*_mirrored(half), Layer(0.0, section.area - flanges * section.width))
+
+
+def _ring(tube: RoundTube, count: int) -> tuple[Layer, ...]:
+    """At Gauss points of the angle, on the circle that has the tube's inertia."""
+    radius = math.sqrt(2 * tube.inertia / tube.area)
+    quarter = _cut((0, math.pi / 2, tube.area / math.pi), math.ceil(count / 2))
+    return _mirrored([Layer(radius * math.sin(angle), area) for angle, area in quarter])
+
+
+def _with_inertia(layers: tuple[Layer, ...], inertia: float) -> tuple[Layer, ...]:
+    stretch = math.sqrt(inertia / sum(area * height**2 for height, area in layers))
+    return tuple(Layer(stretch * height, area) for height, area in layers)
 
 
 def _layers(web: Plate, flange: Plate, count: int) -> tuple[Layer, ...]:

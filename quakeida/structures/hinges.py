@@ -11,7 +11,7 @@ import numpy as np
 from quakeida.common.errors import InputError
 from quakeida.structures.materials import IMK, Bilinear, Deterioration, Elastic
 from quakeida.structures.regressions import Regression
-from quakeida.structures.sections import Section
+from quakeida.structures.shapes import Plated
 
 N = 10
 MEMBER_FACTOR = (N + 1) / N
@@ -61,7 +61,7 @@ class Series:
 class FlangeCut:
     """The circular cut of a reduced beam section, in the terms of AISC 358."""
 
-    section: Section
+    section: Plated
     start: float  # a, from the column face
     length: float  # b
     depth: float  # c, on each side of a flange

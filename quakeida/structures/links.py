@@ -46,9 +46,10 @@ def _link(
     length = rule.length or clear
     if not 0 < length <= clear + 1e-9:
         raise InputError(f"links: there is {clear:.3g} m between the columns of bay {bay + 1}.")
-    plastic_shear = 0.6 * steel.yield_stress * (section.depth - 2 * section.flange) * section.web
+    shape = section.plated("links", "take it out of [links]")
+    plastic_shear = 0.6 * steel.yield_stress * (shape.depth - 2 * shape.flange) * shape.web
     strength = min(plastic_shear, 2 * section.plastic_modulus * steel.yield_stress / length)
-    stiffness = steel.elastic_modulus / (2 * (1 + POISSON)) * section.depth * section.web / length
+    stiffness = steel.elastic_modulus / (2 * (1 + POISSON)) * shape.depth * shape.web / length
 
     def bar(start: int, end: int, factor: float = 1.0, label: str = "") -> None:
         sizes = (max(area_factor, factor) * section.area, factor * section.inertia)

@@ -6,12 +6,13 @@ from quakeida.common.errors import InputError
 from quakeida.structures import regressions
 from quakeida.structures.hinges import MEMBER_FACTOR, FlangeCut, Series
 from quakeida.structures.materials import Elastic, Material, SmoothSteel
-from quakeida.structures.sections import Section
+from quakeida.structures.shapes import Section
 from quakeida.structures.steel_frame_file import Beams, Members, Steel
 
 # Lb/ry × Fy/E at AISC 341's bracing limit for highly ductile beams.
 _BRACING_LIMIT = 0.095
 PIN = Elastic(0.0)
+_IMK_HINGES = ("IMK hinges", 'set hinges = "bilinear"')
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,11 @@ def column(section: Section, length: float, load: float, steel: Steel, rule: Mem
     if rule.hinges == "bilinear":
         strength = regressions.reduced_plastic_moment(section, stress, axial_ratio)
         return Member(section, series.bilinear(strength, rule.hardening))
-    if section.is_box:
-        fit = regressions.box_hinge(section, stress, axial_ratio)
+    shape = section.plated(*_IMK_HINGES)
+    if shape.is_box:
+        fit = regressions.box_hinge(shape, stress, axial_ratio)
     else:
-        fit = regressions.wide_flange_column_hinge(section, stress, axial_ratio, length)
+        fit = regressions.wide_flange_column_hinge(shape, stress, axial_ratio, length)
     return Member(section, series.deteriorating(fit), outside=fit.outside)
 
 
@@ -64,27 +66,28 @@ def beam(
     spring: SmoothSteel | None = None,
 ) -> Member:
     """A beam of clear `span` under the gravity `line_load`."""
-    if section.is_box and (connection == "rbs" or rule.hinges == "imk"):
-        raise InputError('a box beam takes no RBS and no IMK hinges. Set hinges = "bilinear".')
     if rule.hinges == "fibre" and connection == "rbs":
         raise InputError('a fibre beam takes no RBS. Set hinges = "imk" or "bilinear".')
     cut = _cut(section, rule) if connection == "rbs" else None
     if cut and (2 * (cut.start + cut.length) >= span or 2 * cut.depth >= cut.length):
         raise InputError("its flange cuts do not fit. Check beams.rbs and the bay's width.")
 
-    # Unless braces meet it, a beam has no hinge at mid-span, so no analysis could find this.
-    at_ends = 0.0 if connection == "pinned" else (cut or section).plastic_modulus
-    if spring and connection == "semi-rigid":
-        if spring.strength > at_ends * steel.yield_stress:
-            raise InputError('its connection is stronger than it is. Set connection = "wuf-w".')
-        at_ends = spring.strength / steel.yield_stress
-    length = span - 2 * cut.centre if cut else span
-    collapse_load = 8 * steel.yield_stress * (at_ends + section.plastic_modulus) / length**2
-    if line_load >= collapse_load and rule.hinges != "elastic":
-        raise InputError(
-            f"it fails under gravity: its load is {line_load / collapse_load:.2f} times the one "
-            "that forms a mechanism. Check the loads and their units, or choose a heavier section."
-        )
+    end_spring = spring if connection == "semi-rigid" else None
+    if end_spring and end_spring.strength > section.plastic_modulus * steel.yield_stress:
+        raise InputError('its connection is stronger than it is. Set connection = "wuf-w".')
+    if rule.hinges != "elastic":
+        # Unless braces meet it, a beam has no hinge at mid-span, so no analysis could find this.
+        at_ends = 0.0 if connection == "pinned" else (cut or section).plastic_modulus
+        if end_spring:
+            at_ends = end_spring.strength / steel.yield_stress
+        length = span - 2 * cut.centre if cut else span
+        collapse_load = 8 * steel.yield_stress * (at_ends + section.plastic_modulus) / length**2
+        if line_load >= collapse_load:
+            raise InputError(
+                f"it fails under gravity: its load is {line_load / collapse_load:.2f} times the "
+                "one that forms a mechanism. Check the loads and their units, or choose a heavier "
+                "section."
+            )
 
     if connection in ("pinned", "semi-rigid"):
         hardening = rule.hardening if rule.hinges == "fibre" else None
@@ -103,26 +106,33 @@ def _moment_beam(
 ) -> Member:
     stress, modulus = steel.yield_stress, steel.elastic_modulus
     offset, flexibility = (cut.centre, cut.flexibility(modulus)) if cut else (0.0, 0.0)
-    plastic_moment = (cut or section).plastic_modulus * stress
     series = Series(6 * modulus * section.inertia / (span - 2 * offset), flexibility)
     if rule.hinges == "fibre":
         return Member(section, None, fibre_hardening=rule.hardening)
     if rule.hinges == "elastic":
         return Member(section, series.elastic() if cut else None, offset)
+    plastic_moment = (cut or section).plastic_modulus * stress
     if rule.hinges == "bilinear":
         return Member(section, series.bilinear(plastic_moment, rule.hardening), offset)
-    braced = min(_BRACING_LIMIT * modulus / stress * section.weak_radius, span)
-    unbraced_length = rule.unbraced_length or braced
-    fit = regressions.beam_hinge(
-        section, stress, plastic_moment, span / 2, unbraced_length, rbs=cut is not None
-    )
+    shape = section.plated(*_IMK_HINGES)
+    if shape.is_box:
+        fit = regressions.box_hinge(shape, stress, 0.0)
+    else:
+        braced = min(_BRACING_LIMIT * modulus / stress * shape.weak_radius, span)
+        unbraced_length = rule.unbraced_length or braced
+        fit = regressions.beam_hinge(
+            shape, stress, plastic_moment, span / 2, unbraced_length, rbs=cut is not None
+        )
     return Member(section, series.deteriorating(fit), offset, fit.outside)
 
 
 def _cut(section: Section, rule: Beams) -> FlangeCut:
+    shape = section.plated("flange cuts", 'set connection = "wuf-w"')
+    if shape.is_box:
+        raise InputError('a box beam takes no RBS. Set connection = "wuf-w".')
     return FlangeCut(
-        section,
-        start=rule.rbs.start * section.width,
-        length=rule.rbs.length * section.depth,
-        depth=rule.rbs.depth * section.width,
+        shape,
+        start=rule.rbs.start * shape.width,
+        length=rule.rbs.length * shape.depth,
+        depth=rule.rbs.depth * shape.width,
     )

@@ -9,7 +9,7 @@ POISSON = 0.3
 
 
 def krawinkler(
-    column: Section,
+    section: Section,
     beam_depth: float,
     doubler: float,
     yield_stress: float,
@@ -21,6 +21,7 @@ def krawinkler(
     The web yields at γy = Fy/(√3·G) under Vy = 0.95·dc·tp·Fy/√3. The flanges bring this to
     Vy·(1 + 3·bc·tcf²/(db·dc·tp)) at 4γy. Beyond that the slope is `hardening` × Vy/γy.
     """
+    column = section.plated("panel zones", "remove [panel_zones]")
     thickness = column.web + doubler
     yield_strain = yield_stress / math.sqrt(3) / (modulus / (2 * (1 + POISSON)))
     yield_moment = 0.95 * column.depth * thickness * yield_stress / math.sqrt(3) * beam_depth

@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 from quakeida.structures.materials import Backbone
-from quakeida.structures.sections import Section
+from quakeida.structures.shapes import Plated, Section
 
 _KSI = 6.894757e6
 
@@ -40,7 +40,7 @@ class Regression(NamedTuple):
 
 
 def beam_hinge(
-    section: Section,
+    section: Plated,
     yield_stress: float,
     plastic_moment: float,
     shear_span: float,
@@ -70,8 +70,8 @@ def beam_hinge(
     )
 
 
-def box_hinge(section: Section, yield_stress: float, axial_ratio: float) -> Regression:
-    """A box column (Lignos 2008) that carries `axial_ratio` = N/Ny."""
+def box_hinge(section: Plated, yield_stress: float, axial_ratio: float) -> Regression:
+    """A box (Lignos 2008) that carries `axial_ratio` = N/Ny, which is 0 for a beam."""
     slenderness = max(section.depth, section.width) / section.flange
     spare, grade = 1 - axial_ratio, yield_stress / (50 * _KSI)
     backbone = Backbone(
@@ -94,7 +94,7 @@ def box_hinge(section: Section, yield_stress: float, axial_ratio: float) -> Regr
 
 
 def wide_flange_column_hinge(
-    section: Section, yield_stress: float, axial_ratio: float, unbraced_length: float
+    section: Plated, yield_stress: float, axial_ratio: float, unbraced_length: float
 ) -> Regression:
     """An I column (Lignos et al. 2019) that carries `axial_ratio` = Pg/Pye."""
     web, member = section.web_slenderness, unbraced_length / section.weak_radius

@@ -1,137 +1,81 @@
-"""Steel sections by name. Properties are computed from the dimensions, about the strong axis."""
+"""Finds a steel section: in a table, from the sizes in its name, or from its properties."""
 
-import csv
-import functools
-import math
-import re
-from dataclasses import dataclass
-from pathlib import Path
+from typing import Any
 
-from quakeida.common.errors import InputError, suggest
-from quakeida.common.text import plain_digits
+from quakeida.common.errors import InputError
+from quakeida.structures import catalogue, tubes
+from quakeida.structures.catalogue import MM
+from quakeida.structures.given_sections import given_section
+from quakeida.structures.section_names import Name, read_name
+from quakeida.structures.shapes import Plated, Section
 
-_MM = 1e-3
-_BUILT_UP = re.compile(r"(BOX|I|C)(\d+(?:\.\d+)?(?:X\d+(?:\.\d+)?)+)")
+__all__ = ["Section", "find_section"]
+
 _FORMS = (
     "Built-up sections are BOX<depth>x<wall>, BOX<depth>x<width>x<wall> or "
     "I or C<depth>x<width>x<web>x<flange>, in mm. 2UNP120 is two channels, toe to toe."
 )
-# A root fillet of radius r: area / r², centroid from its corner / r, own inertia / r⁴.
-_FILLET_AREA = 1 - math.pi / 4
-_FILLET_CENTROID = (10 - 3 * math.pi) / (12 - 3 * math.pi)
-_FILLET_INERTIA = 1 - 5 * math.pi / 16 - _FILLET_AREA * _FILLET_CENTROID**2
+_PROPERTIES = (
+    'Any section can be given by its properties, as in { area = "84.5 cm^2", '
+    'inertia = "23130 cm^4", plastic_modulus = "1307 cm^3", depth = "400 mm" }.'
+)
+# Japanese, Korean and Chinese names, which leave out the root radius.
+_ROLLED_H = ("H", "HW", "HM", "HN", "RH")
 
 
-@dataclass(frozen=True)
-class Section:
-    """An I section, a channel, or a sharp-cornered box, whose `web` is both its side walls."""
-
-    name: str
-    depth: float
-    width: float
-    web: float
-    flange: float
-    fillet: float = 0.0
-    is_box: bool = False
-    is_channel: bool = False
-
-    @property
-    def area(self) -> float:
-        return 2 * self.width * self.flange + self.web * self._inner_depth + self._fillets_area
-
-    @property
-    def inertia(self) -> float:
-        plates = self.width * self.depth**3 - (self.width - self.web) * self._inner_depth**3
-        return plates / 12 + self._fillets_inertia(self._fillet_arm)
-
-    @property
-    def plastic_modulus(self) -> float:
-        plates = self.width * self.depth**2 - (self.width - self.web) * self._inner_depth**2
-        return plates / 4 + self._fillets_area * self._fillet_arm
-
-    @property
-    def weak_radius(self) -> float:
-        """ry, the radius of gyration about the other axis."""
-        if self.is_box:
-            hollow = self._inner_depth * (self.width - self.web) ** 3
-            inertia = (self.depth * self.width**3 - hollow) / 12
-        elif self.is_channel:
-            about_the_back = (2 * self.flange * self.width**3 + self._inner_depth * self.web**3) / 3
-            inertia = about_the_back - self.area * self.centroid**2
-        else:
-            inertia = (2 * self.flange * self.width**3 + self._inner_depth * self.web**3) / 12
-            inertia += self._fillets_inertia(self.web / 2 + _FILLET_CENTROID * self.fillet)
-        return math.sqrt(inertia / self.area)
-
-    @property
-    def centroid(self) -> float:
-        """Of a channel, from the back of its web."""
-        return (self.flange * self.width**2 + self._inner_depth * self.web**2 / 2) / self.area
-
-    @property
-    def web_slenderness(self) -> float:
-        """h/tw of an I section, with h clear of the fillets."""
-        return (self._inner_depth - 2 * self.fillet) / self.web
-
-    @property
-    def flange_slenderness(self) -> float:
-        """bf/2tf, or a channel's bf/tf."""
-        return self.width / (self.flange if self.is_channel else 2 * self.flange)
-
-    @property
-    def _inner_depth(self) -> float:
-        return self.depth - 2 * self.flange
-
-    @property
-    def _fillets_area(self) -> float:
-        return 4 * _FILLET_AREA * self.fillet**2
-
-    @property
-    def _fillet_arm(self) -> float:
-        return self._inner_depth / 2 - _FILLET_CENTROID * self.fillet
-
-    def _fillets_inertia(self, arm: float) -> float:
-        return 4 * _FILLET_INERTIA * self.fillet**4 + self._fillets_area * arm**2
+def find_section(given: str | dict[str, Any]) -> Section:
+    if isinstance(given, dict):
+        return given_section(given)
+    name = read_name(given)
+    if name.is_pair and name.family in ("UNP", "C") and not name.ending:
+        one = catalogue.rolled(name) if name.family == "UNP" else _built_up(name)
+        return Plated(given, one.depth, 2 * one.width, 2 * one.web, one.flange, is_box=True)
+    if name.is_pair:
+        raise _unknown(name, "Only channels come in pairs.")
+    if name.family == "HE" and len(name.words) == 1:
+        raise InputError(f"section '{given}' needs its series. Write HEA, HEB or HEM.")
+    if name.family == "HSS":
+        return tubes.hss(name)
+    if name.family == "PIPE":
+        return tubes.pipe(name)
+    if name.family in tubes.EUROPEAN:
+        return tubes.european(name)
+    if name.family in catalogue.ROLLED and not name.ending:
+        return catalogue.rolled(name)
+    if name.family in ("BOX", "I", "C", *_ROLLED_H) and not name.ending:
+        return _built_up(name)
+    families = ", ".join([*catalogue.ROLLED, "HSS", "Pipe", "SHS", "RHS"])
+    known = f"The families are {families} and CHS."
+    if name.family and name.words and not name.ending:
+        raise _unknown(name, f"There is no table of {name.family} sections. {known}")
+    raise _unknown(name, f"A name is a family and its sizes, and nothing more. {known}")
 
 
-def find_section(name: str) -> Section:
-    """The catalogue or built-up section of this name, in any letter case."""
-    key = re.sub(r"[\s_-]", "", plain_digits(name)).upper().replace("×", "X")
-    key = re.sub(r"^HE(\d+)([ABM])$", r"HE\2\1", key)
-    key = key.replace("UPN", "UNP")
-    if key.startswith(("2UNP", "2C")):
-        one = find_section(key[1:])
-        return Section(name, one.depth, 2 * one.width, 2 * one.web, one.flange, is_box=True)
-    if key in _catalogue():
-        return _catalogue()[key]
-    match = _BUILT_UP.fullmatch(key)
-    if match is None:
-        nearest = suggest(key, (section.name for section in _catalogue().values()))
-        if not nearest.endswith("?"):
-            nearest = "The catalogue has W, IPE, HEA, HEB, HEM and UNP shapes."
-        raise InputError(f"unknown section '{name}'. {nearest} {_FORMS}")
-    match match[1], [float(size) * _MM for size in match[2].split("X")]:
+def _built_up(name: Name) -> Plated:
+    label = name.given
+    match name.family, [size * MM for size in name.sizes]:
         case "BOX", [depth, wall]:
-            section = Section(name, depth, depth, 2 * wall, wall, is_box=True)
+            section = Plated(label, depth, depth, 2 * wall, wall, is_box=True)
         case "BOX", [depth, width, wall]:
-            section = Section(name, depth, width, 2 * wall, wall, is_box=True)
+            section = Plated(label, depth, width, 2 * wall, wall, is_box=True)
         case "I" | "C", [depth, width, web, flange]:
-            section = Section(name, depth, width, web, flange, is_channel=match[1] == "C")
+            section = Plated(label, depth, width, web, flange, is_channel=name.family == "C")
+        case family, [depth, width, web, flange, fillet] if family in ("I", *_ROLLED_H):
+            section = Plated(label, depth, width, web, flange, fillet)
+        case family, [_, _, _, _] if family in _ROLLED_H:
+            sizes = "x".join(name.words)
+            raise InputError(
+                f"section '{label}' does not give its root radius, which adds a few percent to its "
+                f"strength. Write H{sizes}x<root radius> if it is rolled, or I{sizes} if welded."
+            )
+        case "C", [_, _]:
+            raise _unknown(name, "There is no table of American channels.")
         case _:
-            raise InputError(f"section '{name}' has the wrong number of sizes. {_FORMS}")
-    if not (0 < 2 * section.flange < section.depth and 0 < section.web < section.width):
-        raise InputError(f"the plates of section '{name}' do not fit inside it. {_FORMS}")
+            raise InputError(f"section '{label}' has the wrong number of sizes. {_FORMS}")
+    if not section.plates_fit:
+        raise InputError(f"the plates of section '{label}' do not fit inside it. {_FORMS}")
     return section
 
 
-@functools.cache
-def _catalogue() -> dict[str, Section]:
-    lines = Path(__file__).with_name("sections.csv").read_text("utf-8").splitlines()
-    _, *rows = csv.reader(line for line in lines if not line.startswith("#"))
-    sizes = {name: [float(size) * _MM for size in row] for name, *row in rows}
-    return {
-        name.upper(): Section(
-            name, depth, width, web, flange, fillet, is_channel=name.startswith("UNP")
-        )
-        for name, (depth, width, web, flange, fillet) in sizes.items()
-    }
+def _unknown(name: Name, reason: str) -> InputError:
+    return InputError(f"unknown section '{name.given}'. {reason} {_FORMS} {_PROPERTIES}")
