@@ -159,7 +159,7 @@ class HeldFrame:
                 run, rise = second.x - first.x, second.y - first.y
                 length = math.hypot(run, rise)
                 # The diagonals of an X hold each other at the middle.
-                slenderness = length / (2 if shape == "x" else 1) / section.weak_radius
+                slenderness = length / (2 if shape == "x" else 1) / section.least_radius
                 braces.append(
                     Brace(storey, bay, section, rule, (start, end), length, rise / run, slenderness)
                 )
