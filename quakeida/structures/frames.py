@@ -16,6 +16,7 @@ from quakeida.structures.steel_frame import SteelFrame
 from quakeida.structures.steel_frame_file import Design
 
 _MOST_NODES = 20_000
+_SECTION_KEYS = ("sections", "mid_storey_sections", "casing")
 _TYPES: dict[str, type[Oscillator | SteelFrame]] = {
     "oscillator": Oscillator,
     "steel-frame": SteelFrame,
@@ -74,10 +75,10 @@ def _moved(names: Any, old: Path, new: Path) -> Any:
 
 
 def _merged(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
-    """Tables merge key by key. Anything else replaces what the base has."""
+    """Tables merge key by key. A section's properties, and anything else, replace the base's."""
     return base | {
         key: _merged(base[key], value)
-        if isinstance(value, dict) and isinstance(base.get(key), dict)
+        if isinstance(value, dict) and isinstance(base.get(key), dict) and key not in _SECTION_KEYS
         else value
         for key, value in changes.items()
     }
