@@ -70,7 +70,7 @@ def in_metres_a_second(unit: str) -> float | None:
 def is_row_of_units(cells: Sequence[str]) -> bool:
     units = [cell.strip("[]() ") for cell in cells]
     known = (_PLAIN_UNIT.fullmatch(u) or in_g(u) or in_metres_a_second(u) for u in units)
-    return any(unit.strip("-") for unit in units) and all(known)
+    return any(units) and all(known)
 
 
 def with_units(names: Sequence[str], units: Sequence[str]) -> list[str]:

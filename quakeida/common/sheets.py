@@ -22,7 +22,7 @@ _MOST_TITLE_ROWS = 100
 _SPACES = " "
 _DELIMITERS = (";", "\t", ",", "|", "؛", _SPACES)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_BROKEN_NUMBER = re.compile(r"|[-+]?\.?\d\S*|nan|n/?a|inf|#.*[!?A]|-+", re.IGNORECASE)
+_BROKEN_NUMBER = re.compile(r"|(\D+\s|[<>~])?[-+]?\.?\d\S*|nan|n/?a|inf|#.*[!?A]|-+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -105,6 +105,7 @@ def _text_page(place: str, text: str) -> Page:
             f"the table is over the limit of {MOST_ROWS:,} rows, {MOST_CELLS:,} cells and "
             f"{_LARGEST_TABLE:,} characters. Keep the part that you need."
         )
+    text = re.sub(r"(?m)^```\w*$", "", text)  # as pasted from Markdown
     lines = {n: line for n, line in enumerate(text.split("\n"), 1) if line.strip(' \t,;"')}
     readings = {}
     for delimiter in _DELIMITERS:
@@ -217,7 +218,7 @@ def number_table(page: Page) -> Sheet | None:
         start -= 1
     while end < len(rows) and _is_broken(rows[end][1], shape):
         end += 1
-    body = [(n, row) for n, row in rows[start:end] if not row[0].startswith("#")] or rows[start:end]
+    body = [(n, row) for n, row in rows[start:end] if row[0][:1] != "#" or _is_broken(row, shape)] or rows[start:end]
     width = max(n for _, row in body for n, cell in enumerate(row, 1) if cell)
     above = [plain_digits(text) for n, text in page.lines.items() if n < body[0][0]][-2:]
     split = [split_headings(text, width, rows is page.readings.get(_SPACES)) for text in above]
