@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from quakeida.common.errors import InputError, say_read
+from quakeida.structures.channels import TaperedChannel
 from quakeida.structures.section_names import Name, read_name
 from quakeida.structures.shapes import Plated
 
@@ -93,8 +94,8 @@ def _families() -> dict[str, dict[str, tuple[list[float], Plated]]]:
     families: dict[str, dict[str, tuple[list[float], Plated]]] = {key: {} for key in ROLLED}
     for label, *row, other_names in rows("sections.csv"):
         depth, width, web, flange, fillet = (float(size) * MM for size in row)
-        is_channel = label.startswith("UNP")
-        section = Plated(label, depth, width, web, flange, fillet, is_channel=is_channel)
+        shape = TaperedChannel if label.startswith("UNP") else Plated
+        section = shape(label, depth, width, web, flange, fillet)
         for key in (label, *other_names.split()):
             family = key.rstrip("0123456789.x")
             sizes = [float(size) for size in key.removeprefix(family).split("x")]

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from quakeida.structures.channels import ChannelPair, TaperedChannel
 from quakeida.structures.given_sections import GivenI
 from quakeida.structures.materials import Material
 from quakeida.structures.model import Fibre, Station
 from quakeida.structures.shapes import Plated, RoundedBox, RoundTube, Section
 
 Plate = tuple[float, float, float]  # from one height to another, and its width
+_ALIKE = 1 - 1e-9  # a square box's two radii differ by rounding
 
 
 class Layer(NamedTuple):
@@ -45,8 +47,10 @@ def weak_axis(shape: Plated | RoundTube, count: int) -> tuple[Layer, ...]:
         return _ring(shape, count)
     if isinstance(shape, RoundedBox):
         return strong_axis(shape.turned(), count)
+    if shape.is_box and shape.weak_radius > _ALIKE * math.sqrt(shape.inertia / shape.area):
+        return _web_and_flanges(shape, count)
     layers = _across(shape, count)
-    if isinstance(shape, GivenI):
+    if isinstance(shape, GivenI | TaperedChannel | ChannelPair):
         return _with_inertia(layers, shape.area * shape.weak_radius**2)
     return layers
 
@@ -60,8 +64,6 @@ def _web_and_flanges(section: Plated, count: int) -> tuple[Layer, ...]:
 
 def _across(section: Plated, count: int) -> tuple[Layer, ...]:
     if section.is_box:
-        if section.width >= section.depth:
-            return _web_and_flanges(section, count)
         inner = (section.width - section.web) / 2
         walls = (inner, section.width / 2, section.depth)
         return _layers((0, inner, 2 * section.flange), walls, count)

@@ -3,7 +3,7 @@
 from typing import Any
 
 from quakeida.common.errors import InputError
-from quakeida.structures import catalogue, tubes
+from quakeida.structures import catalogue, channels, tubes
 from quakeida.structures.catalogue import MM
 from quakeida.structures.given_sections import given_section
 from quakeida.structures.section_names import Name, read_name
@@ -29,7 +29,7 @@ def find_section(given: str | dict[str, Any]) -> Section:
     name = read_name(given)
     if name.is_pair and name.family in ("UNP", "C") and not name.ending:
         one = catalogue.rolled(name) if name.family == "UNP" else _built_up(name)
-        return Plated(given, one.depth, 2 * one.width, 2 * one.web, one.flange, is_box=True)
+        return channels.pair(given, one)
     if name.is_pair:
         raise _unknown(name, "Only channels come in pairs.")
     if name.family == "HE" and len(name.words) == 1:

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Self
 from quakeida.common.errors import InputError
 
 # A root fillet of radius r: area / r², centroid from its corner / r, own inertia / r⁴.
-_FILLET_AREA = 1 - math.pi / 4
-_FILLET_CENTROID = (10 - 3 * math.pi) / (12 - 3 * math.pi)
-_FILLET_INERTIA = 1 - 5 * math.pi / 16 - _FILLET_AREA * _FILLET_CENTROID**2
+FILLET_AREA = 1 - math.pi / 4
+FILLET_CENTROID = (10 - 3 * math.pi) / (12 - 3 * math.pi)
+_FILLET_INERTIA = 1 - 5 * math.pi / 16 - FILLET_AREA * FILLET_CENTROID**2
 
 
 class Section(ABC):
@@ -96,7 +96,7 @@ class Plated(Section):
             inertia = about_the_back - self.area * self.centroid**2
         else:
             inertia = (2 * self.flange * self.width**3 + self._inner_depth * self.web**3) / 12
-            inertia += self._fillets_inertia(self.web / 2 + _FILLET_CENTROID * self.fillet)
+            inertia += self._fillets_inertia(self.web / 2 + FILLET_CENTROID * self.fillet)
         return math.sqrt(inertia / self.area)
 
     @property
@@ -120,11 +120,11 @@ class Plated(Section):
 
     @property
     def _fillets_area(self) -> float:
-        return 4 * _FILLET_AREA * self.fillet**2
+        return 4 * FILLET_AREA * self.fillet**2
 
     @property
     def _fillet_arm(self) -> float:
-        return self._inner_depth / 2 - _FILLET_CENTROID * self.fillet
+        return self._inner_depth / 2 - FILLET_CENTROID * self.fillet
 
     def _fillets_inertia(self, arm: float) -> float:
         return 4 * _FILLET_INERTIA * self.fillet**4 + self._fillets_area * arm**2
@@ -167,8 +167,8 @@ class RoundedBox(Plated):
         faces = ((-4, self.outer_radius, self.depth), (4, self.inner_radius, self._inner_depth))
         return [
             (
-                count * _FILLET_AREA * radius**2,
-                depth / 2 - _FILLET_CENTROID * radius,
+                count * FILLET_AREA * radius**2,
+                depth / 2 - FILLET_CENTROID * radius,
                 count * _FILLET_INERTIA * radius**4,
             )
             for count, radius, depth in faces

@@ -14,6 +14,7 @@ from quakeida import InputError, QuakeidaWarning, Record
 from quakeida.common import standard_2800
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import cycling
+from quakeida.structures import fibres
 from quakeida.structures.frames import build_frame
 from quakeida.structures.sections import find_section
 from quakeida.workers.batch import Settings, Shaking
@@ -139,6 +140,23 @@ def test_a_connections_spring_holds_a_rigid_frame(connection):
     beams = STIFF | {"connection": connection, "spring": SPRING}
     model = model_of(**portal(columns=STIFF, beams=beams, base="pinned"))
     assert push(model, [1e-4])[0] / 1e-4 == pytest.approx(2 * 9e6 / HEIGHT**2, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "inertia"),
+    [
+        ("UNP80", 19.4),
+        ("UNP200", 148),
+        ("UNP300", 495),
+        ("2UNP80", 2 * 106),
+        ("2UNP100", 2 * (29.3 + 13.5 * (5 - 1.55) ** 2)),
+        ("2UNP200", 2 * (148 + 32.2 * (7.5 - 2.01) ** 2)),
+    ],
+)
+def test_a_channel_brace_has_the_least_inertia(name, inertia):
+    """In cm⁴, from DIN 1026's table."""
+    layers = fibres.weak_axis(find_section(name), 8)
+    assert sum(area * height**2 for height, area in layers) == pytest.approx(1e-8 * inertia, 0.015)
 
 
 def test_a_channel():
