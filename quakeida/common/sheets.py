@@ -218,7 +218,9 @@ def number_table(page: Page) -> Sheet | None:
         start -= 1
     while end < len(rows) and _is_broken(rows[end][1], shape):
         end += 1
-    body = [(n, row) for n, row in rows[start:end] if row[0][:1] != "#" or _is_broken(row, shape)] or rows[start:end]
+    body = [
+        (n, row) for n, row in rows[start:end] if row[0][:1] != "#" or _is_broken(row, shape)
+    ] or rows[start:end]
     width = max(n for _, row in body for n, cell in enumerate(row, 1) if cell)
     above = [plain_digits(text) for n, text in page.lines.items() if n < body[0][0]][-2:]
     split = [split_headings(text, width, rows is page.readings.get(_SPACES)) for text in above]
