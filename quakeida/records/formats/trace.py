@@ -6,8 +6,28 @@ from dataclasses import dataclass
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 
-_UP = re.compile(r"(?<![a-z])(up|u[-_]?d|z|ve?rt\w*|ver|v|u)(?![a-z])", re.IGNORECASE)
+_SEED_VERTICAL = r"[BCDEHS][GHLN]Z"  # band, instrument, orientation
+_UP = re.compile(
+    rf"(?<![a-z])(z?up|u[-_]?d|z|ve?rt\w*|ver|vt|v|u|{_SEED_VERTICAL})(?![a-z])", re.IGNORECASE
+)
 _DOWN = re.compile(r"(?<![a-z])(do?wn|dn)(?![a-z])", re.IGNORECASE)
+
+# A file's name holds much besides the component, so each spelling counts only in its usual place.
+_AFTER_THE_COMPONENT = re.compile(
+    r"([\W_]{1,3}(acc[a-z]*|at2|txt|dat|g|gal|(un)?scaled|(un)?corrected|sf_?[\d.]+|\(\d+\)))+$",
+    re.IGNORECASE,
+)
+_NAMED_UP = re.compile(
+    rf"""(?<![A-Za-z]) (?i: vert(icale?)? | vrt | u-?d | {_SEED_VERTICAL} ) (?![A-Za-z])
+    | (^|[\W_]) (?i: up | ver | vt | v | z | u ) $
+    | (?<=[A-Z])-V1$ | \d(UP|V|Z)$
+    | ^(RSN|NGA)[\W_]*\d+_.+_.{{3,}}(UP|UD[12]?|VER|VRT|-V\d|{_SEED_VERTICAL})$""",
+    re.VERBOSE,
+)
+_NAMED_DOWN = re.compile(r"(DWN|[\W_](?i:do?wn))$")
+_NOT_A_DIRECTION = re.compile(
+    r"(scal|ramp|sampl|set|back|clean)[a-z]*[\W_](up|down)$", re.IGNORECASE
+)
 
 
 class NotAcceleration(InputError):
@@ -34,3 +54,11 @@ class Trace:
 def upwards(component: str) -> int:
     """From a component's name."""
     return -1 if _DOWN.search(component) else int(bool(_UP.search(component)))
+
+
+def upwards_by_file_name(stem: str) -> int:
+    """For a file whose content names no component."""
+    stem = _AFTER_THE_COMPONENT.sub("", stem)
+    if _NOT_A_DIRECTION.search(stem):
+        return 0
+    return -1 if _NAMED_DOWN.search(stem) else int(bool(_NAMED_UP.search(stem)))
