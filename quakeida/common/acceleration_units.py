@@ -1,18 +1,48 @@
 """The units that records come in."""
 
 import re
+import unicodedata
 
 from quakeida.common.errors import InputError
 from quakeida.common.units import GRAVITY
 
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "nm": 1e-9, "in": 0.0254, "ft": 0.3048}
-_NAMED = {"g": 1.0, "g/10": 0.1, "%g": 0.01, "mg": 0.001, "gal": 0.01 / GRAVITY}
-_PER_SECOND_SQUARED = re.compile(r"(\w+?)/s(?:ec)?(?:\^?2|\*\*2|²|/s(?:ec)?)")
+_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6, "nm": 1e-9, "in": 0.0254, "ft": 0.3048}
+_NAMED = {
+    "g": 1.0,
+    "g/10": 0.1,
+    "g/100": 0.01,
+    "%g": 0.01,
+    "g/1000": 0.001,
+    "mg": 0.001,
+    "ug": 1e-6,
+    "gal": 0.01 / GRAVITY,
+    "mgal": 1e-5 / GRAVITY,
+}
+_SHORTENED = (
+    (r"\s", ""),
+    (r"μ|micro-?", "u"),
+    (r"mill?i-?", "m"),
+    (r"centi", "c"),
+    (r"percent(of)?", "%"),
+    (r"met(er|re)s?", "m"),
+    (r"inch(es)?", "in"),
+    (r"f(ee|oo)t", "ft"),
+    (r"per|p(?=s)", "/"),
+    (r"squared", "2"),
+    (r"seconds?|secs?|seg|sn", "s"),
+    (r"gravity|g['’]?s$", "g"),
+    (r"gals$", "gal"),
+)
+_PER_SECOND_SQUARED = re.compile(
+    r"([a-z]+?)(?:/\(?s(?:(?:\^|\*\*)?[{(]?2[})]?|[/*·]?s)\)?|[.*·]?s(?:\^|\*\*)?[{(]?[-−]2[})]?)"
+)
 
 
 def in_g(unit: str) -> float | None:
     """The size of an acceleration unit in g, or None if it is not one."""
-    unit = unit.lower().replace(" ", "")
+    unit = unicodedata.normalize("NFKC", unit).lower()  # raised and full-width characters
+    for long, short in _SHORTENED:
+        unit = re.sub(long, short, unit)
     match = _PER_SECOND_SQUARED.fullmatch(unit)
     if match and match[1] in _LENGTHS:
         return _LENGTHS[match[1]] / GRAVITY
