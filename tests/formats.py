@@ -1,5 +1,7 @@
 """Writes made-up motions in each format. Each takes rows in g: two horizontals, then a vertical."""
 
+import json
+
 import numpy as np
 
 GAL = 980.665
@@ -102,22 +104,69 @@ def geonet(rows, dt):
     )
 
 
+def csmip_1998(rows, dt):
+    return "".join(
+        f"UNCORRECTED ACCELEROGRAM DATA\nCHAN  1: {name}\n{values.size} POINTS OF ACCEL DATA EQUALLY "
+        f"SPACED AT {dt} SEC.  (UNITS: G)\n{block(values, '9.6f', 8)}\n/& END\n"
+        for values, name in zip(rows, ("360 DEG", "90 DEG", "UP"), strict=True)
+    )
+
+
+def itaca(rows, dt):
+    head = f"Orientation : NS\nTime Increment (s) : {dt}\nNumber of Data : {rows[0].size}\n"
+    head += (
+        f"PGA (m/s/s) : {GAL / 100 * abs(rows[0]).max():.7E}\nAccelaration time series in m/s/s\n"
+    )
+    return head + block(GAL / 100 * rows[0], "14.7E", 5)
+
+
+def unam(rows, dt):
+    count, peaks = rows[0].size, "".join(f"/{peak:.2f}" for peak in GAL * abs(rows).max(axis=1))
+    return (
+        f"ARCHIVO ESTANDAR DE ACELERACION:\nORIENTACION C1-C6 (rumbo;orientacion) : /N00E/N90E/V\n"
+        f"INTERVALO DE MUESTREO, C1-C6 (s) : /{dt}/{dt}/{dt}\nINTERVALO DE MUESTREO, C7-C12 (s) :\n"
+        f"NUM. TOTAL DE MUESTRAS, C1-C6 : /{count}/{count}/{count}\nACEL. MAX.(Gal), C1-C6 : {peaks}\n"
+        f"UNIDADES DE LOS DATOS : Gal (cm/s/s)\nFORMATO DATOS (FORTRAN,10 campos/dato) : 3F10.5\n"
+        f"DATOS DE ACELERACION:\n---------+\n   CANAL-1   CANAL-2   CANAL-3\n      N00E      N90E"
+        f"         V\n---------+\n{block(GAL * rows.T.ravel(), '10.5f', 3)}\n"
+    )
+
+
+def cwb(rows, dt):
+    count = rows[0].size
+    table = np.vstack([dt * np.arange(count), GAL * rows]).T
+    return (
+        f"#StationCode: AAA\n#RecordLength(sec): {count * dt:.3f}\n#SampleRate(Hz): {1 / dt:g}\n"
+        f"#AmplitudeUnit:  gal. DCoffset(corr)\n"
+        f"#AmplitudeMAX. N: {GAL * rows[0].max():.3f}~ {GAL * rows[0].min():.3f}\n"
+        f"#DataSequence: Time N(+); E(+); U(+)\n#Data: 4F10.3\n{block(table.ravel(), '10.3f', 4)}\n"
+    )
+
+
+def jma(rows, dt):
+    head = f"SITE CODE= 000,35.0,135.0\n SAMPLING RATE= {1 / dt:g}Hz\n UNIT  = gal(cm/s/s)\n NS,EW,UD\n"
+    return head + "\n".join(",".join(f"{value:.3f}" for value in row) for row in GAL * rows.T)
+
+
+def simcenter(rows, dt):
+    series = [
+        {"name": name, "dT": dt, "factor": 4, "data": (GAL / 2.54 / 2 * values).tolist()}
+        for name, values in zip("abc", rows, strict=True)
+    ]
+    patterns = [
+        {"type": "UniformAcceleration", "timeSeries": name, "dof": dof}
+        for dof, name in enumerate("abc", 1)
+    ]
+    event = {"units": {"length": "in", "time": "sec"}, "factor": 0.5, "pattern": patterns}
+    return json.dumps({"Events": [{**event, "timeSeries": series[::-1]}]}, indent=1)
+
+
 def columns(rows, dt):
     lines = (f"{n * dt:.3f};{x:.7f};{y:.7f};{z:.7f}" for n, (x, y, z) in enumerate(rows.T))
     return "Station 7\nTime;NS [g];EW [g];UD [g]\n" + "\n".join(lines).replace(".", ",")
 
 
-WRITERS = (
-    peer,
-    esm,
-    knet,
-    cosmos,
-    cosmos_counts,
-    csmip_v1,
-    csmip_v2,
-    smc,
-    bhrc,
-    afad,
-    geonet,
-    columns,
-)
+# A header that counts the values shows up a lost line.
+COUNTED = (peer, esm, knet, cosmos, cosmos_counts, csmip_v1, csmip_v2, csmip_1998, smc, bhrc, afad)
+COUNTED += (geonet, itaca, unam)
+WRITERS = (*COUNTED, cwb, jma, columns)

@@ -2,12 +2,13 @@
 
 import contextlib
 import csv
+import itertools
 import zipfile
 
 import numpy as np
 import openpyxl
 import pytest
-from formats import WRITERS, peer
+from formats import COUNTED, WRITERS, peer, simcenter, unam
 from helpers import SHARED, needs_shared, read_records
 
 from quakeida import InputError
@@ -32,8 +33,11 @@ def motion(seed):
     return rows - rows.mean(axis=1, keepdims=True), float(random.choice([0.004, 0.005, 0.02]))
 
 
-@pytest.mark.parametrize("saving", SAVINGS)
-@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize(
+    ("write", "saving"),
+    # A slash parts UNAM's channels, and between Persian digits it is the decimal mark.
+    [pair for pair in itertools.product(WRITERS, SAVINGS) if pair != (unam, "Persian digits")],
+)
 def test_what_is_written_is_read(tmp_path, write, saving):
     path = tmp_path / "a b زلزله.DAT"
     for seed in range(3):
@@ -46,7 +50,7 @@ def test_what_is_written_is_read(tmp_path, write, saving):
             assert one.record.acceleration == pytest.approx(row, abs=1e-6)
 
 
-@pytest.mark.parametrize("write", WRITERS[:-1])
+@pytest.mark.parametrize("write", COUNTED)
 def test_a_lost_line_is_refused(tmp_path, write):
     lines = write(*motion(0)).strip().split("\n")
     del lines[-5]
@@ -56,7 +60,7 @@ def test_a_lost_line_is_refused(tmp_path, write):
 
 
 @pytest.mark.filterwarnings("error")
-@pytest.mark.parametrize("write", WRITERS)
+@pytest.mark.parametrize("write", [*WRITERS, simcenter])
 def test_damage_never_gives_a_traceback(tmp_path, write):
     random, clean, refused = np.random.default_rng(0), write(*motion(1)).encode(), 0
     for trial in range(120):

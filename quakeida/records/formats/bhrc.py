@@ -4,6 +4,7 @@ from quakeida.common.acceleration_units import in_g
 from quakeida.common.errors import InputError
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
+from quakeida.records.formats.stated_units import stated_unit
 from quakeida.records.formats.trace import Trace
 
 NAME = "BHRC"
@@ -22,7 +23,7 @@ def read(lines: Lines) -> list[Trace]:
 def _channel(lines: Lines) -> Trace:
     count = text.stated(lines, r"NO\. OF POINTS\s*=\s*#", "the number of points")
     duration = text.stated(lines, r"DURATION\s*=\s*#", "the duration")
-    at, unit = text.need(lines, r"UNITS ARE SECONDS AND\s+([\w/]+)", "the unit")
+    at, unit = text.need(lines, r"UNITS ARE SECONDS AND\s+(\S.*)", "the unit")
     reals = lines[at + 1 + _INTEGER_LINES :]
     values = text.promised(text.until(reals[_REAL_LINES:], r"^\s*/&"), count, 13)
     # The sampling rate opens the second line of reals, and the duration must bear it out.
@@ -35,4 +36,6 @@ def _channel(lines: Lines) -> Trace:
         )
     name = text.said(lines, r"^\s*COMP\s+(\S+)")
     station = text.said(lines, r"FILE:(.*)")
-    return Trace(values, dt, in_g(unit[1]), name, int(name.upper().startswith("V")), station, True)
+    return Trace(
+        values, dt, stated_unit(unit[1]), name, int(name.upper().startswith("V")), station, True
+    )

@@ -2,14 +2,15 @@
 
 import re
 
-from quakeida.common.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
-from quakeida.records.formats.trace import NotAcceleration, Trace
+from quakeida.records.formats.stated_units import stated_unit
+from quakeida.records.formats.trace import NotAcceleration, Trace, seed_sensor, upwards
 
 NAME = "ESM"
 _ENTRY = re.compile(r"\s*([A-Z][\w/^]*)\s*:(.*)")
 _RAW = re.compile(r"NOT REMOVED|NOT PROCESSED|UNPROCESSED|^NONE", re.IGNORECASE)
+_PROCESSING = ("BASELINE_CORRECTION", "PROCESSING", "DATA_TYPE")
 
 
 def recognise(lines: Lines) -> bool:
@@ -21,18 +22,28 @@ def read(lines: Lines) -> list[Trace]:
         at: match for at, line in enumerate(lines[:100]) if (match := _ENTRY.match(line.text))
     }
     said = {match[1]: match[2].strip() for match in entries.values()}
-    if said.get("DATA_TYPE", "").upper() not in ("ACCELERATION", ""):
-        raise NotAcceleration(said["DATA_TYPE"])
+    kind = said.get("DATA_TYPE", "").upper()
+    if "SPECTR" in kind:
+        raise NotAcceleration("a response spectrum")
+    if kind and "ACC" not in kind:
+        raise NotAcceleration(kind)
     count = text.stated(lines, r"^\s*NDATA\s*:\s*#", "NDATA")
-    stream = said.get("STREAM", "")
-    keys = ("EVENT_ID", "EVENT_TIME_HHMMSS", "NETWORK", "STATION_CODE", "LOCATION")
+    stream = said.get("STREAM") or said.get("COMPONENT", "")  # the second is ITACA 1's
+    keys = (
+        "EVENT_ID",
+        "EVENT_DATE_YYYYMMDD",
+        "EVENT_TIME_HHMMSS",
+        "NETWORK",
+        "STATION_CODE",
+        "LOCATION",
+    )
     trace = Trace(
         text.promised(lines[max(entries, default=0) + 1 :], count),
         text.number(said.get("SAMPLING_INTERVAL_S", "")),
-        in_g(said.get("UNITS", "")),
+        stated_unit(said.get("UNITS", "")),
         stream,
-        int(stream.upper().endswith(("Z", "U", "UP"))),
-        " ".join([*(said.get(key, "") for key in keys), stream[:2]]),
-        any(_RAW.search(said.get(key, "")) for key in ("BASELINE_CORRECTION", "PROCESSING")),
+        upwards(stream) or int(stream.upper().endswith(("Z", "U", "UP"))),
+        " ".join([*(said.get(key, "") for key in keys), seed_sensor(stream)]),
+        any(_RAW.search(said.get(key, "")) for key in _PROCESSING),
     )
     return [trace]

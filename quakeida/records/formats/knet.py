@@ -1,8 +1,8 @@
 """The ASCII format of K-NET and KiK-net: counts, with their scale."""
 
-from quakeida.common.acceleration_units import in_g
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines
+from quakeida.records.formats.stated_units import stated_unit
 from quakeida.records.formats.trace import Trace
 
 NAME = "K-NET"
@@ -26,5 +26,5 @@ def read(lines: Lines) -> list[Trace]:
     values = (counts - counts.sum() / max(counts.size, 1)) * size
     station = text.said(lines, r"Station Code(.*)") + text.said(lines, r"Record Time(.*)")
     vertical = int(direction.startswith("UD"))
-    unit, dt = in_g(scale[2]), text.per(1, rate)
+    unit, dt = stated_unit(scale[2]), text.per(1, rate)
     return [Trace(values, dt, unit, direction, vertical, station + direction[2:], uncorrected=True)]

@@ -16,6 +16,7 @@ _HEADER_LINES = 100
 _NOT_OF_A_NUMBER = re.compile(r"[^\d\s.eE+-]")
 # Fixed-width numbers touch where a minus sign fills the gap.
 _BETWEEN_NUMBERS = re.compile(r"[\s,;]+|(?<=[\d.])(?=[-+])")
+_TWO_WORDS = re.compile(r"\S\s+\S|;")
 
 
 class Line(NamedTuple):
@@ -112,6 +113,46 @@ def _of_line(line: Line, width: int) -> list[float]:
     return values
 
 
+def table(lines: Lines, columns: int, width: int = 0) -> Floats:
+    """A row of `columns` numbers from each line."""
+    within_limit(len(lines))
+    rows = [Line(line.number, _spaced(line.text, columns)) for line in lines]
+    if all(len(row.text.split()) == columns for row in rows):
+        values = numbers(rows, width)
+        if values.size == columns * len(rows):
+            return values.reshape(-1, columns)
+    found = [_of_line(row, width) for row in rows]
+    for row, cells in zip(rows, found, strict=True):
+        if len(cells) != columns:
+            raise InputError(
+                f"line {row.number} has {len(cells)} numbers, and the header names {columns} "
+                "columns. It was cut short or edited: download it again."
+            )
+    return np.array(found)
+
+
+def _spaced(row: str, columns: int) -> str:
+    """Without a spreadsheet's quotes, and without commas where they part the columns."""
+    row = row.replace('"', "").rstrip(",;\t ")
+    cells = row.split(",")
+    is_parted = len(cells) == columns and not any(map(_TWO_WORDS.search, cells))
+    return " ".join(cells) if is_parted else row
+
+
+def at_least(rows: Lines, count: float, spare: float = 0) -> None:
+    """Refuses fewer rows than the header promises."""
+    if len(rows) < within_limit(count) - spare:
+        raise _not_as_promised(rows, round(count), len(rows))
+
+
+def _not_as_promised(lines: Lines, count: int, found: int) -> InputError:
+    place = f"line {lines[-1].number}: " if lines else ""
+    return InputError(
+        f"{place}the header promises {count} values, but the file holds {found}. It was cut short "
+        "or edited: download it again."
+    )
+
+
 def within_limit(count: float) -> int:
     if count > MOST_SAMPLES:
         raise InputError(
@@ -126,11 +167,7 @@ def promised(lines: Lines, count: float, width: int = 0) -> Floats:
     count = within_limit(count)
     values = numbers(lines, width)
     if len(values) < count or count < 0 or values[count:].any():
-        place = f"line {lines[-1].number}: " if lines else ""
-        raise InputError(
-            f"{place}the header promises {count} values, but the file holds {len(values)}. It was "
-            "cut short or edited: download it again."
-        )
+        raise _not_as_promised(lines, count, len(values))
     return values[:count]
 
 

@@ -59,6 +59,8 @@ def _trace(obspy: Any, trace: Any, folder: Path) -> Trace:
         if unit is None:
             raise NotAcceleration(f"a motion in {sensitivity.input_units}")
         values = (values - values.mean()) / sensitivity.value
+    elif not values.any():
+        unit = 1.0  # a dead channel is zero in any unit
     dt = float(f"{stats.delta:.7g}")  # SAC keeps it in single precision
     station = f"{trace.id[:-1]} {stats.starttime.date}"
     return Trace(values, dt, unit, stats.channel, int(stats.channel.endswith("Z")), station, True)

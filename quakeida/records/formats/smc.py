@@ -20,7 +20,7 @@ def recognise(lines: Lines) -> bool:
 def read(lines: Lines) -> list[Trace]:
     kind = text.said(lines, _KIND).upper()
     if "ACCELEROGRAM" not in kind:
-        raise NotAcceleration(kind)
+        raise NotAcceleration("spectra" if kind in ("RESPONSE SPECTRA", "FOURIER") else kind)
     first, _ = text.need(lines, r"^(\s+-?\d+){8}$", "its integer values")
     reals, end = first + _INTEGER_LINES, first + _INTEGER_LINES + _REAL_LINES
     integers = text.header(lines[first:reals], _COUNT, 10)

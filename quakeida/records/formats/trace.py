@@ -10,7 +10,7 @@ _SEED_VERTICAL = r"[BCDEHS][GHLN]Z"  # band, instrument, orientation
 _UP = re.compile(
     rf"(?<![a-z])(z?up|u[-_]?d|z|ve?rt\w*|ver|vt|v|u|{_SEED_VERTICAL})(?![a-z])", re.IGNORECASE
 )
-_DOWN = re.compile(r"(?<![a-z])(do?wn|dn)(?![a-z])", re.IGNORECASE)
+_DOWN = re.compile(r"(?<![a-z])(?<!up[-/_ ])(do?wn|dn)(?![a-z])", re.IGNORECASE)
 
 # A file's name holds much besides the component, so each spelling counts only in its usual place.
 _AFTER_THE_COMPONENT = re.compile(
@@ -19,12 +19,12 @@ _AFTER_THE_COMPONENT = re.compile(
 )
 _NAMED_UP = re.compile(
     rf"""(?<![A-Za-z]) (?i: vert(icale?)? | vrt | u-?d | {_SEED_VERTICAL} ) (?![A-Za-z])
-    | (^|[\W_]) (?i: up | ver | vt | v | z | u ) $
+    | (^|[\W_]) (?i: up([-_]?down)? | ver | vt | v | z | u ) $
     | (?<=[A-Z])-V1$ | \d(UP|V|Z)$
     | ^(RSN|NGA)[\W_]*\d+_.+_.{{3,}}(UP|UD[12]?|VER|VRT|-V\d|{_SEED_VERTICAL})$""",
     re.VERBOSE,
 )
-_NAMED_DOWN = re.compile(r"(DWN|[\W_](?i:do?wn))$")
+_NAMED_DOWN = re.compile(r"(DWN|[\W_](?<!(?i:up).)(?i:do?wn))$")
 _NOT_A_DIRECTION = re.compile(
     r"(scal|ramp|sampl|set|back|clean)[a-z]*[\W_](up|down)$", re.IGNORECASE
 )
@@ -54,6 +54,12 @@ class Trace:
 def upwards(component: str) -> int:
     """From a component's name."""
     return -1 if _DOWN.search(component) else int(bool(_UP.search(component)))
+
+
+def seed_sensor(component: str) -> str:
+    """What a SEED channel's name shares with the other two of its sensor: HN00 of HNZ00."""
+    match = re.fullmatch(r"([BCDEHS][GHLN])[ZNEU123]\.?(\w{0,2})", component.upper())
+    return match[1] + match[2] if match else ""
 
 
 def upwards_by_file_name(stem: str) -> int:
