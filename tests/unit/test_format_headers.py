@@ -202,7 +202,7 @@ def test_simcenters_forms():
     assert [(trace.dt, trace.upwards) for trace in traces] == [(0.005, 0), (0.005, 0), (0.005, 1)]
     assert np.array([t.values * t.unit_in_g for t in traces]) == pytest.approx(ROWS)
 
-    x, y = read('{"dT": 0.02, "data_x": [0, 1], "data_y": [2, -3]}')
+    x, y = read('{"dT": "0.02", "data_x": [0, 1], "data_y": [2, -3]}')
     assert (x.dt, x.unit_in_g, list(y.values)) == (0.02, None, [2, -3])
     assert read('{"info": "IN UNITS OF G PEER", "dT": 1, "accel_data": [0, 1]}')[0].unit_in_g == 1
 
@@ -273,10 +273,11 @@ def test_no_format_takes_a_plain_file(title):
         (b"version https://git-lfs.github.com/spec/v1\nsize 12", "git lfs pull"),
         (b"MATLAB 5.0 MAT-file\0\1", r"\.mat"),
         (b'{"acc": [\n0.1,\n0.2\n]}', "other JSON is not read"),
+        (b'// mine\n{"dT": 1}', "JSON with a line above"),
         (b"[0.1, 0.2]", "JSON"),
         (b'{"a":' * 100_000, "nested too deeply"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_a_file_of_another_kind_is_named(content, kind):
     assert not has_a_format(content)

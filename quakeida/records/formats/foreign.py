@@ -19,6 +19,7 @@ _KINDS = {
     rb"7z\xbc\xaf": "a 7z archive. Unpack it.",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a": "a picture. Use the record's data file.",
     rb"\s*\[[\s\[]*-?\d[\d.eE+-]*\s*,": f"a list in JSON, which is not read. {_AS_TEXT}",
+    rb'\s*(//|/\*|```|#).*\s*\{\s*"': "JSON with a line above it. Remove what is not JSON.",
     rb"(?s).{0,200}FILE +\d+ OF UNCORRECTED ACCELEROGRAM DATA OF VOLUME I": (
         "USC's format, which is not read. Use the record as PEER gives it."
     ),

@@ -1,7 +1,6 @@
 """The JSON files of the NHERI SimCenter's tools: events, and single records."""
 
 import json
-import math
 import re
 import zlib
 from dataclasses import replace
@@ -11,6 +10,7 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
+from quakeida.common.text import to_number
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.stated_units import known_unit, stated_unit
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
@@ -152,9 +152,10 @@ def _number(entry: Object, key: str, default: float | None = None) -> float | No
     value = entry.get(key)
     if value is None:
         return default
-    if not (isinstance(value, float) and math.isfinite(value)):
+    number = to_number(str(value).strip())  # some tools write numbers as text
+    if number is None:
         raise InputError(f"{key} is '{str(value)[:20]}', which is not a number. Give its value.")
-    return value
+    return number
 
 
 def _values(entry: Object, key: str) -> Floats:
