@@ -14,13 +14,13 @@ _DOWN = re.compile(r"(?<![a-z])(?<!up[-/_ ])(do?wn|dn)(?![a-z])", re.IGNORECASE)
 
 # A file's name holds much besides the component, so each spelling counts only in its usual place.
 _AFTER_THE_COMPONENT = re.compile(
-    r"([\W_]{1,3}(acc[a-z]*|at2|txt|dat|g|gal|(un)?scaled|(un)?corrected|sf_?[\d.]+|\(\d+\)))+$",
+    r"([\W_]{1,3}(acc[a-z]*|at2|txt|dat|g|gal|(un)?scaled|(un)?cor(r|rected)?|sf_?[\d.]+|\(\d+\)))+$",
     re.IGNORECASE,
 )
 _NAMED_UP = re.compile(
     rf"""(?<![A-Za-z]) (?i: vert(icale?)? | vrt | u-?d | {_SEED_VERTICAL} ) (?![A-Za-z])
-    | (^|[\W_]) (?i: up([-_]?down)? | ver | vt | v | z | u ) $
-    | (?<=[A-Z])-V1$ | \d(UP|V|Z)$
+    | (^|[\W_]) (?i: up([-_]?down)? | ver | vt | v | z ) $ | (^|[\W_])U$
+    | (?<=[A-Z])-V1$ | [a-z\d]UP$ | \dV$ | (?<!\d\d)\dZ$
     | ^(RSN|NGA)[\W_]*\d+_.+_.{{3,}}(UP|UD[12]?|VER|VRT|-V\d|{_SEED_VERTICAL})$""",
     re.VERBOSE,
 )
