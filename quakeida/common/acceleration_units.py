@@ -1,5 +1,6 @@
 """The units that records come in."""
 
+import functools
 import re
 import unicodedata
 
@@ -38,6 +39,7 @@ _PER_SECOND_SQUARED = re.compile(
 )
 
 
+@functools.lru_cache(maxsize=1000)
 def in_g(unit: str) -> float | None:
     """The size of an acceleration unit in g, or None if it is not one."""
     unit = unicodedata.normalize("NFKC", unit).lower()  # raised and full-width characters

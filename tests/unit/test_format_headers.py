@@ -115,7 +115,7 @@ def test_an_at2s_doubtful_unit_is_refused(header, cause):
 
 def test_what_else_an_at2_may_say():
     assert at2(sizes="NPTS= 3, DT= 5 MSEC").dt == 0.005
-    assert "2.5 is not applied" in at2("Scale factor = 2.5").taken[0]
+    assert "2.5 is not applied" in at2("Scale factor = 2.5").doubts[0]
     assert list(at2(data="0 0.1\n0.005 -0.2\n0.01 0.05").values) == [0.1, -0.2, 0.05]
     with pytest.raises(InputError, match="not the time"):
         at2(data="0 0.1\n0.02 -0.2\n0.04 0.05")
@@ -183,7 +183,7 @@ def test_unams_channels_differ():
     traces = edited(formats.unam, "/0.005/0.005/0.005", "/0.005/0.005/0.01")
     assert [trace.dt for trace in traces] == [0.005, 0.005, 0.01]
     assert edited(formats.unam, "/N90E/V", "/N90E;/V;-")[2].upwards == -1
-    assert "header gives 490" in edited(formats.unam, "/245.17", "/490")[0].taken[0]
+    assert "header gives 490" in edited(formats.unam, "/245.17", "/490")[0].doubts[0]
 
     *lines, last = formats.unam(ROWS, 0.005).replace("/8/8/8", "/8/7/8").splitlines()
     traces = read("\n".join([*lines, last[:10] + " " * 10 + last[20:]]))

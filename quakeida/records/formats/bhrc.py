@@ -1,6 +1,5 @@
 """The V1 format of Iran's BHRC."""
 
-from quakeida.common.acceleration_units import in_g
 from quakeida.common.errors import InputError
 from quakeida.records.formats import lines as text
 from quakeida.records.formats.lines import Lines

@@ -53,9 +53,9 @@ def read(lines: Lines) -> list[Trace]:
     station, component = _names(header)
     factor = text.said(header, r"Scal(?:e|ed|ing) factor\s*[=:]?\s*#")
     is_scaled = factor and text.number(factor) != 1
-    taken = (f"the header's scale factor of {factor} is not applied",) if is_scaled else ()
+    doubts = (f"the header's scale factor of {factor} is not applied.",) if is_scaled else ()
     values = _values(data, text.within_limit(text.number(sizes[1])), dt)
-    return [Trace(values, dt, unit, component, _sense(component), station, taken=taken)]
+    return [Trace(values, dt, unit, component, _sense(component), station, doubts=doubts)]
 
 
 def _sizes(lines: Lines) -> tuple[int, re.Match[str]] | None:

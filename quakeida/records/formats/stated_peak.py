@@ -25,5 +25,5 @@ def held_to_peak(trace: Trace, stated: float, unit_in_g: float | None) -> Trace:
             "again, or correct the header."
         )
     if max(found, stated) > _NOTED * min(found, stated):
-        return replace(trace, taken=(*trace.taken, conflict))
+        return replace(trace, doubts=(*trace.doubts, f"{conflict}."))
     return trace

@@ -37,9 +37,9 @@ def read(lines: Lines) -> list[Trace]:
     columns = _columns(data, counts or [len(data)] * len(names), width)
     steps = _steps(header, [len(values) for values in columns])
     is_doubted = text.find(header, "NO CONFIABLE")
-    taken = ("its header calls the record unreliable",) if is_doubted else ()
+    doubts = ("its header calls the record unreliable.",) if is_doubted else ()
     traces = [
-        Trace(values, dt, unit, name.strip("+-;"), _sense(name), uncorrected=True, taken=taken)
+        Trace(values, dt, unit, name.strip("+-;"), _sense(name), uncorrected=True, doubts=doubts)
         for name, values, dt in zip(names, columns, steps, strict=True)
     ]
     peaks = _by_channel(header, r"ACEL\. MAX\. ?\(Gal\)")
