@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from quakeida.common.schema import Count, Number, Table
-from quakeida.common.units import Length, to_si
+from quakeida.common.schema import Count, Table
+from quakeida.common.units import Length, Share, size_of_unit
 from quakeida.structures.model import canonical
 from quakeida.structures.steel_frame_file import Design
 
@@ -15,7 +15,7 @@ AXES = "xyz"
 
 
 def _unit(of: str) -> BeforeValidator:
-    return BeforeValidator(lambda name: to_si(f"1 {name}", of))
+    return BeforeValidator(lambda name: size_of_unit(name, of))
 
 
 def _listed(value: Any) -> Any:
@@ -26,7 +26,7 @@ class Damping(Table):
     """It replaces the script's own."""
 
     type: Literal["rayleigh", "modal"] = "rayleigh"
-    ratio: Annotated[Number, Field(ge=0)]
+    ratio: Annotated[Share, Field(ge=0)]
     modes: Annotated[tuple[Count, ...], Field(min_length=1, max_length=2)] | None = None
     stiffness: Literal["committed", "initial", "current"] = "committed"
 
