@@ -1,45 +1,53 @@
 """What can be asked of a frame without an earthquake."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.common.schema import validate
-from quakeida.common.units import to_si
+from quakeida.common.units import to_g, to_period, to_ratio, to_si
+from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.pipeline import capacity as capacity_design
 from quakeida.pipeline import cycling
 from quakeida.pipeline.opening import open_frame
 from quakeida.pipeline.pushover import push_over
 from quakeida.results.pushover import Pushover
 from quakeida.results.views import MemberLoop
-from quakeida.structures.frames import read_frame_file
+from quakeida.structures import cautions
+from quakeida.structures.frames import check_period, read_frame_file
 from quakeida.structures.steel_frame_file import SteelFrameFile
 from quakeida.workers.native.cpu import stand
+
+_USUAL = {"drift": usual_ratio(0.3), "coefficient": usual_ratio(1)}
+_USUAL_AMPLITUDE = {"m": Usual(0, 0.9, "m", "", "mm"), "rad": Usual(0, 0.4, "rad", "", "% rad")}
 
 
 def pushover(
     frame: str | Path,
     pattern: str = "first-mode",
     *,
-    drift: float = 0.10,
-    coefficient: float | None = None,
+    drift: float | str = 0.10,
+    coefficient: float | str | None = None,
     engine: str = "auto",
 ) -> Pushover:
     """Pushes a frame to a roof `drift`, or until it has lost 70 % of its strength.
 
     `coefficient` is the design base shear over the weight, in place of the frame file's.
     """
-    if coefficient is not None and not (math.isfinite(coefficient) and coefficient > 0):
-        raise InputError(f"The design coefficient must be above zero, not {coefficient:g}.")
-    curve = Pushover.from_fields(
-        push_over(open_frame(frame, engine=engine), pattern, drift, engine)
-    )
+    roof_drift = _read("drift", to_ratio, drift)
+    design = None if coefficient is None else _read("coefficient", to_g, coefficient)
+    if design is not None and design <= 0:
+        raise InputError(f"The design coefficient must be above zero, not {design:g}.")
+    opened = open_frame(frame, engine=engine)
+    curve = Pushover.from_fields(push_over(opened, pattern, roof_drift, engine))
+    check_period(opened, curve.period)
+    for caution in slips({"drift": drift, "coefficient": coefficient}, _USUAL).values():
+        warn(caution)
     for caution in curve.cautions:
         warn(f"{curve.frame}: {caution}")
-    return replace(curve, design_coefficient=coefficient) if coefficient else curve
+    return replace(curve, design_coefficient=design) if design else curve
 
 
 def capacity(frame: str | Path, *, brace_modulus: float | str = "1 kgf/cm^2") -> dict[str, Any]:
@@ -48,6 +56,8 @@ def capacity(frame: str | Path, *, brace_modulus: float | str = "1 kgf/cm^2") ->
     if definition.get("type") != "steel-frame":
         raise InputError(f'{source}: capacity design needs a frame of type = "steel-frame".')
     described = validate(SteelFrameFile, definition, source)
+    for caution in cautions.of_steel_frame(described, definition):
+        warn(f"{source}: {caution}")
     if described.loads.dead is None and described.braces:
         warn(f"{source}: there is no loads.dead, so loads.beams is taken as the dead load.")
     try:
@@ -69,7 +79,7 @@ def cycle(
     amplitudes: Sequence[float | str],
     *,
     cycles: int = 2,
-    period: float = 1.0,
+    period: float | str = 1.0,
 ) -> MemberLoop:
     """One member alone, in `cycles` at each amplitude. Only a damper feels their `period`."""
     model = stand(open_frame(frame, engine="native")).model
@@ -78,13 +88,21 @@ def cycle(
         hint = suggest(member, gauges) if gauges else "It has no named members."
         raise InputError(f"{frame}: there is no member '{member}'. {hint}")
     turns = gauges[member].kind == "hinge"
-    try:
-        sizes = [to_si(amplitude, "rad" if turns else "m") for amplitude in amplitudes]
-    except ValueError as error:
-        raise InputError(f"amplitudes: {error}.") from None
-    if not (sizes and 0 < min(sizes) <= max(sizes) <= 2 and 0 < cycles <= 1000 and period > 0):
+    unit, seconds = "rad" if turns else "m", _read("period", to_period, period)
+    sizes = [_read("amplitudes", lambda one: to_si(one, unit), one) for one in amplitudes]
+    if not (sizes and 0 < min(sizes) <= max(sizes) <= 2 and 0 < cycles <= 1000):
         raise InputError(
-            "Give amplitudes from 0 to 2, in metres or radians or as '10 mm', from 1 to 1000 "
-            "cycles, and a period above zero."
+            "Give amplitudes from 0 to 2, in metres or radians or as '10 mm', and from 1 to 1000 "
+            "cycles."
         )
-    return MemberLoop(member, *cycling.cycle(model, gauges[member], sizes, cycles, period), turns)
+    typed = {"amplitudes": list(amplitudes)}
+    for caution in slips(typed, {"amplitudes": _USUAL_AMPLITUDE[unit]}).values():
+        warn(caution)
+    return MemberLoop(member, *cycling.cycle(model, gauges[member], sizes, cycles, seconds), turns)
+
+
+def _read(name: str, read: Callable[[object], float], given: object) -> float:
+    try:
+        return read(given)
+    except InputError as error:
+        raise InputError(f"{name}: {error}.") from None

@@ -18,6 +18,7 @@ def modes(
     """Show a frame's weight, masses, damping and periods under gravity."""
     from quakeida.pipeline import frame_facts
     from quakeida.pipeline.opening import open_frame
+    from quakeida.structures.frames import check_period
     from quakeida.workers.native.cpu import stand
 
     loaded = open_frame(frame, with_trial=False)
@@ -30,6 +31,7 @@ def modes(
         standing = stand(loaded)
         model = standing.model
         periods, shares = standing.periods.tolist(), standing.mass_shares.tolist()
+        check_period(loaded, periods[0])
     if plot is not None:
         from quakeida.structures.drawing import draw
 
@@ -56,8 +58,8 @@ def pushover(
     pattern: Annotated[
         str, typer.Option(help="first-mode, triangular, uniform or code.")
     ] = "first-mode",
-    drift: Annotated[float, typer.Option(help="The roof drift to push to.")] = 0.10,
-    coefficient: Annotated[float | None, typer.Option(help="Design base shear / weight.")] = None,
+    drift: Annotated[str, typer.Option(help="The roof drift to push to: 0.04 or 4%.")] = "0.10",
+    coefficient: Annotated[str | None, typer.Option(help="Design base shear / weight.")] = None,
     engine: Annotated[str, typer.Option(help="auto, native or opensees.")] = "auto",
     plot: Picture = None,
     force: Force = False,

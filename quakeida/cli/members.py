@@ -19,7 +19,7 @@ def capacity(
     """Check beams and columns for their braces' expected forces, by AISC 341."""
     from quakeida import statics
 
-    found = statics.capacity(frame, brace_modulus=_quantity(brace_modulus))
+    found = statics.capacity(frame, brace_modulus=brace_modulus)
     if as_json:
         return print_json(found)
     states = ("tension", "compression", "post_buckling")
@@ -76,19 +76,12 @@ def _member_row(member: dict[str, Any], place: str, forces: tuple[str, ...]) -> 
     )
 
 
-def _quantity(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
 def cycle(
     frame: FrameName,
     member: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
     amplitudes: Annotated[str, typer.Option(help="Such as 10mm,20mm, or 0.01,0.02 rad.")] = "",
     cycles: Annotated[int, typer.Option(help="At each amplitude.")] = 2,
-    period: Annotated[float, typer.Option(help="Of a cycle, for a damper.")] = 1.0,
+    period: Annotated[str, typer.Option(help="Of a cycle, for a damper.")] = "1 s",
     plot: Picture = None,
     force: Force = False,
     as_json: AsJson = False,
@@ -109,7 +102,7 @@ def cycle(
         return print_table(("member", "kind", ""), rows)
     if not amplitudes:
         raise InputError("Give the protocol's amplitudes, as in --amplitudes 10mm,20mm.")
-    sizes = list(map(_quantity, amplitudes.split(",")))
+    sizes = amplitudes.split(",")
     loop = statics.cycle(frame, member, sizes, cycles=cycles, period=period)
     if plot is not None:
         save_picture(figure_of(loop.plot), plot, f"{member}-loop", force)

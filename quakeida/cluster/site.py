@@ -1,5 +1,6 @@
 """What a [cluster] table or a site file may say."""
 
+import contextlib
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -7,9 +8,10 @@ from typing import Annotated, Any, Literal, Self
 from dask.utils import parse_bytes
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from quakeida.common.schema import Count, Table, read_toml, validate
+from quakeida.common.schema import Count, Table, validate
 from quakeida.common.text import named_path
-from quakeida.common.units import to_si
+from quakeida.common.toml_files import read_toml
+from quakeida.common.units import bare_number, to_si
 
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):(\d\d):(\d\d)")
 
@@ -31,10 +33,11 @@ def _seconds(given: Any) -> float:
     if match := _CLOCK.fullmatch(str(given)):
         days, hours, minutes, seconds = (int(part or 0) for part in match.groups())
         return ((24 * days + hours) * 60 + minutes) * 60 + seconds
-    try:
-        return to_si(given, "s")
-    except ValueError:
-        raise ValueError(f'{given!r} is not a time. Write "01:30:00" or "90 min"') from None
+    # A queue would take "90" for minutes.
+    if not (isinstance(given, str) and bare_number(given) is not None):
+        with contextlib.suppress(ValueError):
+            return to_si(given, "s")
+    raise ValueError(f'{given!r} is not a time. Write "01:30:00" or "90 min"')
 
 
 def _bytes(given: Any) -> int:

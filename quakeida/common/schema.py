@@ -1,18 +1,15 @@
-"""TOML files checked against a schema, with errors that name the file, the key and the cure."""
+"""Input files checked against a schema, with errors that name the file, the key and the cure."""
 
-import re
-import tomllib
-from pathlib import Path
+import reprlib
 from typing import Annotated, Any, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
-from quakeida.common.errors import InputError, suggest
-from quakeida.common.text import plain_digits, read_text
+from quakeida.common.errors import InputError, first_few, suggest
 
-_UNQUOTED = re.compile(r"""("(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)|[^"'#]+""")
+_MOST_MISTAKES, _LONGEST_LINE = 20, 1000
 
-# Strict, so that `true` or "5 %" is never taken for a number.
+# Strict, so that `true` is never taken for a number. A ratio is a `units.Share`.
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Count = Annotated[int, Field(strict=True, ge=1)]
 
@@ -34,15 +31,6 @@ class Table(BaseModel):
 SomeTable = TypeVar("SomeTable", bound=Table)
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    try:
-        # Strings keep their own digits: they may be the names of files.
-        return tomllib.loads(_UNQUOTED.sub(lambda m: m[1] or plain_digits(m[0]), read_text(path)))
-    except tomllib.TOMLDecodeError as error:
-        hint = "Write decimals with a point, text in straight quotes, and paths with / for \\"
-        raise InputError(f"{path}: this is not valid TOML: {error}. {hint}.") from None
-
-
 def validate(schema: type[SomeTable], given: dict[str, Any], source: object) -> SomeTable:
     try:
         return schema.model_validate(given)
@@ -58,14 +46,15 @@ def explain(error: ValidationError, source: object) -> str:
             f" (item {step + 1})" if isinstance(step, int) else f".{step}"
             for step in mistake["loc"]
         ).lstrip(".")
+        given = reprlib.repr(mistake["input"])
         if mistake["type"] == "value_error":
             problem = str(mistake["ctx"]["error"])
         elif mistake["type"] == "missing":
             problem = "this key is required. Add it"
         elif mistake["type"] == "tuple_type":
-            problem = f"should be a list in square brackets, not {mistake['input']!r}"
+            problem = f"should be a list in square brackets, not {given}"
         elif mistake["type"] in ("model_type", "dict_type"):
-            problem = f"should be a table, headed [{place}], not {mistake['input']!r}"
+            problem = f"should be a table, headed [{place}], not {given}"
         elif mistake["type"] == "too_short":
             if mistake["input"]:  # its items were refused, each on a line of its own
                 continue
@@ -73,7 +62,9 @@ def explain(error: ValidationError, source: object) -> str:
         elif mistake["type"] == "too_long":
             problem = f"the list is over the limit of {mistake['ctx']['max_length']:,} items"
         else:
-            problem = f"{mistake['msg'].removeprefix('Input ')}, not {mistake['input']!r}"
+            problem = f"{mistake['msg'].removeprefix('Input ')}, not {given}"
+        if len(problem) > _LONGEST_LINE:
+            problem = f"{problem[: _LONGEST_LINE // 10]} ... {problem[-_LONGEST_LINE // 2 :]}"
         ending = "" if problem.endswith((".", "?")) else "."
         lines.append(f"{source}: {place + ': ' if place else ''}{problem}{ending}")
-    return "\n".join(dict.fromkeys(lines))
+    return first_few(list(dict.fromkeys(lines)), "\n", _MOST_MISTAKES)

@@ -165,7 +165,8 @@ def _readings_like(typed: Powers, wanted: str) -> list[Powers]:
     scales = {
         name for name, _ in typed if (known := _known(name)) and not _dimension(((known, 1),))
     }
-    scales = {name for name in scales if _known(name.lower()) != "radian"}
+    if wanted != "Hz":  # which is not rad/s
+        scales = {name for name in scales if _known(name.lower()) != "radian"}
     is_angle = wanted in ("rad", "dimensionless")
     if scales and not is_angle and {name for name, _ in typed} != {"%", "g"}:
         per_angle = wanted == "N*m" and all(p == -1 for name, p in typed if name in scales)

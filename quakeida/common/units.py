@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import operator
 import re
 import reprlib
 from decimal import Decimal
@@ -39,6 +40,7 @@ _FEET_AND_INCHES = re.compile(
 )
 _ONE_COMMA = re.compile(r"([-+]?\d+),(\d+)( ?[^\d.,].*)?")
 _PERCENT = re.compile(r"%|per ?cent|pct", re.IGNORECASE)
+_LIMITS = {"gt": "greater than", "ge": "at least", "lt": "less than", "le": "at most"}
 _SLIPS_OF_CASE = {"millinewton": "MN", "millipascal": "MPa", "milligram": "Mg", "megameter": "mm"}
 
 
@@ -155,6 +157,26 @@ def _comma_cure(value: object) -> str:
 
 def quantity(unit: str) -> BeforeValidator:
     return BeforeValidator(lambda value: to_si(value, unit))
+
+
+def share(**limits: float) -> BeforeValidator:
+    """Reads a ratio or a percentage, within `limits` named as pydantic's: gt, ge, lt and le."""
+
+    def broken(ratio: float) -> list[str]:
+        return [
+            f"{_LIMITS[name]} {limit:g}"
+            for name, limit in limits.items()
+            if not getattr(operator, name)(ratio, limit)
+        ]
+
+    def read(value: object) -> float:
+        if not (problems := broken(ratio := to_ratio(value))):
+            return ratio
+        lacks_its_sign = bare_number(value) and not broken(ratio / 100)
+        cure = f'. For a percentage, write "{ratio:g} %"' if lacks_its_sign else ""
+        raise InputError(f"should be {problems[0]}, not {ratio:g}{cure}")
+
+    return BeforeValidator(read)
 
 
 Length = Annotated[float, quantity("m")]

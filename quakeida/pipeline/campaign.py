@@ -3,15 +3,37 @@
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationError, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from quakeida.common.errors import InputError
-from quakeida.common.layout import WITH_A_PERIOD
-from quakeida.common.schema import Count, Number, Table, explain, read_toml, validate
-from quakeida.common.units import Time
+from quakeida.common.errors import warn
+from quakeida.common.layout import MEASURE_UNITS, WITH_A_PERIOD
+from quakeida.common.schema import Count, Number, Table, validate
+from quakeida.common.toml_files import read_toml
+from quakeida.common.units import (
+    LONGEST_PERIOD,
+    Period,
+    Time,
+    bare_number,
+    quantity,
+    share,
+    to_g,
+    to_ratio,
+    to_si,
+)
+from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.records.record import Record
 
+_USUAL = {
+    "records.dt": Usual(0, 0.1, "s", "", "ms"),
+    "intensity.period": Usual(0, 20, "s", "", "ms"),
+    "intensity.damping": usual_ratio(0.4),
+    "analysis.collapse_drift": Usual(0.002, 0.5, "", "", "%"),
+    "analysis.time_step": Usual(0, 0.25, "s", "", "ms"),
+}
+_USUAL_LEVELS = {"g": Usual(0, 100, "g", "", "cm/s^2"), "m/s": Usual(0, 20, "m/s", "", "cm/s")}
+
 Level = Annotated[Number, Field(gt=0)]
+Frequency = Annotated[float, quantity("Hz"), Field(gt=0)]
 EngineName = Literal["auto", "native", "opensees"]
 Text = Annotated[
     str, BeforeValidator(lambda given: str(given) if isinstance(given, Path) else given)
@@ -23,12 +45,12 @@ class Records(Table):
     table: Text | None = None
     files: Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
     names: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
-    dt: Annotated[Time, Field(gt=0)] | None = None
+    dt: Annotated[Time, Field(gt=0, le=LONGEST_PERIOD)] | None = None
     unit: str | None = None
     components: Literal["horizontal", "all"] = "horizontal"
     vertical: bool = False
     baseline: bool = False
-    filter: tuple[Level, Level] | None = None
+    filter: tuple[Frequency, Frequency] | None = None
     # Records given in Python. Their samples stay out of the campaign that the store keeps.
     motions: Annotated[tuple[Record, ...], Field(exclude=True)] = ()
 
@@ -46,15 +68,33 @@ class Stripe(Table):
     records: Annotated[tuple[str, ...], Field(min_length=1)]
 
 
+def _as_levels(given: Any, unit: str) -> Any:
+    """With each level that is text as a number in `unit`."""
+    if isinstance(given, list | tuple):
+        return [_as_levels(item, unit) for item in given]
+    if isinstance(given, dict) and "level" in given:
+        return given | {"level": _as_levels(given["level"], unit)}
+    if not isinstance(given, str):
+        return given
+    if unit == "1":
+        return to_ratio(given)
+    return to_g(given) if unit == "g" else to_si(given, unit)
+
+
 class Intensity(Table):
     measure: Literal["sa", "avgsa", "pga", "pgv", "fiv3", "scale"] = "sa"
-    damping: Annotated[Number, Field(ge=0, lt=1)] = 0.05
+    damping: Annotated[float, share(ge=0, lt=1)] = 0.05
     scaling: Literal["record", "set"] = "record"
-    period: Annotated[Time, Field(gt=0)] | None = None
+    period: Period | None = None
     levels: Annotated[tuple[Level, ...], Field(min_length=1)] | None = None
     stripes: tuple[Stripe, ...] = ()
     max: Level = 10.0
     width: Annotated[Count, Field(le=1000)] = 1
+
+    @field_validator("levels", "max", "stripes", mode="before")
+    @classmethod
+    def _in_the_measures_unit(cls, given: Any, so_far: ValidationInfo) -> Any:
+        return _as_levels(given, MEASURE_UNITS[so_far.data.get("measure", "sa")])
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
@@ -63,14 +103,24 @@ class Intensity(Table):
         return self
 
 
+def _refuse_a_bare_percentage(given: Any) -> Any:
+    # From 100 up it is no percentage, but a way to let no run collapse.
+    if (number := bare_number(given)) and 1 < number < 100:
+        raise ValueError(
+            f"{number:g} would be a drift of {100 * number:g} %. For a percentage, write "
+            f'"{number:g} %", or the ratio {number / 100:g}'
+        )
+    return given
+
+
 class Analysis(Table):
     engine: EngineName = "auto"
-    collapse_drift: Annotated[Number, Field(gt=0)] = 0.10
+    collapse_drift: Annotated[float, share(gt=0), BeforeValidator(_refuse_a_bare_percentage)] = 0.10
     histories: bool = True
     members: tuple[str, ...] = ()
     pushover: bool = True
     time_limit: Annotated[Time, Field(gt=0)] | None = None
-    time_step: Annotated[Time, Field(ge=1e-6)] | None = None
+    time_step: Annotated[Time, Field(ge=1e-6, le=LONGEST_PERIOD)] | None = None
     tolerance: Annotated[Number, Field(gt=0, le=1e-3)] = 1e-8
     free_vibration: Annotated[Time, Field(ge=0, le=3600)] | None = None
 
@@ -104,10 +154,7 @@ class Campaign:
     """
 
     def __init__(self, **keys: Any) -> None:
-        try:
-            self._file = CampaignFile.model_validate(keys)
-        except ValidationError as error:
-            raise InputError(explain(error, "Campaign")) from None
+        self._file = _checked(keys, "Campaign")
 
     def __repr__(self) -> str:
         return f"Campaign({self._file})"
@@ -118,4 +165,13 @@ def resolve(campaign: Campaign | str | Path) -> tuple[CampaignFile, Path, str]:
     if isinstance(campaign, Campaign):
         return campaign._file, Path(), "Campaign"
     path = Path(campaign)
-    return validate(CampaignFile, read_toml(path), path), path.parent, str(path)
+    return _checked(read_toml(path), str(path)), path.parent, str(path)
+
+
+def _checked(keys: dict[str, Any], source: str) -> CampaignFile:
+    campaign, usual = validate(CampaignFile, keys, source), dict(_USUAL)
+    if levels := _USUAL_LEVELS.get(MEASURE_UNITS[campaign.intensity.measure]):
+        usual |= {"intensity.levels": levels, "intensity.stripes.level": levels}
+    for caution in slips(keys, usual).values():
+        warn(f"{source}: {caution}")
+    return campaign

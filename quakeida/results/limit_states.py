@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from quakeida.common.errors import InputError, suggest
-from quakeida.common.text import NUMBER, to_number
+from quakeida.common.errors import InputError, suggest, warn
+from quakeida.common.units import to_g, to_ratio, to_si
+from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.results.curves import Curve
 
 
@@ -16,23 +17,26 @@ class Demand(NamedTuple):
     variable: str
     label: str
     is_ratio: bool
+    unit: str = ""  # of a threshold that is a bare number
 
 
 DEMANDS = {
     "drift": Demand("peak_drift", "Peak storey drift", True),
     "residual_drift": Demand("residual_drift", "Residual storey drift", True),
-    "floor_acceleration": Demand("peak_floor_acceleration", "Peak floor acceleration [g]", False),
-    "base_shear": Demand("peak_base_shear", "Peak base shear [N]", False),
-    "hinge_rotation": Demand("peak_hinge_rotation", "Peak hinge rotation [rad]", False),
-    "link_rotation": Demand("peak_link_rotation", "Peak link rotation [rad]", False),
+    "floor_acceleration": Demand(
+        "peak_floor_acceleration", "Peak floor acceleration [g]", False, "g"
+    ),
+    "base_shear": Demand("peak_base_shear", "Peak base shear [N]", False, "N"),
+    "hinge_rotation": Demand("peak_hinge_rotation", "Peak hinge rotation [rad]", False, "rad"),
+    "link_rotation": Demand("peak_link_rotation", "Peak link rotation [rad]", False, "rad"),
     "brace_ductility": Demand("peak_brace_ductility", "Peak brace ductility", False),
     "cumulative_brace_ductility": Demand(
         "cumulative_brace_ductility", "Cumulative brace ductility", False
     ),
-    "damper_force": Demand("peak_damper_force", "Peak damper force [N]", False),
-    "damper_stroke": Demand("peak_damper_stroke", "Peak damper stroke [m]", False),
+    "damper_force": Demand("peak_damper_force", "Peak damper force [N]", False, "N"),
+    "damper_stroke": Demand("peak_damper_stroke", "Peak damper stroke [m]", False, "m"),
     "bearing_displacement": Demand(
-        "peak_bearing_displacement", "Peak bearing displacement [m]", False
+        "peak_bearing_displacement", "Peak bearing displacement [m]", False, "m"
     ),
 }
 COLLAPSE, PREVENTION, OCCUPANCY = "collapse", "collapse-prevention", "immediate-occupancy"
@@ -40,7 +44,20 @@ STANDARD = (COLLAPSE, PREVENTION, OCCUPANCY)
 # FEMA 350's drift for moment frames, and FEMA 356's for braced ones.
 _OCCUPANCY_DRIFT = {False: 0.02, True: 0.005}
 _PREVENTION_DRIFT, _PREVENTION_SLOPE = 0.10, 0.2
-_THRESHOLD = re.compile(rf"\s*([\w -]+?)\s*(?:>=|[=>:])\s*({NUMBER})\s*(%?)\s*")
+_THRESHOLD = re.compile(r"\s*([\w -]+?)\s*(?:>=|[=>:≥])\s*(\S.*?)\s*")
+# An oscillator of 1 kg, which is the default, has forces of a few newtons.
+_USUAL_FORCE, _OSCILLATORS_FORCE = Usual(20_000, math.inf, "N", "kN"), 30
+_USUAL_ROTATION = Usual(0, 0.5, "rad", "", "% rad")
+_USUAL = {
+    "residual_drift": usual_ratio(0.1),
+    "floor_acceleration": Usual(0, 4, "g", "", "m/s2"),
+    "base_shear": _USUAL_FORCE,
+    "damper_force": _USUAL_FORCE,
+    "hinge_rotation": _USUAL_ROTATION,
+    "link_rotation": _USUAL_ROTATION,
+    "damper_stroke": Usual(0, 1, "m", "", "mm"),
+    "bearing_displacement": Usual(0, 2, "m", "", "mm"),
+}
 
 
 @dataclass(frozen=True)
@@ -84,15 +101,28 @@ def parse(text: str, is_braced: bool) -> LimitState:
         return LimitState(PREVENTION, threshold=_PREVENTION_DRIFT, softens=True)
     if name in (OCCUPANCY, "io"):
         return LimitState(OCCUPANCY, threshold=_OCCUPANCY_DRIFT[is_braced])
-    match = _THRESHOLD.fullmatch(str(text))
+    match = _THRESHOLD.fullmatch(" ".join(str(text).split()))
     if match is None:
         raise InputError(
             f"There is no limit state '{text}'. {suggest(name, STANDARD)} A threshold is written "
-            "like drift=0.02, residual_drift=0.5% or floor_acceleration=1.0."
+            "like drift=0.02, residual_drift=0.5% or base_shear=1500kN."
         )
-    demand, value = choose_demand(match[1]), (to_number(match[2]) or 0) / (100 if match[3] else 1)
+    demand = choose_demand(match[1])
+    try:
+        value = _threshold(match[2], DEMANDS[demand].unit)
+    except InputError as error:
+        raise InputError(f"The limit state of {demand}: {error}.") from None
     if value <= 0 or (DEMANDS[demand].is_ratio and value >= 0.5):
         raise InputError(
             f"'{text}': a threshold is above zero, and a drift is a ratio: 0.02 or 2%."
         )
+    if demand != "base_shear" or value > _OSCILLATORS_FORCE:
+        for caution in slips({demand: match[2]}, _USUAL).values():
+            warn(f"The limit state of {caution}")
     return LimitState(f"{demand}={value:g}", demand, value)
+
+
+def _threshold(text: str, unit: str) -> float:
+    if unit == "g":
+        return to_g(text)
+    return to_si(text, unit) if unit else to_ratio(text)

@@ -1,6 +1,7 @@
 """Sizes viscous dampers to add a damping ratio to the first mode (Hwang et al., 2008)."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,26 +15,9 @@ from quakeida.structures.model import Axis, Model, Strut
 
 
 def sized(model: Model, period: float, shape: Floats) -> Model:
-    """ζ = W/(2π·ω²·Σmφ²), where a damper with the stroke u does W = λ·C·ω^α·u^(1+α) in a cycle.
-
-    `shape` is by node and axis. The stroke is what the brace's own stretch leaves of it.
-    """
+    """`shape` is the first mode, by node and axis."""
     assert model.sizing is not None
-    roof = model.sizing.roof_drift * sum(model.storey_heights)
-    shape = shape * roof / (shape[model.floors[-1], Axis.X] - shape[model.floors[0], Axis.X])
-    frequency = 2 * math.pi / period
-    masses = np.array([node.mass for node in model.nodes])
-    full_work = 2 * math.pi * frequency**2 * (masses * shape**2).sum()
-    dampers = {
-        number: (law, abs(sum(w * shape[at] for at, w in elongation(model, *ends).items())))
-        for number, element in enumerate(model.elements)
-        if isinstance(element, Strut) and isinstance(law := element.material, Maxwell)
-        for ends in [(element.start, element.end)]
-    }
-
-    def damping(factor: float) -> float:
-        return sum(_work(*damper, factor, frequency) for damper in dampers.values()) / full_work
-
+    damping = _damping_by_factor(model, period, shape, model.sizing.roof_drift)
     low, wanted = 1e-3, model.sizing.damping
     while (reached := damping(1.2 * low)) < wanted:
         if reached <= damping(low):
@@ -45,10 +29,42 @@ def sized(model: Model, period: float, shape: Floats) -> Model:
     # Rounded, so that it is the same on every machine.
     factor = float(f"{scipy.optimize.brentq(lambda x: damping(x) - wanted, 0.0, 1.2 * low):.5g}")
     elements = list(model.elements)
-    for number, (law, _) in dampers.items():
+    for number, (_, law) in _dampers(model).items():
         stronger = replace(law, coefficient=factor * law.coefficient)
         elements[number] = replace(elements[number], material=stronger)  # type: ignore[arg-type]
     return replace(model, elements=tuple(elements), sizing=None)
+
+
+def added_damping(model: Model, period: float, shape: Floats) -> float | None:
+    """At a roof drift of 1 %. None if it has no dampers."""
+    return _damping_by_factor(model, period, shape, 0.01)(1.0) if _dampers(model) else None
+
+
+def _dampers(model: Model) -> dict[int, tuple[Strut, Maxwell]]:
+    return {
+        number: (element, element.material)
+        for number, element in enumerate(model.elements)
+        if isinstance(element, Strut) and isinstance(element.material, Maxwell)
+    }
+
+
+def _damping_by_factor(
+    model: Model, period: float, shape: Floats, roof_drift: float
+) -> Callable[[float], float]:
+    """ζ = W/(2π·ω²·Σmφ²), where a damper with the stroke u does W = λ·C·ω^α·u^(1+α) in a cycle.
+
+    The factor is on every C. The stroke is what the brace's own stretch leaves of it.
+    """
+    roof = roof_drift * sum(model.storey_heights)
+    shape = shape * roof / (shape[model.floors[-1], Axis.X] - shape[model.floors[0], Axis.X])
+    frequency = 2 * math.pi / period
+    masses = np.array([node.mass for node in model.nodes])
+    full_work = 2 * math.pi * frequency**2 * (masses * shape**2).sum()
+    dampers = [
+        (law, abs(sum(w * shape[at] for at, w in elongation(model, bar.start, bar.end).items())))
+        for bar, law in _dampers(model).values()
+    ]
+    return lambda factor: sum(_work(*damper, factor, frequency) for damper in dampers) / full_work
 
 
 def _work(law: Maxwell, stretch: float, factor: float, frequency: float) -> float:

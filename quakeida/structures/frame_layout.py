@@ -17,7 +17,9 @@ from quakeida.structures import members
 from quakeida.structures.materials import SmoothSteel
 from quakeida.structures.members import Member
 from quakeida.structures.steel_frame_file import SteelFrameFile
-from quakeida.structures.systems_file import Diagonals, Links
+from quakeida.structures.systems_file import Braces, Diagonals, Links
+
+MOST_NODES = 20_000
 
 
 class BracedBay(NamedTuple):
@@ -40,6 +42,7 @@ class Layout:
         self.connections = self.table(frame.beams.connection, "beams.connection", self.bays)
         self.braces = self._braced_bays()
         self.links = self._linked_bays()
+        self._check_size()
         self.cautions: list[str] = []
         if self.has_panels and "saddle" in np.ravel(self.connections):
             raise InputError("beams.connection: a saddle has no panel zone. Remove [panel_zones].")
@@ -54,8 +57,9 @@ class Layout:
         tributary[:, :-1] += half_spans
         tributary[:, 1:] += half_spans
         self.axial_loads = np.cumsum(tributary[::-1], axis=0)[::-1].tolist()
+        self.floor_loads = tributary.sum(axis=1) + self.leaning_loads
         if frame.loads.mass is None:
-            self.masses = ((tributary.sum(axis=1) + self.leaning_loads) / GRAVITY).tolist()
+            self.masses = (self.floor_loads / GRAVITY).tolist()
         else:
             self.masses = self.per_floor(frame.loads.mass, "loads.mass")
         if 0 in self.masses:
@@ -126,6 +130,16 @@ class Layout:
                     found[storey, bay] = BracedBay(shapes[storey], sizes[storey], rule)
         return found
 
+    def _check_size(self) -> None:
+        """Before it is built: the braces alone may take seconds and gigabytes."""
+        nodes = sum(
+            (bay.rule.elements - 1) * (1 if "diagonal" in bay.shape else 2)
+            for bay in self.braces.values()
+            if isinstance(bay.rule, Braces)
+        )
+        if nodes > MOST_NODES:
+            raise InputError(too_many_nodes(f"at least {nodes:,}"))
+
     def _linked_bays(self) -> dict[int, Links]:
         """A link takes the place of its bay's beam."""
         found = {bay: r for r in self.frame.links for bay in self.checked_bays(r.bays, "links")}
@@ -169,15 +183,25 @@ class Layout:
             ),
         )
 
+    def by_storey(self, given: Any, key: str) -> list[Any]:
+        return _repeat(given, self.storeys, key, "storey")
+
     def per_floor(self, given: Any, key: str) -> list[Any]:
-        return _single_values(_repeat(given, self.storeys, key, "storey"), key)
+        return _single_values(self.by_storey(given, key), key)
 
     def table(self, given: Any, key: str, count: int) -> list[list[Any]]:
         each = "bay" if count == self.bays else "column line"
         return [
             _single_values(_repeat(row, count, f"{key} (item {storey + 1})", each), key)
-            for storey, row in enumerate(_repeat(given, self.storeys, key, "storey"))
+            for storey, row in enumerate(self.by_storey(given, key))
         ]
+
+
+def too_many_nodes(count: str) -> str:
+    return (
+        f"the model has {count} nodes, over the limit of {MOST_NODES:,}. Use fewer bays, or fewer "
+        "elements in each member."
+    )
 
 
 def _repeat(given: Any, count: int, key: str, each: str) -> list[Any]:

@@ -7,16 +7,19 @@ from typing import Any, NamedTuple
 
 from quakeida import examples
 from quakeida.common.errors import InputError, suggest, warn
-from quakeida.common.schema import read_toml, validate
+from quakeida.common.schema import validate
 from quakeida.common.text import named_path
+from quakeida.common.toml_files import read_toml
+from quakeida.structures import cautions
+from quakeida.structures.frame_layout import MOST_NODES, too_many_nodes
 from quakeida.structures.model import Model
 from quakeida.structures.oscillator import Oscillator
 from quakeida.structures.script import Script
 from quakeida.structures.steel_frame import SteelFrame
 from quakeida.structures.steel_frame_file import Design
 
-_MOST_NODES = 20_000
 _SECTION_KEYS = ("sections", "mid_storey_sections", "casing")
+_MOST_EXTENSIONS = 50
 _TYPES: dict[str, type[Oscillator | SteelFrame]] = {
     "oscillator": Oscillator,
     "steel-frame": SteelFrame,
@@ -56,6 +59,8 @@ def read_frame_file(
         source = str(path)
     if path.resolve() in extended_by:
         raise InputError(f"{source}: extends: the files extend each other in a circle.")
+    if len(extended_by) > _MOST_EXTENSIONS:
+        raise InputError(f"{source}: extends: the chain is over {_MOST_EXTENSIONS} files long.")
     definition = read_toml(path)
     if "extends" in definition:
         if not isinstance(base_name := definition.pop("extends"), str):
@@ -97,17 +102,33 @@ def build_frame(
         problem = f"unknown type '{kind}'" if kind else "this key is required"
         raise InputError(f"{source}: type: {problem}. {suggest(kind, [*_TYPES, 'opensees'])}")
     described = validate(_TYPES[kind], definition, source)
+    if isinstance(described, SteelFrame):
+        slips = cautions.of_steel_frame(described, definition)
+    else:
+        slips = list(cautions.of_bare_numbers(definition).values())
     try:
         model, notes = described.build(vertical)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
-    if len(model.nodes) > _MOST_NODES:
-        raise InputError(
-            f"{source}: the model has {len(model.nodes):,} nodes, over the limit of "
-            f"{_MOST_NODES:,}. Use fewer bays, or fewer elements in each member."
-        )
+    except InputError as error:  # a slip may be its true cause
+        raise InputError("\n".join(f"{source}: {line}" for line in (error, *slips))) from None
+    if len(model.nodes) > MOST_NODES:
+        raise InputError(f"{source}: {too_many_nodes(f'{len(model.nodes):,}')}")
+    if isinstance(described, SteelFrame):
+        slips += cautions.of_model(described, definition, model)
+    notes = [*slips, *notes]
     for note in notes:
         warn(f"{source}: {note}")
     if isinstance(described, SteelFrame):
         return Frame(name, source, definition, model, notes, described.design, described.is_braced)
     return Frame(name, source, definition, model, notes, design=None, is_braced=False)
+
+
+def check_period(frame: Frame, period: float) -> None:
+    """Warns of a steel frame's T1 that does not suit its height, and adds that to its notes."""
+    if frame.definition.get("type") != "steel-frame":
+        return
+    height = sum(frame.model.storey_heights)
+    is_stiff = frame.is_braced or bool(frame.definition.get("links"))
+    for note in cautions.of_period(period, height, is_stiff, "bearings" in frame.definition):
+        if note not in frame.notes:
+            frame.notes.append(note)
+            warn(f"{frame.source}: {note}")

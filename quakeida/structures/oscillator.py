@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from quakeida.common.errors import InputError
-from quakeida.common.schema import Number, Table
-from quakeida.common.units import GRAVITY, Length, Mass, Time
+from quakeida.common.schema import Table
+from quakeida.common.units import GRAVITY, InG, Length, Mass, Period, share
 from quakeida.structures.materials import Bilinear, Elastic, Material
 from quakeida.structures.model import Axis, Beam, Element, Model, Node, Rayleigh, Spring
 
@@ -16,11 +16,11 @@ _STRUT_TO_LATERAL_STIFFNESS = 1e6
 
 class Oscillator(Table):
     type: Literal["oscillator"] = "oscillator"
-    period: Annotated[Time, Field(gt=0)]
-    damping: Annotated[Number, Field(ge=0, lt=1)] = 0.05
+    period: Period
+    damping: Annotated[float, share(ge=0, lt=1)] = 0.05
     height: Annotated[Length, Field(gt=0)] = 3.0
-    yield_strength: Annotated[Number, Field(gt=0)] | None = None
-    hardening: Annotated[Number, Field(ge=0, lt=1)] = 0.0
+    yield_strength: Annotated[InG, Field(gt=0)] | None = None
+    hardening: Annotated[float, share(ge=0, lt=1)] = 0.0
     mass: Annotated[Mass, Field(gt=0)] = 1.0
     p_delta: bool = False
 

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from quakeida.common import standard_2800
-from quakeida.common.schema import Count, Number, Table
-from quakeida.common.units import Stress, Time
+from quakeida.common.schema import Count, Table
+from quakeida.common.units import InG, Period, Stress, share
 from quakeida.structures.systems_file import (
     Bearings,
     Braces,
@@ -37,7 +37,7 @@ HingeLaw = Literal["imk", "bilinear", "elastic", "fibre"]
 class Steel(Table):
     yield_stress: Strength
     elastic_modulus: Annotated[Stress, AfterValidator(between(5e10, 5e11, "Pa", "200 GPa"))] = 2e11
-    expected_ratio: Annotated[Number, Field(ge=1, le=2)] = 1.1  # Ry
+    expected_ratio: Annotated[float, share(ge=1, le=2)] = 1.1  # Ry
 
 
 class Members(Table):
@@ -56,9 +56,9 @@ class Members(Table):
 
 
 class Cut(Table):
-    start: Annotated[Number, Field(gt=0)] = 0.625
-    length: Annotated[Number, Field(gt=0)] = 0.75
-    depth: Annotated[Number, Field(gt=0, le=0.4)] = 0.25
+    start: Annotated[float, share(gt=0)] = 0.625
+    length: Annotated[float, share(gt=0)] = 0.75
+    depth: Annotated[float, share(gt=0, le=0.4)] = 0.25
 
 
 class Beams(Members):
@@ -73,13 +73,13 @@ class Beams(Members):
 class Design(Table):
     """The design base shear: a coefficient, or what Standard 2800 needs to find one."""
 
-    coefficient: Positive | None = None
-    acceleration: Annotated[Number, Field(gt=0, le=1)] | None = None
+    coefficient: Annotated[InG, Field(gt=0)] | None = None
+    acceleration: Annotated[InG, Field(gt=0, le=1)] | None = None
     soil: Literal["I", "II", "III", "IV"] | None = None
     behaviour_factor: Positive | None = None
     importance: Positive = 1.0
     edition: Literal[1, 3, 4] = 4
-    period: Annotated[Time, Field(gt=0)] | None = None
+    period: Period | None = None
 
     @model_validator(mode="after")
     def _is_one_or_the_other(self) -> Self:

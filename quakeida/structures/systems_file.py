@@ -1,24 +1,26 @@
 """What a steel-frame file may say of braces, devices, walls, links and supports."""
 
+import re
 from typing import Annotated, Any, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from quakeida.common.schema import Count, Number, Table
-from quakeida.common.units import Length, Mass, Stress, Time, quantity
+from quakeida.common.units import Length, Mass, Stress, Time, quantity, share
 from quakeida.structures.values import (
     PlateSize,
-    Positive,
     Ratio,
     Sections,
     Span,
     Strength,
     each,
+    for_each,
     one_of,
     size,
     thickness,
 )
 
+_ALPHA = re.compile(r"(?:\^|\*\*)(?:α|alpha|a)\b")
 Bays = Annotated[tuple[Count, ...], Field(min_length=1)]
 Areas = Annotated[Any, each(size("m^2", 1e-6, 0.5, "50 cm^2"))]
 
@@ -43,11 +45,11 @@ class Braces(Diagonals):
     SIZE = "sections"
     sections: Sections
     yield_stress: Strength | None = None
-    hardening: Annotated[Number, Field(gt=0, lt=1)] = 0.003
-    bow: Annotated[Number, Field(ge=1e-5, le=0.02)] = 0.0008
+    hardening: Annotated[float, share(gt=0, lt=1)] = 0.003
+    bow: Annotated[float, share(ge=1e-5, le=0.02)] = 0.0008
     gusset: Gusset | None = None
     fatigue: bool = True
-    fatigue_strain: Positive | None = None
+    fatigue_strain: Annotated[float, share(gt=0)] | None = None
     fatigue_exponent: Annotated[Number, Field(lt=0)] | None = None
     elements: Annotated[Count, Field(ge=2, le=64, multiple_of=2)] = 14
     fibres: Annotated[Count, Field(ge=4, le=128)] = 16
@@ -58,10 +60,10 @@ class RestrainedBraces(Diagonals):
     core_area: Areas
     core_length: Span | None = None
     end_length: Annotated[Length, Field(ge=0)] | None = None
-    end_area_ratio: Annotated[Number, Field(ge=1)] = 3.0
+    end_area_ratio: Annotated[float, share(ge=1)] = 3.0
     yield_stress: Strength | None = None
     hardening: Ratio = 0.02
-    compression_ratio: Annotated[Number, Field(ge=1, le=2)] = 1.1
+    compression_ratio: Annotated[float, share(ge=1, le=2)] = 1.1
     casing: Sections = None
 
 
@@ -85,9 +87,22 @@ class Dampers(Diagonals):
     SIZE = "coefficient"
     exponent: Annotated[Number, Field(ge=0.1, le=1)]
     brace_stiffness: Annotated[Any, each(size("N/m", 1e5, 1e13, "200 kN/mm"))]
-    coefficient: Annotated[Any, each(size("dimensionless", 1e-6, 1e12, "1e6"))] = 1.0
-    damping: Annotated[Number, Field(gt=0, lt=1)] | None = None
-    roof_drift: Annotated[Number, Field(gt=0, le=0.1)] = 0.01
+    coefficient: Any = 1.0
+    damping: Annotated[float, share(gt=0, lt=1)] | None = None
+    roof_drift: Annotated[float, share(gt=0, le=0.1)] = 0.01
+
+    @field_validator("coefficient")
+    @classmethod
+    def _in_the_exponents_unit(cls, given: Any, so_far: ValidationInfo) -> Any:
+        if "exponent" not in so_far.data:  # it was refused
+            return given
+        exponent = str(so_far.data["exponent"])
+        unit = f"N*(s/m)^{exponent}"
+        read = size(unit, 1e-6, 1e12, f"800 k{unit}")
+        return for_each(
+            lambda one: read(_ALPHA.sub(f"^{exponent}", one) if isinstance(one, str) else one),
+            given,
+        )
 
     @model_validator(mode="after")
     def _has_a_size(self) -> Self:
@@ -116,15 +131,15 @@ class Links(Table):
 class ConnectionSpring(Table):
     stiffness: Annotated[Any, each(size("N*m", 1e4, 1e12, "9000 kN*m"))]  # for a radian
     strength: Annotated[Any, each(size("N*m", 1e3, 1e9, "50 kN*m"))]
-    hardening: Annotated[Number, Field(gt=0, lt=1)] = 0.03
+    hardening: Annotated[float, share(gt=0, lt=1)] = 0.03
     sharpness: Annotated[Number, Field(ge=1, le=50)] = 3.0
 
 
 class Bearings(Table):
     period: Annotated[Time, Field(gt=0, le=20)]
-    damping: Annotated[Number, Field(gt=0, lt=0.5)]
+    damping: Annotated[float, share(gt=0, lt=0.5)]
     displacement: Annotated[Length, Field(gt=0, le=3)]
-    stiffness_ratio: Annotated[Number, Field(gt=1)] = 10.0
+    stiffness_ratio: Annotated[float, share(gt=1)] = 10.0
     base_mass: Annotated[Mass, Field(gt=0)] | None = None
 
 
@@ -132,5 +147,5 @@ class Foundation(Table):
     shear_wave_velocity: Annotated[float, quantity("m/s"), Field(ge=30, le=5000)]
     footing_width: Span
     density: Annotated[float, quantity("kg/m^3"), Field(ge=500, le=4000)] = 1800.0
-    poisson: Annotated[Number, Field(ge=0, le=0.5)] = 0.35
+    poisson: Annotated[float, share(ge=0, le=0.5)] = 0.35
     dashpots: bool = True

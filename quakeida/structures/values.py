@@ -7,7 +7,7 @@ from pydantic import AfterValidator, Field, PlainValidator
 
 from quakeida.common.errors import suggest
 from quakeida.common.schema import Number
-from quakeida.common.units import Length, Stress, to_si
+from quakeida.common.units import Length, Stress, share, to_si
 from quakeida.structures.sections import Section, find_section
 
 
@@ -31,11 +31,13 @@ def between(low: float, high: float, unit: str, example: str) -> Callable[[float
 
 def each(parse: Callable[[Any], Any]) -> PlainValidator:
     """One value for the frame, a list with one per storey, or a list of lists with one each."""
+    return PlainValidator(lambda given: for_each(parse, given))
 
-    def parse_all(given: Any) -> Any:
-        return tuple(map(parse_all, given)) if isinstance(given, list | tuple) else parse(given)
 
-    return PlainValidator(parse_all)
+def for_each(parse: Callable[[Any], Any], given: Any) -> Any:
+    if isinstance(given, list | tuple):
+        return tuple(for_each(parse, item) for item in given)
+    return parse(given)
 
 
 def amount(unit: str) -> Callable[[Any], float]:
@@ -68,5 +70,5 @@ Strength = Annotated[Stress, AfterValidator(between(1e8, 2e9, "Pa", "345 MPa"))]
 PlateSize = Annotated[Length, AfterValidator(between(1e-3, 3, "m", "20 mm"))]
 Positive = Annotated[Number, Field(gt=0)]
 Span = Annotated[Length, AfterValidator(between(0.2, 100, "m", "3200 mm"))]
-Ratio = Annotated[Number, Field(ge=0, lt=1)]
+Ratio = Annotated[float, share(ge=0, lt=1)]
 Sections = Annotated[Any, each(named_section)]
