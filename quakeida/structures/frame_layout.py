@@ -17,9 +17,7 @@ from quakeida.structures import members
 from quakeida.structures.materials import SmoothSteel
 from quakeida.structures.members import Member
 from quakeida.structures.steel_frame_file import SteelFrameFile
-from quakeida.structures.systems_file import Braces, Diagonals, Links
-
-MOST_NODES = 20_000
+from quakeida.structures.systems_file import Diagonals, Links
 
 
 class BracedBay(NamedTuple):
@@ -42,7 +40,6 @@ class Layout:
         self.connections = self.table(frame.beams.connection, "beams.connection", self.bays)
         self.braces = self._braced_bays()
         self.links = self._linked_bays()
-        self._check_size()
         self.cautions: list[str] = []
         if self.has_panels and "saddle" in np.ravel(self.connections):
             raise InputError("beams.connection: a saddle has no panel zone. Remove [panel_zones].")
@@ -130,16 +127,6 @@ class Layout:
                     found[storey, bay] = BracedBay(shapes[storey], sizes[storey], rule)
         return found
 
-    def _check_size(self) -> None:
-        """Before it is built: the braces alone may take seconds and gigabytes."""
-        nodes = sum(
-            (bay.rule.elements - 1) * (1 if "diagonal" in bay.shape else 2)
-            for bay in self.braces.values()
-            if isinstance(bay.rule, Braces)
-        )
-        if nodes > MOST_NODES:
-            raise InputError(too_many_nodes(f"at least {nodes:,}"))
-
     def _linked_bays(self) -> dict[int, Links]:
         """A link takes the place of its bay's beam."""
         found = {bay: r for r in self.frame.links for bay in self.checked_bays(r.bays, "links")}
@@ -195,13 +182,6 @@ class Layout:
             _single_values(_repeat(row, count, f"{key} (item {storey + 1})", each), key)
             for storey, row in enumerate(self.by_storey(given, key))
         ]
-
-
-def too_many_nodes(count: str) -> str:
-    return (
-        f"the model has {count} nodes, over the limit of {MOST_NODES:,}. Use fewer bays, or fewer "
-        "elements in each member."
-    )
 
 
 def _repeat(given: Any, count: int, key: str, each: str) -> list[Any]:

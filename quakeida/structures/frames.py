@@ -11,7 +11,6 @@ from quakeida.common.schema import validate
 from quakeida.common.text import named_path
 from quakeida.common.toml_files import read_toml
 from quakeida.structures import cautions
-from quakeida.structures.frame_layout import MOST_NODES, too_many_nodes
 from quakeida.structures.model import Model
 from quakeida.structures.oscillator import Oscillator
 from quakeida.structures.script import Script
@@ -110,8 +109,6 @@ def build_frame(
         model, notes = described.build(vertical)
     except InputError as error:  # a slip may be its true cause
         raise InputError("\n".join(f"{source}: {line}" for line in (error, *slips))) from None
-    if len(model.nodes) > MOST_NODES:
-        raise InputError(f"{source}: {too_many_nodes(f'{len(model.nodes):,}')}")
     if isinstance(described, SteelFrame):
         slips += cautions.of_model(described, definition, model)
     notes = [*slips, *notes]

@@ -35,6 +35,7 @@ _LEANING_AREA = 10.0
 _FIBRE_MESH = (0.0, 0.03, 0.1, 0.26, 0.5, 0.74, 0.9, 0.97, 1.0)
 _MEMBER_LAYERS = 16
 _BEAM_PIECES = 6
+_MOST_NODES = 20_000
 
 
 class Face(IntEnum):
@@ -61,6 +62,15 @@ class _Assembly(Skeleton):
         super().__init__(layout)
         self.vertical = vertical
         self.centre_of_face: dict[int, int] = {}
+
+    def add(self, node: Node) -> int:
+        """It stops at the limit, since the whole of a larger model may take minutes to build."""
+        if len(self.nodes) >= _MOST_NODES:
+            raise InputError(
+                f"the model has too many nodes, over the limit of {_MOST_NODES:,}. Use fewer bays, "
+                "or fewer elements in each member."
+            )
+        return super().add(node)
 
     def model(self) -> Model:
         layout = self.layout

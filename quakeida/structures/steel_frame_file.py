@@ -19,6 +19,7 @@ from quakeida.structures.systems_file import (
     SmaBraces,
 )
 from quakeida.structures.values import (
+    MOST_STOREYS,
     Positive,
     Ratio,
     Sections,
@@ -132,7 +133,7 @@ class Damping(Table):
 
 class SteelFrameFile(Table):
     type: Literal["steel-frame"] = "steel-frame"
-    storey_heights: Annotated[tuple[Span, ...], Field(min_length=1, max_length=100)]
+    storey_heights: Annotated[tuple[Span, ...], Field(min_length=1, max_length=MOST_STOREYS)]
     bay_widths: Annotated[tuple[Span, ...], Field(min_length=1, max_length=30)]
     base: Literal["fixed", "pinned"] = "fixed"
     base_uplift: bool = False

@@ -10,6 +10,8 @@ from quakeida.common.schema import Number
 from quakeida.common.units import Length, Stress, share, to_si
 from quakeida.structures.sections import Section, find_section
 
+MOST_STOREYS = 100
+
 
 def size(unit: str, low: float, high: float, example: str) -> Callable[[Any], float]:
     return lambda given: between(low, high, unit, example)(to_si(given, unit))
@@ -36,6 +38,8 @@ def each(parse: Callable[[Any], Any]) -> PlainValidator:
 
 def for_each(parse: Callable[[Any], Any], given: Any) -> Any:
     if isinstance(given, list | tuple):
+        if len(given) > MOST_STOREYS:
+            raise ValueError(f"the list is over the limit of {MOST_STOREYS} items")
         return tuple(for_each(parse, item) for item in given)
     return parse(given)
 

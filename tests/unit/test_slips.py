@@ -153,7 +153,7 @@ def test_strings_and_comments_do_not_count_as_nesting(tmp_path):
     assert read_toml(tmp_path / "file.toml") == expected
 
 
-def test_too_many_brace_nodes_are_refused_before_they_are_made():
+def test_too_many_nodes_are_refused_before_all_are_made():
     braces = {"bays": list(range(1, 31)), "layout": "x", "sections": "BOX120x10", "elements": 64}
-    with pytest.raises(InputError, match="at least 378,000 nodes"):
+    with pytest.raises(InputError, match="nodes, over the limit of 20,000"):
         model_of(**portal(storey_heights=[4] * 100, bay_widths=[6] * 30, braces=braces))
