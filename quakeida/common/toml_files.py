@@ -69,6 +69,8 @@ def _cure(text: str, error: tomllib.TOMLDecodeError) -> str:
     line = (text.split("\n")[int(place[1]) - 1] if place else text.rpartition("\n")[2])[:1000]
     if re.search(r"""\d['′][ -]*\d[\d ./]*"{2}""", line):
         return 'Write feet and inches as "20 ft 6 in"'
+    if line.startswith("```"):
+        return "Remove the lines of ``` around it"
     if _UNQUOTED_UNIT.search(line):
         return 'Put a value with a unit or a % in quotes, as in "30 kN/m"'
     return "Write decimals with a point, text in straight quotes, and paths with / for \\"

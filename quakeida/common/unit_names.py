@@ -73,7 +73,9 @@ _PHRASES = (
     (r"\b(in|ft|sec)\.(?=[\^2-4])", r"\1"),
 )
 _DECIMAL = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)"
-_POWER = rf"\s*(?:\^|\*\*)\s*(?:({_DECIMAL})|\(\s*({_DECIMAL})\s*(?:/\s*([1-9]\d*)\s*)?\))|(-?\d)"
+_POWER = (
+    rf"\s*(?:\^|\*\*)\s*(?:({_DECIMAL})|\(\s*({_DECIMAL})\s*(?:/\s*([1-9]\d*)\s*)?\))|(-\d|[2-9])"
+)
 _FACTOR = re.compile(
     r"(?P<sign>[\s*.·⋅•×-]*/\s*|[\s*.·⋅•×-]*)"
     r"(?:(?P<opening>[(\[])|"

@@ -64,7 +64,10 @@ def to_si(value: object, unit: str) -> float:
             warn(f"{value!r} is read in {name}s. Did you mean {_SLIPS_OF_CASE[name]}?")
         elif name == "force_ton" and "short" not in typed:
             warn(f"{value!r} is read in short tons. Write tf for the metric ton.")
-    converted = float(given.to(unit).magnitude)
+    try:
+        converted = float(given.to(unit).magnitude)
+    except TypeError:  # Pint's error for a product with decibels
+        raise InputError(f"{value!r}: '{typed}' is not a unit that converts to {unit}") from None
     if not math.isfinite(converted):
         raise InputError(f"{value!r} is too large")
     return converted

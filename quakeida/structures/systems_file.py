@@ -20,7 +20,7 @@ from quakeida.structures.values import (
     thickness,
 )
 
-_ALPHA = re.compile(r"(?:\^|\*\*)(?:α|alpha|a)\b")
+_ALPHA = re.compile(r"(?:\^|\*\*)(?:α|alpha|a|Cexp)\b")  # Cexp is how ETABS prints it
 Bays = Annotated[tuple[Count, ...], Field(min_length=1)]
 Areas = Annotated[Any, each(size("m^2", 1e-6, 0.5, "50 cm^2"))]
 
