@@ -57,7 +57,9 @@ _USUAL = {
     },
 }
 _STEEL_MODULUS = (1.7e11, 2.3e11)  # Pa
-_IN_MILLIMETRES = re.compile(r"\s*(BOX|[SRC]HS|I|C)[\s_-]*\d", re.IGNORECASE)
+_IN_MILLIMETRES = re.compile(  # its last size is a wall or a flange
+    r"(BOX|[SRC]HS|I|C)[\s_-]*\d[\d.\sx×]*[x×]\s*(\d+(?:\.\d+)?)", re.IGNORECASE
+)
 # Depths and walls, in m.
 _LEAST_MEMBER, _LEAST_BRACE, _THINNEST_WALL, _DEEPEST = 0.08, 0.035, 0.0018, 3.0
 # The weight of the mass, over the gravity loads. Live load adds to the loads alone.
@@ -128,13 +130,13 @@ def _of_sections(frame: SteelFrameFile) -> Iterator[str]:
     ]
     for key, sections, least in keys:
         for section in _flattened(sections):
-            sized = _IN_MILLIMETRES.match(section.name)
-            is_small = section.depth < least or section.flange < _THINNEST_WALL
-            if sized and (is_small or section.depth > _DEEPEST):
+            if (sized := _IN_MILLIMETRES.fullmatch(section.name.strip())) is None:
+                continue
+            wall = float(sized[2]) / 1e3
+            if wall < _THINNEST_WALL or not least <= section.depth <= _DEEPEST:
                 yield (
                     f"{key}: {section.name} is {section.depth * 1e3:g} mm deep, with a wall of "
-                    f"{section.flange * 1e3:g} mm. {sized[1].upper()} sizes are in mm, and not in "
-                    "inches or cm."
+                    f"{sized[2]} mm. {sized[1].upper()} sizes are in mm, and not in inches or cm."
                 )
                 break
 
