@@ -18,7 +18,7 @@ from quakeida.records import measures
 from quakeida.records.entries import Entry, normalisations
 from quakeida.records.spectra import spectrum
 from quakeida.structures import gauges
-from quakeida.structures.frames import Frame
+from quakeida.structures.frames import Frame, check_period
 from quakeida.structures.model import Model
 from quakeida.workers.batch import Settings, Shaking, channels
 from quakeida.workers.native.cpu import stand
@@ -138,6 +138,7 @@ def subject_of(frame: Frame, analysis: Analysis, engine: str = "auto") -> Subjec
     else:
         standing = stand(frame)
         model, periods, unknowns = standing.model, standing.periods.tolist(), len(standing.order)
+        check_period(frame, periods[0])
     names = (gauge.name for gauge in model.gauges)
     watched = tuple(n for n in names if any(fnmatchcase(n, word) for word in analysis.members))
     period = periods[0]
