@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, Force, print_json, print_table, tell
+from quakeida.cli.output import AsJson, Force, print_json, print_table, ratio, tell
 from quakeida.common.errors import FitError, InputError
 
 if TYPE_CHECKING:
@@ -80,9 +80,11 @@ def fragility(
         str | None, typer.Option(help="likelihood, moments, empirical, stripes or cloud.")
     ] = None,
     modelling_dispersion: Annotated[
-        float, typer.Option(help="Added as a root sum of squares.")
-    ] = 0.0,
-    confidence: Annotated[float, typer.Option(help="Of the bootstrap intervals.")] = 0.9,
+        str, typer.Option(metavar="RATIO", help="Added as a root sum of squares.")
+    ] = "0",
+    confidence: Annotated[
+        str, typer.Option(metavar="RATIO", help="Of the bootstrap intervals.")
+    ] = "0.9",
     seed: Annotated[int, typer.Option(help="Of the bootstrap.")] = 0,
     hazard: Annotated[Path | None, typer.Option(help="A hazard curve, for annual rates.")] = None,
     by: Annotated[str | None, typer.Option(help="Fit each value of this record column.")] = None,
@@ -96,7 +98,8 @@ def fragility(
     from quakeida.results.fragility import Options
     from quakeida.results.tables import fit_table
 
-    options = Options(method, modelling_dispersion, confidence, seed)
+    added = ratio("--modelling-dispersion", modelling_dispersion)
+    options = Options(method, added, ratio("--confidence", confidence), seed)
     if "://" in source or Path(source).is_dir() or source.lower().endswith((".zarr", ".zip")):
         results = _open(source, listed, frame, measure, period)
         fits = _fits_of_store(results, limit_state or [], by, vars(options))

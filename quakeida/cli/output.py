@@ -8,12 +8,22 @@ from typing import Annotated, Any
 
 import typer
 
+from quakeida.common.errors import InputError
 from quakeida.common.outputs import is_our_picture, picture, write_outputs
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Force = Annotated[
     bool, typer.Option("--force", help="Overwrite a file that quakeida did not write.")
 ]
+
+
+def ratio(option: str, given: str) -> float:
+    from quakeida.common.units import to_ratio
+
+    try:
+        return to_ratio(given)
+    except InputError as error:
+        raise InputError(f"{option}: {error}.") from None
 
 
 def print_json(value: Any) -> None:
