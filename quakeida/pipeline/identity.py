@@ -9,7 +9,7 @@ from quakeida.common.layout import FORMAT_VERSION
 from quakeida.common.location import Location
 from quakeida.common.numerics import NUMERICS_REVISION
 from quakeida.common.version import __version__
-from quakeida.pipeline import differences
+from quakeida.pipeline import differences, stored_measures
 from quakeida.pipeline.study import Study
 from quakeida.store.reading import StoreReader
 
@@ -105,6 +105,8 @@ def continued(
         if (dropped := sorted(names - study.subjects.keys())) and (redo or "--redo" in cure):
             cure += f" To redo every frame, list {first_few(dropped)} again."
         raise _refusal(reader.location, difference, cure)
+    kept = [name for name in study.subjects if name in names - redo and name not in changed]
+    changed |= stored_measures.outdated_frames(reader, study, kept)
     if refused := {name: text for name, text in changed.items() if name not in redo}:
         cure = differences.cure_for_frames(list(refused), stored, wanted)
         raise _refusal(reader.location, first_few(list(refused.values()), "; "), cure)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from quakeida.common.arrays import Floats
+from quakeida.common.errors import InputError
 from quakeida.common.layout import AVERAGED_PERIODS
 from quakeida.common.units import GRAVITY
 from quakeida.records.record import Record
@@ -13,6 +14,7 @@ from quakeida.records.spectra import spectrum
 
 _AVERAGED = np.array(AVERAGED_PERIODS)
 _WINDOW, _CUT_OFF = 0.7, 0.85  # FIV3's α and β
+_LONGEST_PAD = 4_000_000  # samples
 
 
 def integral(values: Floats, dt: float) -> Floats:
@@ -50,7 +52,12 @@ def filtered_incremental_velocity(record: Record, period: float) -> float:
     V(t) = ∫ a dτ from t to t + α·T, with a through a second-order Butterworth low-pass at β/T.
     FIV3 is the sum of V's three highest peaks or of its three deepest troughs, if larger.
     """
-    ground = np.append(record.acceleration, np.zeros(math.ceil(2 * period / record.dt)))
+    if not (pad := 2 * period / record.dt) <= _LONGEST_PAD:
+        raise InputError(
+            f"{record.name}: a period of {period:g} s is too long to measure at a time step of "
+            f"{record.dt:g} s. Check both."
+        )
+    ground = np.append(record.acceleration, np.zeros(math.ceil(pad)))
     if (cut_off := 2 * record.dt * _CUT_OFF / period) < 1:
         ground = _low_pass(ground, cut_off)
     velocity, samples = integral(GRAVITY * ground, record.dt), np.arange(ground.size)

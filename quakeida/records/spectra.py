@@ -16,8 +16,13 @@ _POINTS_PER_PERIOD = 10
 _MOST_SUBSTEPS = 200  # shorter periods follow the ground
 
 
-def spectrum(record: Record, periods: Sequence[float] | Floats, damping: float = 0.05) -> Floats:
-    """Pseudo-acceleration ω²·max|u| in g.
+def spectrum(
+    record: Record,
+    periods: Sequence[float] | Floats,
+    damping: float = 0.05,
+    free_vibration: bool = True,
+) -> Floats:
+    """Pseudo-acceleration ω²·max|u| in g, during the record and after it.
 
     As in PEER's spectra, the peak is sought at ten points per period or more.
     """
@@ -26,8 +31,17 @@ def spectrum(record: Record, periods: Sequence[float] | Floats, damping: float =
     values = np.full(at.size, record.pga)
     if flexible.any():
         steps = _steps(record.dt, tuple(at[flexible]), damping)
-        values[flexible] = _compiled()(record.acceleration, *steps)
+        peaks, u, v = _compiled()(record.acceleration, *steps)
+        values[flexible] = np.maximum(peaks, _free_peak(u, v, damping)) if free_vibration else peaks
     return values
+
+
+def _free_peak(u: Floats, v: Floats, damping: float) -> Floats:
+    """|ω²u| where a free vibration from (ω²u, ωu̇) first comes to rest. Later peaks decay."""
+    damped = np.sqrt(1 - damping**2)
+    phase = np.arctan2(damped * v, u + damping * v) % np.pi
+    swing = u * np.cos(phase) + (v + damping * u) / damped * np.sin(phase)
+    return np.exp(-damping / damped * phase) * np.abs(swing)
 
 
 def displacements(accelerations: Floats, periods: Sequence[float]) -> Floats:
@@ -48,7 +62,8 @@ def _steps(dt: float, periods: tuple[float, ...], damping: float) -> tuple[Integ
 
 
 def _peaks(ground: Floats, substeps: Integers, steps: Floats) -> Floats:
-    peaks = np.zeros(substeps.size)
+    """Its rows are each period's peak, and the ω²u and ωu̇ that it ends with."""
+    found = np.zeros((3, substeps.size))
     for period in range(substeps.size):
         (uu, uv, ug, uc), (vu, vv, vg, vc) = steps[period, 0], steps[period, 1]
         u = v = peak = 0.0
@@ -62,8 +77,8 @@ def _peaks(ground: Floats, substeps: Integers, steps: Floats) -> Floats:
                     (vg * now + vc * change) + (vu * u + vv * v),
                 )
                 now, peak = now + change, max(peak, abs(u))
-        peaks[period] = peak
-    return peaks
+        found[0, period], found[1, period], found[2, period] = peak, u, v
+    return found
 
 
 @functools.cache

@@ -14,6 +14,7 @@ from quakeida.common import layout
 from quakeida.common.errors import FitError, InputError, suggest, warn
 from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
+from quakeida.common.periods import check_measure_period
 from quakeida.results import cautions, histories, limit_states, p695, rescaling
 from quakeida.results.curves import IdaCurves
 from quakeida.results.display import as_html
@@ -258,6 +259,7 @@ class Results:
         if not (period := period or self._frame_attributes(frame)["design_period"]):
             period = self._frame_attributes(frame)["periods"][0]
             warn(f"{frame} has no design.period, so T1 = {period:.3g} s stands for it.")
+        check_measure_period(period, "P695's period")
         period = max(period, p695.SHORTEST_PERIOD)
         suite = self._attributes["campaign"]["records"].get("suite", "")
         if not suite or len(self.records) < 28:

@@ -43,6 +43,26 @@ def test_a_step_has_the_same_spectrum_at_every_period():
     )
 
 
+@pytest.mark.parametrize("period", [1.5, 5, 1000])
+def test_a_short_pulse_peaks_in_free_vibration(period):
+    """The undamped shock spectrum of a half sine of 1 s, whose peak comes late if T > 2 s."""
+    pulse = Record("", 0.001, 0.3 * np.sin(np.linspace(0, math.pi, 1001)))
+    ratio = period / 2
+    free = 2 * ratio * abs(math.cos(math.pi / period) / (ratio**2 - 1))
+    forced = math.sin(2 * math.pi * ratio / (1 + ratio)) / (1 - ratio) if ratio < 1 else 0
+    assert spectrum(pulse, [period], 0)[0] == pytest.approx(0.3 * max(free, forced), rel=1e-4)
+
+
+@pytest.mark.parametrize("damping", [0.02, 0.05, 0.7])
+@pytest.mark.parametrize("seed", range(4))
+def test_free_vibration_is_as_if_zeros_followed(seed, damping):
+    record, period = noise(seed, 1), 8.0
+    ground, omega = np.pad(record.acceleration, (0, 1600)), 2 * math.pi / period
+    system = ([omega**2], [1, 2 * damping * omega, omega**2])
+    response = signal.lsim(system, ground, record.dt * np.arange(ground.size))[1]
+    assert spectrum(record, [period], damping)[0] == pytest.approx(abs(response).max(), rel=1e-4)
+
+
 def test_p695s_median_spectrum_and_the_stiff_end():
     entries = suite_entries("p695-far-field")
     spectra = [e.normalisation * spectrum(e.record, [0.25, 0.5, 1, 2, 3]) for e in entries]
