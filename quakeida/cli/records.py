@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, warn
+from quakeida.common.periods import check_measure_period
 from quakeida.common.text import to_number
 
 if TYPE_CHECKING:
@@ -20,6 +21,7 @@ _HEADINGS = {
     "cav": "CAV [m/s]",
     "significant_duration": "D5-95 [s]",
 }
+_AT_A_PERIOD = {"avgsa": "AvgSa [g]", "fiv3": "FIV3 [m/s]"}
 
 
 def records(
@@ -42,8 +44,11 @@ def records(
 ) -> None:
     """Show what record files hold."""
     from quakeida.records.code_spectra import code_spectrum
+    from quakeida.records.offsets import warn_of_offsets
 
     at, corners = _numbers(periods, "--periods", "0.2,1,2"), _numbers(band, "--filter", "0.1,25")
+    for wanted in filter(None, at):  # Sa at 0 s is the PGA
+        check_measure_period(wanted, "--periods")
     if len(corners) not in (0, 2):
         raise InputError(f"--filter {band}: give two corners in hertz, as 0.1,25.")
     if not 0 <= damping < 1:
@@ -52,17 +57,20 @@ def records(
         raise InputError(f"--period {period:g}: give one from 0.01 to 100 s.")
     design = code_spectrum(code) if code else None
     found = _read(files, dt, unit, baseline, (corners[0], corners[1]) if corners else None)
-    entries = [_describe(*one, at, period, damping) for one in found]
+    entries = [_describe(record, at, period, damping) | facts for record, facts in found]
+    warn_of_offsets(
+        (record for record, _ in found),
+        lambda record: _labelled(_describe(record, at, period, damping), at),
+    )
     if plot is not None or design:
         from quakeida.records.plots import draw
 
-        shown = [record for record, is_vertical in found if not is_vertical] or [
-            r for r, _ in found
-        ]
+        horizontals = [record for record, facts in found if not facts["vertical"]]
+        shown = horizontals or [record for record, _ in found]
         save_picture(draw(shown, damping, design), plot or "", "records", force)
     if as_json:
         return print_json(entries)
-    headings = _HEADINGS | ({"avgsa": "AvgSa [g]", "fiv3": "FIV3 [m/s]"} if period else {})
+    headings = _HEADINGS | (_AT_A_PERIOD if period else {})
     print_table(
         ("name", "dt [s]", "samples", *headings.values(), *(f"Sa({t:g} s) [g]" for t in at)),
         (
@@ -85,12 +93,19 @@ def _read(
     unit: str | None,
     baseline: bool,
     band: tuple[float, float] | None,
-) -> list[tuple["Record", bool]]:
+) -> list[tuple["Record", dict[str, Any]]]:
+    """Each with what is known of it beside its measures."""
+    from quakeida.records import processings, readings
     from quakeida.records.entries import correct
     from quakeida.records.files import read_components
     from quakeida.records.suites import SUITES, load_suite
 
-    found = [(record, False) for name in names if name in SUITES for record in load_suite(name)]
+    found = [
+        (record, _facts(False, name, "suite", "g", ()))
+        for name in names
+        if name in SUITES
+        for record in load_suite(name)
+    ]
     paths = [
         Path(match)
         for name in names
@@ -98,20 +113,39 @@ def _read(
         # Windows shells leave patterns to the program.
         for match in (not Path(name).exists() and sorted(glob.glob(name))) or [name]  # noqa: PTH207
     ]
-    components = correct(read_components(list(dict.fromkeys(paths)), dt, unit), baseline, band)
-    found += [(one.record, bool(one.upwards)) for one in components]
+    components = read_components(list(dict.fromkeys(paths)), dt, unit)
+    readings.report(components)
+    if earlier := processings.superseded(components):
+        warn(f"{processings.in_words(components, earlier)}. A campaign runs only the later one.")
+    for one in correct(components, baseline, band):
+        read = (one.reading.format, one.reading.unit, one.reading.taken)
+        found.append((one.record, _facts(bool(one.upwards), str(one.path), *read)))
     if not found:
         raise InputError(f"{names[0]}: this describes a station, and holds no record.")
     return found
 
 
+def _facts(
+    is_vertical: bool, file: str, form: str, unit: str, taken: tuple[str, ...]
+) -> dict[str, Any]:
+    return {"vertical": is_vertical, "file": file, "format": form, "file_unit": unit, "read": taken}
+
+
+def _labelled(entry: dict[str, Any], periods: list[float]) -> dict[str, float]:
+    """The measures that a record may be scaled by."""
+    headings = {key: _HEADINGS[key] for key in ("pga", "pgv")} | _AT_A_PERIOD
+    found = {heading: entry[key] for key, heading in headings.items() if key in entry}
+    spectrum = zip(periods, entry.get("sa", ()), strict=True)
+    return found | {f"Sa({period:g} s) [g]": sa for period, sa in spectrum}
+
+
 def _describe(
-    record: "Record", is_vertical: bool, periods: list[float], period: float | None, damping: float
+    record: "Record", periods: list[float], period: float | None, damping: float
 ) -> dict[str, Any]:
     from quakeida.records import measures, spectra
 
     entry: dict[str, Any] = {"name": record.name, "dt": record.dt, "npts": record.npts}
-    entry |= measures.of_the_ground(record) | {"vertical": is_vertical}
+    entry |= measures.of_the_ground(record)
     if period:
         entry["avgsa"] = measures.average_spectral_acceleration(record, period, damping)
         entry["fiv3"] = measures.filtered_incremental_velocity(record, period)
@@ -125,7 +159,7 @@ def _numbers(text: str, option: str, example: str) -> list[float]:
     numbers = []
     for word in filter(None, map(str.strip, text.split(","))):
         number = to_number(word)
-        if number is None or not 0 <= number <= 1e4:
+        if number is None or number < 0:
             raise InputError(f"{option}: '{word}' will not do. Write, for example, {example}.")
         numbers.append(number)
     return numbers

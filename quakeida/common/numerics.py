@@ -1,4 +1,7 @@
-"""Revisions of the numerics. A fix that changes the results of any run adds one here."""
+"""Revisions of the numerics. A fix that changes the results of any run adds one here.
+
+A fix to a record's measure does not: pipeline/stored_measures.py finds the few runs that it moves.
+"""
 
 from quakeida.common.errors import first_few, redo_options
 

@@ -1,16 +1,17 @@
 """The records that a campaign names, from its suite, files and table."""
 
 import glob
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import replace
 from pathlib import Path
 
 from quakeida.common import layout
-from quakeida.common.errors import InputError, suggest
+from quakeida.common.errors import InputError, first_few, say_read, suggest, warn
 from quakeida.common.sheets import cell_number
 from quakeida.common.text import named_path
 from quakeida.pipeline.campaign import CampaignFile, Records
-from quakeida.records import entries
+from quakeida.records import entries, processings, readings
+from quakeida.records.component import Component
 from quakeida.records.entries import Entry
 from quakeida.records.files import read_components
 from quakeida.records.suites import suite_entries
@@ -51,7 +52,9 @@ def load_entries(campaign: CampaignFile, folder: Path, source: str) -> dict[str,
         by_name = {name: entry for name, entry in by_name.items() if name in chosen}
     if wanted.vertical and (flat := [n for n, e in by_name.items() if e.record.vertical is None]):
         raise InputError(f"{source}: records.vertical: {flat[0]} has none. Name it in its row.")
-    return _with_levels(by_name, campaign, source)
+    by_name = _with_levels(by_name, campaign, source)
+    _warn_of_copies(by_name, source)
+    return by_name
 
 
 def record_labels(by_name: dict[str, Entry]) -> dict[str, dict[str, str | float]]:
@@ -89,7 +92,12 @@ def _from_files(wanted: Records, folder: Path, source: str) -> list[Entry]:
                 f"{source}: records.files: no file matches '{pattern}' in {folder.absolute()}."
             )
         paths += found
-    components = read_components(list(dict.fromkeys(paths)), wanted.dt, wanted.unit)
+    words = wanted.names or ()
+    components = read_components(list(dict.fromkeys(paths)), wanted.dt, wanted.unit, words)
+    readings.report(components)
+    components = _in_last_processing(components, words)
+    if wanted.components != "all":
+        components = _with_verticals_told(components, wanted)
     components = entries.correct(components, wanted.baseline, wanted.filter)
     taken = entries.from_components(components, wanted.components == "all", wanted.vertical)
     if not taken:
@@ -100,6 +108,57 @@ def _from_files(wanted: Records, folder: Path, source: str) -> list[Entry]:
     return taken
 
 
+def _in_last_processing(components: list[Component], names: tuple[str, ...]) -> list[Component]:
+    earlier = processings.superseded(components, names)
+    if earlier:
+        warn(
+            f"{processings.in_words(components, earlier)}. Each channel is run once, in the later "
+            "processing."
+        )
+    return [one for position, one in enumerate(components) if position not in earlier]
+
+
+def _with_verticals_told(components: list[Component], wanted: Records) -> list[Component]:
+    """A file's name is only a hint, so it gives way if the campaign plainly wants that file."""
+    told, left, doubted, kept = [], [], [], []
+    are_all_hints = all(one.reading.is_vertical_by_name for one in components)
+    for one in components:
+        name = one.record.name
+        if one.reading.is_vertical_by_name and (are_all_hints or name in (wanted.names or ())):
+            one = replace(one, upwards=0)
+            kept.append(name)
+        elif one.reading.is_vertical_by_name:
+            doubted.append(name)
+        elif one.upwards and not wanted.vertical:
+            left.append(name)
+        told.append(one)
+    if left:
+        say_read(f"{first_few(left)}: vertical, and left out")
+    if doubted:
+        warn(
+            f"{first_few(doubted)}: left out, as vertical by the file's name. If it is horizontal, "
+            'list it in a record table, or set components = "all" under [records].'
+        )
+    if kept:
+        warn(
+            f"{first_few(kept)}: vertical by the file's name, and used as horizontal. If you mean "
+            'that, set components = "all" under [records].'
+        )
+    return told
+
+
+def _warn_of_copies(by_name: dict[str, Entry], source: str) -> None:
+    """With another factor, or in other stripes, a copy is meant."""
+    alike = defaultdict(list)
+    for name, entry in by_name.items():
+        alike[entry.record.checksum(), entry.factor, frozenset(entry.levels)].append(name)
+    if copies := [first_few(names, " = ") for names in alike.values() if len(names) > 1]:
+        warn(
+            f"{source}: records: some have the very same samples, so that one motion counts more "
+            f"than once: {first_few(copies, '; ')}. Keep one of each."
+        )
+
+
 def _any_case_extension(pattern: str) -> str:
     stem, point, extension = pattern.rpartition(".")
     if not (point and extension.isalnum()):
@@ -108,12 +167,11 @@ def _any_case_extension(pattern: str) -> str:
 
 
 def _chosen(words: tuple[str, ...], by_name: dict[str, Entry], place: str) -> set[str]:
-    """A word is a whole name, or whole parts of some: RSN953, or MUL009."""
     chosen = set()
     for word in words:
         if word in by_name:
             chosen.add(word)
-        elif parts := [name for name in by_name if f"_{word}_".lower() in f"_{name}_".lower()]:
+        elif parts := [name for name in by_name if processings.is_named(word, name)]:
             chosen.update(parts)
         else:
             raise InputError(f"{place}: there is no record '{word}'. {suggest(word, by_name)}")

@@ -10,12 +10,15 @@ import numpy as np
 from quakeida.common import layout
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest, warn
+from quakeida.common.periods import check_measure_period
 from quakeida.pipeline import frame_facts, limits, record_set
 from quakeida.pipeline.campaign import Analysis, CampaignFile, Intensity
 from quakeida.pipeline.opening import Say, check_engine, open_frame, say_nothing
 from quakeida.pipeline.summary import SHORTEST_TAIL
 from quakeida.records import measures
 from quakeida.records.entries import Entry, normalisations
+from quakeida.records.offsets import warn_of_offsets
+from quakeida.records.record import Record
 from quakeida.records.spectra import spectrum
 from quakeida.structures import gauges
 from quakeida.structures.frames import Frame, check_period
@@ -103,6 +106,8 @@ def prepare(
     """`stored` is what the campaign's store says of its frames, by name."""
     engine = engine or campaign.analysis.engine
     check_engine(engine)
+    if campaign.intensity.period:
+        check_measure_period(campaign.intensity.period, f"{source}: intensity.period")
     entries = record_set.load_entries(campaign, folder, source)
     vertical = any(entry.record.vertical is not None for entry in entries.values())
     frames = [
@@ -114,6 +119,7 @@ def prepare(
     subjects = {frame.name: subject_of(frame, campaign.analysis, engine) for frame in frames}
     _check_members(campaign.analysis.members, subjects, source)
     for name, subject in subjects.items():
+        check_measure_period(subject.periods[0], f"{subject.frame.source}: T1")
         facts = frame_facts.facts_of(subject.frame, subject.model, subject.periods, subject.engine)
         say(frame_facts.in_words(name, facts))
         for entry in entries.values():
@@ -122,6 +128,7 @@ def prepare(
                 _check_pair(entry, subject.frame.source)
     periods = [campaign.intensity.period or subject.periods[0] for subject in subjects.values()]
     measured = _measure(list(entries.values()), periods, campaign.intensity.damping)
+    _warn_of_offsets(campaign.intensity, list(entries.values()), max(periods))
     levels = _levels_as_recorded(campaign.intensity, list(entries.values()), measured)
     unscaled = {
         (frame, record): level
@@ -186,6 +193,19 @@ def _measure(entries: list[Entry], periods: list[float], damping: float) -> dict
     for name in at[periods[0]][0]:
         found[name] = np.array([[one[name] for one in at[period]] for period in periods])
     return found
+
+
+def _warn_of_offsets(intensity: Intensity, entries: list[Entry], period: float) -> None:
+    """In the campaign's measure at its longest period, and in the PGV that normalises a set."""
+
+    def chosen(record: Record) -> dict[str, float]:
+        found = measures.of_the_ground(record)
+        if intensity.measure in layout.WITH_A_PERIOD:
+            found |= measures.at_period(record, period, intensity.damping)
+        names = [intensity.measure] + ["pgv"] * (intensity.scaling == "set")
+        return {name: found[name] for name in names if name in found}
+
+    warn_of_offsets((entry.record for entry in entries), chosen)
 
 
 def _levels_as_recorded(

@@ -7,7 +7,7 @@ import numpy as np
 
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Status
-from quakeida.records.record import Record
+from quakeida.records.record import Record, quiet_record
 from quakeida.structures.model import FibreBeam, Model
 from quakeida.structures.script import Call, Script
 from quakeida.workers.batch import Settings, Shaking
@@ -50,7 +50,7 @@ def _motion(model: Model, script: Script) -> Record:
     cycles = int(np.clip(steps // _FEWEST_IN_A_CYCLE, *_CYCLES))
     phase = np.linspace(0, cycles, steps + 1)
     waves = np.sin(2 * np.pi * phase) + 0.5 * np.sin(2 * np.pi * 2.7 * phase)
-    return Record("trial", script.periods[0] * cycles / steps, (phase / cycles) ** 3 * waves)
+    return quiet_record("trial", script.periods[0] * cycles / steps, (phase / cycles) ** 3 * waves)
 
 
 def _in_a_run(native: NativeEngine, script: Script, say: Callable[[str], None]) -> str:

@@ -1,13 +1,12 @@
 """Baseline correction and filtering, for records that come raw."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
 from quakeida.common.errors import InputError
 from quakeida.records.measures import integral
-from quakeida.records.record import Record
+from quakeida.records.record import Record, altered
 
 _POLES = 4
 _TAPERED_SHARE = 0.02
@@ -25,7 +24,7 @@ def _levelled(record: Record) -> Record:
     time = np.linspace(0, 1, record.npts)
     velocity = integral(record.acceleration, time[1])
     offset, slope = np.linalg.lstsq(np.column_stack([time, time**2 / 2]), velocity)[0]
-    return replace(record, acceleration=record.acceleration - offset - slope * time)
+    return altered(record, acceleration=record.acceleration - offset - slope * time)
 
 
 def _filtered(record: Record, low: float, high: float) -> Record:
@@ -43,4 +42,4 @@ def _filtered(record: Record, low: float, high: float) -> Record:
     pad = math.ceil(0.75 * _POLES / low / record.dt)
     tapered = record.acceleration * signal.windows.tukey(record.npts, 2 * _TAPERED_SHARE)
     values = signal.sosfiltfilt(sections, np.pad(tapered, pad), padtype=None)
-    return replace(record, acceleration=values[pad:-pad])
+    return altered(record, acceleration=values[pad:-pad])

@@ -8,9 +8,10 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, first_few, warn
+from quakeida.records import plausibility
+from quakeida.records.component import Component
 from quakeida.records.correction import corrected
-from quakeida.records.files import Component
-from quakeida.records.record import Record
+from quakeida.records.record import Record, altered
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,18 @@ def correct(
             "correct them, set baseline = true and filter = [0.1, 25] under [records], or use "
             "--baseline and --filter."
         )
+    if one_sided := list(dict.fromkeys(one.path.name for one in components if _is_one_sided(one))):
+        warn(
+            f"{first_few(one_sided)}: it never changes sign, which a ground motion does. Unless it "
+            "is a load that you mean, leave it out, or take off its offset with baseline = true "
+            "under [records], or --baseline."
+        )
     return list(components)
+
+
+def _is_one_sided(component: Component) -> bool:
+    values = component.record.acceleration
+    return plausibility.keeps_its_sign(values) and not plausibility.is_pulse(values)
 
 
 def with_vertical(horizontal: Record, vertical: Component) -> Record:
@@ -45,7 +57,7 @@ def with_vertical(horizontal: Record, vertical: Component) -> Record:
             f"{vertical.path}: its time step is {vertical.record.dt:g} s, and that of "
             f"{horizontal.name} is {horizontal.dt:g} s. Resample one of them."
         )
-    return replace(horizontal, vertical=(vertical.upwards or 1) * vertical.record.acceleration)
+    return altered(horizontal, vertical=(vertical.upwards or 1) * vertical.record.acceleration)
 
 
 def from_components(components: Sequence[Component], take_all: bool, vertical: bool) -> list[Entry]:

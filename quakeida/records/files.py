@@ -1,111 +1,121 @@
-"""Record files, read into named components."""
+"""Record files and archives, read into named components."""
 
-import math
-import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from quakeida.common.acceleration_units import require_unit
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, first_few
 from quakeida.common.text import read_bytes
+from quakeida.records import processings
+from quakeida.records.archive_contents import Contents
+from quakeida.records.component import Component, uncompressed
 from quakeida.records.formats import archives, detect, seismic
-from quakeida.records.formats.trace import NotAcceleration, Trace
-from quakeida.records.record import Record
+from quakeida.records.formats.trace import NotAcceleration
+from quakeida.records.traces import NoMotion, components_of
 
-_LARGEST_PEAK = 5.0
-_STEPS = (1e-5, 0.5)
-
-
-@dataclass(frozen=True)
-class Component:
-    record: Record
-    path: Path  # through the archive, if it came in one
-    label: str  # what the file calls it
-    upwards: int  # 1 or −1 for a vertical
-    station: tuple[Path, str]  # the same for the components of one recording
-    uncorrected: bool
+_NOTE = "a note, or in no record format"
+_MOST_REASONS = 3
 
 
 def read_components(
-    paths: Sequence[Path], dt: float | None = None, unit: str | None = None
+    paths: Sequence[Path],
+    dt: float | None = None,
+    unit: str | None = None,
+    names: Sequence[str] = (),
 ) -> list[Component]:
-    """`dt` and `unit` serve the files that lack them. All bad files are reported at once."""
+    """`dt` and `unit` serve the files that lack them. All bad files are reported at once.
+
+    It says nothing else: give what it finds to `readings.report`. An archive gives a channel's last
+    processing, unless a word of `names` picks another.
+    """
     unit_in_g = None if unit is None else require_unit(unit)
-    found, mistakes = list[Component](), list[str]()
-    for path in paths:
-        try:
-            found += _of_file(path, dt, unit_in_g, mistakes)
-        except InputError as error:
-            mistakes.append(str(error))
-    if mistakes:
+    sources = [_Source(path, dt, unit_in_g) for path in paths]
+    if mistakes := [mistake for source in sources for mistake in source.mistakes]:
         raise InputError("\n".join(mistakes))
-    return named_apart(found)
+    # Names come first, so that a store that has both processings still knows the one that is kept.
+    named = iter(named_apart([one for source in sources for one in source.components]))
+    found = []
+    for source in sources:
+        found += source.finished([next(named) for _ in source.components], names)
+    return found
 
 
-def _of_file(
-    path: Path, dt: float | None, unit_in_g: float | None, mistakes: list[str]
-) -> Iterator[Component]:
-    raw = read_bytes(path)
-    if seismic.is_station_xml(raw):  # a pattern may take it in with its records
-        return
-    is_archive, taken = archives.is_archive(raw), 0
-    try:
-        members = archives.accelerations_in(raw) if is_archive else [("", raw)]
-        for member, content in members:
-            try:
-                traces = detect.read_traces(content, path.parent)
-                yield from _components(path / member, traces, dt, unit_in_g)
-            except InputError as error:
-                if is_archive and isinstance(error, NotAcceleration):
-                    continue
-                mistakes.append(f"{path / member}: {error}")
-            taken += 1
-        if not taken:
-            raise InputError("the archive holds no acceleration file.")
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+class _Source:
+    """A file or an archive that was named, and all that reading it finds."""
 
+    def __init__(self, path: Path, dt: float | None, unit_in_g: float | None) -> None:
+        self.path, self.dt, self.unit_in_g = path, dt, unit_in_g
+        self.components: list[Component] = []
+        self.mistakes: list[str] = []
+        self.cautions: list[str] = []
+        self.left: list[tuple[str, str]] = []
+        try:
+            raw = read_bytes(path)
+        except InputError as error:
+            self.mistakes.append(str(error))
+            return
+        try:
+            if archives.is_packed(raw):
+                self._read_archive(Contents(raw))
+            elif reason := archives.other_kind(raw):
+                raise InputError(reason)
+            elif not seismic.is_station_xml(raw):  # a pattern may take it in with its records
+                self._read(path, raw, path.parent)
+        except InputError as error:
+            self.mistakes.append(f"{path}: {error}")
 
-def _components(
-    path: Path, traces: list[Trace], dt: float | None, unit_in_g: float | None
-) -> Iterator[Component]:
-    if not traces:
-        raise InputError("the file holds no component.")
-    labels = [re.sub(r"[^\w.-]+", "", trace.component) for trace in traces]
-    if len(set(labels)) < len(labels):
-        labels = [f"{number}_{label}".rstrip("_") for number, label in enumerate(labels, 1)]
-    for trace, label in zip(traces, labels, strict=True):
-        # K-NET's components differ only in their extension.
-        is_told_apart = len(traces) > 1 or (label and path.suffix[1:].upper() == label.upper())
-        name = f"{path.stem}_{label}" if is_told_apart else path.stem
-        station = (path.parent, trace.station) if trace.station else (path, "")
-        record = _record(name, trace, dt, unit_in_g)
-        yield Component(record, path, label, trace.upwards, station, trace.uncorrected)
+    def finished(self, named: list[Component], names: Sequence[str]) -> list[Component]:
+        """Its components in their last processing. The first tells of all that was left."""
+        earlier = processings.superseded(named, names)
+        kept = [one for position, one in enumerate(named) if position not in earlier]
+        left = self.left + [(named[n].path.name, "an earlier processing") for n in earlier]
+        for first in kept[:1]:
+            reading = replace(first.reading, left=tuple(left), cautions=tuple(self.cautions))
+            kept[0] = replace(first, reading=reading)
+        return kept
 
+    def _read(self, path: Path, raw: bytes, folder: Path) -> None:
+        traces = detect.read_traces(raw, folder)
+        found, dead = components_of(self.path, path, traces, self.dt, self.unit_in_g)
+        self.components += found
+        if dead:
+            self.cautions.append(
+                f"{path}: left out as dead, with every value the same: channel {first_few(dead)}."
+            )
 
-def _record(name: str, trace: Trace, dt: float | None, unit_in_g: float | None) -> Record:
-    dt = dt if trace.dt is None else trace.dt
-    unit_in_g = trace.unit_in_g or unit_in_g
-    if dt is None or unit_in_g is None:
-        lacks = {"time step": dt, "unit": unit_in_g}
-        raise InputError(
-            f"the file gives no {' and no '.join(k for k in lacks if lacks[k] is None)}. Say "
-            'so under [records] (dt = 0.01, unit = "g"), or with --dt and --unit.'
-        )
-    if not (math.isfinite(dt) and _STEPS[0] <= dt <= _STEPS[1]):
-        raise InputError(f"a time step of {dt:g} s is not that of a record. Give it in seconds.")
-    try:
-        record = Record(name, dt, trace.values * unit_in_g)
-    except InputError as error:
-        raise InputError(str(error).removeprefix(f"{name}: ")) from None
-    if record.pga > _LARGEST_PEAK:
-        raise InputError(
-            f"the peak would be {record.pga:.3g} g, which is likely a mistake in the unit. Check "
-            "whether the values are in cm/s2 or m/s2."
-        )
-    return record
+    def _read_archive(self, contents: Contents) -> None:
+        with contents.station_folder(self.path.parent) as folder:
+            for member in contents.members():
+                self._read_member(contents, member, folder)
+        if self.components or self.mistakes:
+            return
+        if self.left or self.cautions or not contents.has_stations:
+            left = first_few([f"{name} ({kind})" for name, kind in self.left])
+            reasons = [f"It has only {left}."] * bool(left) + self.cautions[:_MOST_REASONS]
+            raise InputError(" ".join(["the archive holds no acceleration file.", *reasons]))
+
+    def _read_member(self, contents: Contents, member: archives.Member, folder: Path) -> None:
+        name, path = member.path.name, self.path / member.path
+        try:
+            if reason := archives.other_kind(member.content):
+                raise NoMotion(reason)
+            if contents.is_aside(member):
+                self.left.append((name, _NOTE))
+            else:
+                self._read(path, member.content, folder)
+        except InputError as error:
+            if not name:  # a single compressed file
+                raise
+            if isinstance(error, NoMotion):
+                self.cautions.append(f"{path} is left out: {error}")
+            elif isinstance(error, NotAcceleration):
+                self.left.append((name, "not acceleration"))
+            elif contents.may_be_left(member):
+                self.left.append((name, _NOTE))
+            else:
+                self.mistakes.append(f"{path}: {error}")
 
 
 def named_apart(components: list[Component]) -> list[Component]:
@@ -118,11 +128,11 @@ def named_apart(components: list[Component]) -> list[Component]:
         if len(positions) == 1:
             continue
         paths = [components[position].path.absolute() for position in positions]
+        labels = [name.removeprefix(uncompressed(path).stem) for path in paths]
         for depth in range(1, max(len(path.parts) for path in paths) + 1):
-            names = ["/".join(p.parts[-depth:]) + name.removeprefix(p.stem) for p in paths]
+            names = ["/".join(p.parts[-depth:]) + end for p, end in zip(paths, labels, strict=True)]
             if Counter(names).most_common(1)[0][1] == 1:
                 break
         for position, longer in zip(positions, names, strict=True):
-            component = components[position]
-            renamed[position] = replace(component, record=replace(component.record, name=longer))
+            renamed[position] = components[position].renamed(longer)
     return renamed

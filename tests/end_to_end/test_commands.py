@@ -84,7 +84,7 @@ def test_bad_input_gets_one_message_and_writes_nothing(command, campaign, old, n
     campaign.write_text(CAMPAIGN.replace(old, new))
     error = command.refused("run", campaign)
     assert re.search(message, error)
-    assert error.count("\n") == 1
+    assert sum(not line.startswith("Read ") for line in error.splitlines()) == 1
     assert not campaign.with_name("results.zarr").exists()
 
 

@@ -2,11 +2,13 @@ import formats
 import numpy as np
 import pytest
 import xarray as xr
-from campaigns import RECORDS, levels
+from campaigns import OSCILLATOR, RECORDS, files, levels
 from helpers import at2_text
+from stores import RELEASED
 
-from quakeida import InputError, QuakeidaWarning
-from quakeida.records import measures
+import quakeida
+from quakeida import InputError, QuakeidaWarning, Record
+from quakeida.records import measures, spectra
 
 TABLE = """Records for the study
 File;Name;dt;Unit;Factor;Pair;Soil type;PGA
@@ -127,3 +129,53 @@ def test_the_records_command_draws(command, tmp_path):
     )
     assert entries[0]["sd"][0] == pytest.approx(entries[0]["sa"][0] * 9.80665 / (2 * np.pi) ** 2)
     assert "Eurocode 8" in picture.read_text()
+
+
+def test_runs_scaled_without_the_free_vibration_are_not_mixed_with_new_ones(run, monkeypatch):
+    pulse = Record("pulse", 0.01, 0.3 * np.sin(np.linspace(0, np.pi, 11)))
+    keys = {"records": [pulse, RECORDS[0]], "analysis": {"pushover": False}}
+    with monkeypatch.context() as patch:
+        patch.setattr(spectra, "_free_peak", lambda u, *_: 0 * u)  # as in the first release
+        store = run(intensity=levels(0.1), **keys).store
+    before = files(store)
+    with pytest.raises(InputError, match=r"free vibration after pulse, .*--redo oscillator"):
+        run(intensity=levels(0.1, 0.2), **keys)
+    assert files(store) == before
+    assert len(run(records=RECORDS[:1], intensity=levels(0.1, 0.2)).to_dataframe()) == 2
+    runs = run(intensity=levels(0.1, 0.2), redo=OSCILLATOR, **keys).runs.load()
+    assert (runs.scale * runs.sa).values == pytest.approx(runs.im.values)
+
+
+@pytest.mark.parametrize("period", [1e9, 1e-9])
+def test_an_impossible_period_is_refused(run, command, tmp_path, period):
+    for option in ("--periods", "--period"):
+        assert option in command.refused("records", "p695-far-field", option, period)
+    with pytest.raises(InputError, match=r"intensity\.period"):
+        run(intensity={"period": period})
+    (tmp_path / "slow.toml").write_text(f'type = "oscillator"\nperiod = {period}')
+    with pytest.raises(InputError, match=r"slow\.toml: .*period"):
+        run([tmp_path / "slow.toml"])
+    results = quakeida.open_results(RELEASED / "hunt.zarr")
+    with pytest.raises(InputError, match="outside the stored spectra"):
+        results.with_measure("sa", period)
+    with pytest.raises(InputError, match="not the period of a structure"):
+        results.p695("portal", period=period)
+
+
+def test_an_offset_is_warned_of_where_it_distorts_the_campaigns_measure(run, tmp_path):
+    shifted = Record("shifted", 0.01, 0.4 * np.sin(np.arange(600) / 10) * np.hanning(600) + 0.01)
+    keys = {"records": [shifted], "analysis": {"pushover": False}}
+    run(intensity=levels(0.1, measure="pga"), **keys)
+    with pytest.warns(QuakeidaWarning, match=r"offset distorts the measures of shifted \(pgv"):
+        run(intensity=levels(0.1, measure="pgv"), store=tmp_path / "v.zarr", **keys)
+
+
+@pytest.mark.slow
+def test_a_slight_rise_from_the_free_vibration_is_only_warned_of(run, monkeypatch):
+    pulse = Record("pulse", 0.01, np.full(47, 0.3))  # it ends just before the oscillator peaks
+    keys = {"records": [pulse], "analysis": {"pushover": False}}
+    with monkeypatch.context() as patch:
+        patch.setattr(spectra, "_free_peak", lambda u, *_: 0 * u)
+        run(intensity=levels(0.1) | {"period": 0.95}, **keys)
+    with pytest.warns(QuakeidaWarning, match="up to 1 % lower"):
+        assert len(run(intensity=levels(0.1, 0.2) | {"period": 0.95}, **keys).to_dataframe()) == 2

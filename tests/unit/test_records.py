@@ -1,11 +1,14 @@
 import csv
+import pickle
 
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import SHARED, at2_text, needs_shared, noise, read_records
 
-from quakeida import InputError
+from quakeida import InputError, QuakeidaWarning, Record
 from quakeida.records.measures import spectral_acceleration
+from quakeida.records.record import altered
 from quakeida.records.suites import load_suite
 
 RECORD = noise(0, seconds=0.5)
@@ -94,3 +97,60 @@ def test_spectra_match_peers():
     records = dict(zip(names, read_records([SHARED / "spectra" / n for n in names]), strict=True))
     found = [spectral_acceleration(records[row["file"]], float(row["period"])) for row in rows]
     assert found == pytest.approx([float(row["psa_g"]) for row in rows], rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        ((0.01, 981 * RECORD.acceleration), "mistake in the unit"),
+        ((0.01, RECORD.acceleration, 981 * RECORD.acceleration), r"\(vertical\): its peak"),
+        ((100, RECORD.acceleration), "100 s is not that of a record"),
+        ((1e-7, RECORD.acceleration), "is not that of a record"),
+        ((0.01, TIMES), "as times do"),
+        ((0.01, 1 + RECORD.acceleration), "never changes sign"),
+        ((0.01, [0.005, 0.01, 0.02, 0.005]), "never changes sign"),
+        ((0.02, pd.Series(RECORD.acceleration, TIMES)), "index goes in steps of 0.01"),
+        ((0.02, pd.Series(RECORD.acceleration, pd.to_timedelta(TIMES, "s"))), "steps of 0.01"),
+    ],
+)
+def test_an_unlikely_record_made_in_python_is_warned_of_once(arguments, reason):
+    with pytest.warns(QuakeidaWarning, match=reason) as caught:
+        record = Record("mine", *arguments)
+    assert len(caught) == 1
+    assert pickle.loads(pickle.dumps(record)).checksum() == record.checksum()
+    assert altered(record, name="other").checksum() == record.checksum()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "reason"),
+    [
+        (("0.01", [0.1, -0.1]), "time step must be one number"),
+        ((TIMES, RECORD.acceleration), "time step must be one number"),
+        ((0.01, [0.1, -0.1j]), "complex"),
+        ((0.01, [True, False]), "bool"),
+        ((0.01, ["acc", "0.1"]), "real numbers"),
+        ((0.01, "motion.txt"), "real numbers"),
+        ((0.01, iter([0.1, -0.1])), "real numbers"),
+        ((0.01, np.ones((9, 2))), r"shape \(9, 2\)"),
+        ((0.01, np.ma.masked_equal([0.1, -1, 0.2], -1)), "sample 2"),
+        ((0.01, pd.Series([0.1, None, -0.2])), "sample 2"),
+    ],
+)
+def test_what_cannot_be_a_record_is_refused_in_python(arguments, reason):
+    with pytest.raises(InputError, match=f"mine: .*{reason}"):
+        Record("mine", *arguments)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        pd.Series([0.1, -0.2, 0.05], [7, 8, 9]),
+        ["0.1", "-0.2", "0.05"],
+        np.fft.ifft(np.fft.fft([0.1, -0.2, 0.05])),
+        [0.2, 0.2, 0.2],
+        [0, 0.2, 0.2],
+        [0.2, 0.1, 0],
+    ],
+)
+def test_motions_and_loads_made_in_python_get_no_warning(values):
+    assert Record("mine", 0.01, values).pga == pytest.approx(0.2)

@@ -54,8 +54,8 @@ def test_dampers_add_their_damping_in_free_vibration(exponent, tolerance):
     dampers = DAMPERS | {"exponent": exponent, "roof_drift": 0.01, "brace_stiffness": 1e10}
     elastic = {"hinges": "elastic"}
     model = model_of(**portal(columns=elastic, beams=elastic, damping=NO_DAMPING, dampers=dampers))
-    kick = Record("", 0.002, np.array([0.0, 300.0, 0.0]))
-    drift = np.abs(shake(model, kick, 1.0, 0.002, 4.0, collapse_drift=1.0).drift[:, 0])
+    kick = Record("", 0.002, np.array([0.0, 3.0, 0.0]))
+    drift = np.abs(shake(model, kick, 100.0, 0.002, 4.0, collapse_drift=1.0).drift[:, 0])
     peaks = drift[find_peaks(drift, height=1e-3)[0]]
     decrements, amplitudes = np.log(peaks[:-1] / peaks[1:]), np.sqrt(peaks[:-1] * peaks[1:])
     assert amplitudes.min() < 0.01 < amplitudes.max()

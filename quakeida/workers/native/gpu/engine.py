@@ -9,7 +9,7 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import QuakeidaError
-from quakeida.records.record import Record
+from quakeida.records.record import quiet_record
 from quakeida.structures.model import Model
 from quakeida.workers.batch import Response, Settings, Shaking
 from quakeida.workers.native import runs
@@ -55,7 +55,7 @@ class GpuEngine:
         """The strongest moment of a record, on both devices."""
         record = shaking.record
         peak = max(int(np.abs(record.acceleration).argmax()) - _CHECKED_SAMPLES // 2, 0)
-        part = Record("", record.dt, record.acceleration[peak : peak + _CHECKED_SAMPLES])
+        part = quiet_record("", record.dt, record.acceleration[peak : peak + _CHECKED_SAMPLES])
         trial, short = Shaking(part, shaking.scale), replace(settings, free_vibration=0.0)
         ((_, ours),), ((_, theirs),) = (
             self._shake({0: trial}, short, 1),
