@@ -9,6 +9,7 @@ from quakeida.common.errors import first_few, redo_options
 CHANGES = {
     2: "drifts move by up to 3 % in native models with nearly rigid members, and OpenSees gets "
     "past more failed steps under modal damping",
+    3: "braces of UNP channels buckle at up to 13 % less load",
 }
 NUMERICS_REVISION = max(CHANGES)
 
