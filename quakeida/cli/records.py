@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
+from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, ratio, save_picture
 from quakeida.common.errors import InputError, warn
 from quakeida.common.periods import check_measure_period
 from quakeida.common.text import to_number
@@ -31,7 +31,9 @@ def records(
     dt: Annotated[float | None, typer.Option(help="Time step, where a file lacks it.")] = None,
     unit: Annotated[str | None, typer.Option(help="Unit, where a file lacks it.")] = None,
     periods: Annotated[str, typer.Option(metavar="T,T,...", help="Give Sa and Sd at these.")] = "",
-    damping: Annotated[float, typer.Option(help="Damping ratio for the spectra.")] = 0.05,
+    given_damping: Annotated[
+        str, typer.Option("--damping", metavar="RATIO", help="Damping ratio for the spectra.")
+    ] = "0.05",
     period: Annotated[float | None, typer.Option(help="Give AvgSa and FIV3 at this one.")] = None,
     baseline: Annotated[bool, typer.Option("--baseline", help="Correct the baseline.")] = False,
     band: Annotated[str, typer.Option("--filter", metavar="LOW,HIGH", help="Band-pass, Hz.")] = "",
@@ -51,8 +53,9 @@ def records(
         check_measure_period(wanted, "--periods")
     if len(corners) not in (0, 2):
         raise InputError(f"--filter {band}: give two corners in hertz, as 0.1,25.")
+    damping = ratio("--damping", given_damping)
     if not 0 <= damping < 1:
-        raise InputError(f"--damping {damping:g}: give a ratio below 1, such as 0.05.")
+        raise InputError(f"--damping {damping:g}: give a ratio below 1, such as 0.05 or 5%.")
     if period is not None and not 0.01 <= period <= 100:
         raise InputError(f"--period {period:g}: give one from 0.01 to 100 s.")
     design = code_spectrum(code) if code else None
