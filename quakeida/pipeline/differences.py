@@ -31,7 +31,7 @@ def in_common(stored: Attributes, wanted: Attributes) -> tuple[str, str] | None:
             return f"the record '{name}' has changed since it was run", cure
         if len({one["across"] for one in (item, other) if one.get("across")}) > 1:
             return f"the record '{name}' was run with another second component", cure
-        if other["factor"] != item["factor"]:
+        if other["factor"] != item["factor"] and before["measure"] == "scale":
             return f"'{name}' was run with factor = {item['factor']}, not {other['factor']}", cure
     listed = {item["name"] for item in stored["records"] if is_listed(item)}
     if before["scaling"] == "set" and listed != records.keys():
