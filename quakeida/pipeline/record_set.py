@@ -39,8 +39,7 @@ def load_entries(campaign: CampaignFile, folder: Path, source: str) -> dict[str,
     if wanted.files:
         found += _from_files(wanted, folder, source)
     if wanted.table:
-        table = RecordTable(named_path(folder, wanted.table), wanted.dt, wanted.unit)
-        found += table.entries(wanted.baseline, wanted.filter)
+        found += _from_table(campaign, named_path(folder, wanted.table))
     refuse_repeats([entry.record.name for entry in found], f"{source}: records")
     by_name = {entry.record.name: entry for entry in found}
     by_name = {
@@ -74,6 +73,19 @@ def refuse_repeats(names: list[str], place: str) -> None:
     name, count = Counter(names).most_common(1)[0]
     if count > 1:
         raise InputError(f"{place}: {count} are named '{name}'. Remove or rename one.")
+
+
+def _from_table(campaign: CampaignFile, path: Path) -> list[Entry]:
+    wanted, intensity = campaign.records, campaign.intensity
+    table = RecordTable(path, wanted.dt, wanted.unit, wanted.vertical)
+    found = table.entries(wanted.baseline, wanted.filter)
+    are_used = intensity.measure == "scale" and intensity.scaling == "record"
+    if not are_used and any(entry.factor != 1 for entry in found):
+        say_read(
+            f"{path}: its scale factors are not used. They serve only "
+            'measure = "scale" with scaling = "record", under [intensity].'
+        )
+    return found
 
 
 def _from_files(wanted: Records, folder: Path, source: str) -> list[Entry]:

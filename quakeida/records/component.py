@@ -17,6 +17,7 @@ class Reading:
     unit: str
     unit_is_stated: bool
     taken: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
     overruled: tuple[str, ...] = ()  # what was given, and the file says otherwise
     is_vertical_by_name: bool = False
     # Of the rest of its source. Only the source's first component has these.

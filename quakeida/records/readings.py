@@ -20,6 +20,10 @@ def report(components: Sequence[Component]) -> None:
         say_read(f"{_few(list(dict.fromkeys(archives)))}: left out {'; '.join(said)}")
     if cautions := list(dict.fromkeys(text for one in components for text in one.reading.cautions)):
         warn(first_few(cautions, "\n", _MOST_LINES))
+    doubts = _grouped((_name(one), text) for one in components for text in one.reading.doubts)
+    if doubts:
+        said = [f"{_few(names)}: {text}" for text, names in doubts.items()]
+        warn(first_few(said, "\n", _MOST_LINES))
     overruled = _grouped((_name(one), text) for one in components for text in one.reading.overruled)
     if overruled:
         said = [

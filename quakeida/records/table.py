@@ -6,7 +6,7 @@ from pathlib import Path
 from quakeida.common.errors import InputError, warn
 from quakeida.common.sheets import cell_number
 from quakeida.common.text import named_path
-from quakeida.records import entries
+from quakeida.records import entries, readings
 from quakeida.records.entries import Entry
 from quakeida.records.files import Component, named_apart, read_components
 from quakeida.records.table_rows import Row, file_named, read_rows
@@ -22,6 +22,7 @@ class RecordTable:
         self.rows: list[Row] = []  # one for each of `components`
         self.components: list[Component] = []
         self.verticals: dict[int, Component] = {}  # by position among those
+        self._all_read: list[Component] = []
         place, rows = read_rows(path, with_verticals)
         mistakes = []
         for row in rows:
@@ -31,6 +32,7 @@ class RecordTable:
                 mistakes.append(f"{place}: line {row.line}: {error}")
         if mistakes:
             raise InputError("\n".join(mistakes))
+        readings.report(self._all_read)
 
     def entries(self, baseline: bool, band: tuple[float, float] | None) -> list[Entry]:
         count = len(self.components)
@@ -99,7 +101,7 @@ class RecordTable:
         for one in chosen:
             if row.cells["name"]:
                 name = row.cells["name"] if len(chosen) == 1 else f"{row.cells['name']}_{one.label}"
-                one = replace(one, record=replace(one.record, name=name))
+                one = one.renamed(name)
             if row.cells["vertical"]:
                 self.verticals[len(self.rows)] = self._vertical(row)
             self.rows.append(row)
@@ -123,6 +125,7 @@ class RecordTable:
             raise InputError(
                 f"dt is {dt:g}, but {name} says {every[0].record.dt:g}. Leave it blank."
             )
+        self._all_read += every
         count = cell_number(row.cells["npts"])
         if count and every and name == row.cells["file"] and abs(every[0].record.npts - count) > 1:
             warn(

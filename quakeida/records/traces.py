@@ -48,6 +48,7 @@ def components_of(
             unit=_unit_name(trace.unit_in_g or unit_in_g or 1.0),
             unit_is_stated=bool(trace.unit_in_g),
             taken=trace.taken,
+            doubts=trace.doubts,
             overruled=_overruled(trace, dt, unit_in_g),
             is_vertical_by_name=bool(by_name),
         )
@@ -77,8 +78,8 @@ def _refuse_a_list(trace: Trace, dt: float | None) -> None:
         return
     if quantity := plausibility.listed_quantity(trace.values, dt):
         cure = (
-            " To give each record its own time step or factor, list the files in a record table "
-            '(table = "records.csv" under [records], with the columns file, dt and factor).'
+            " To give each record its own time step, list the files in a record table "
+            '(table = "records.csv" under [records], with a name and a time step on each line).'
         )
         raise NoMotion(
             f"it never changes sign, and looks like a list of {quantity}, not a motion. Leave it "
@@ -95,6 +96,7 @@ def _record(name: str, trace: Trace, dt: float | None, unit_in_g: float | None) 
         raise InputError(
             f"the file gives no {' and no '.join(k for k in lacks if lacks[k] is None)}. Say "
             'so under [records] (dt = 0.01, unit = "g"), or with --dt and --unit.'
+            + "".join(f" Note that {doubt}" for doubt in trace.doubts)
         )
     if not plausibility.TIME_STEPS[0] <= dt <= plausibility.TIME_STEPS[1]:
         raise InputError(f"a time step of {dt:g} s is not that of a record. Give it in seconds.")

@@ -6,6 +6,8 @@ from helpers import G, noise, read_records
 from typed_tables import STYLES, answer, pick, respelt, shown, shuffled, write
 
 from quakeida import InputError, QuakeidaWarning
+from quakeida.records import readings
+from quakeida.records.files import read_components
 
 MOTION = noise(3, seconds=0.595, dt=0.005).acceleration  # 120 samples
 TIMES = 0.005 * np.arange(MOTION.size)
@@ -155,5 +157,7 @@ def test_refusals(tmp_path, text, reason):
 )
 def test_what_is_not_used_is_reported(tmp_path, title, warning):
     (tmp_path / "a").write_text(f"{title}\n{in_lines(MOTION, 1)}")
+    (found,) = read_components([tmp_path / "a"], 0.005, "g")
+    assert found.record.dt == 0.005
     with pytest.warns(QuakeidaWarning, match=warning):
-        assert read(tmp_path / "a", 0.005, "g").dt == 0.005
+        readings.report([found])

@@ -10,7 +10,8 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.text import to_number
 from quakeida.records.formats.lines import MOST_SAMPLES, Line, Lines, within_limit
-from quakeida.records.formats.titles import STEPS, USUAL_STEPS, Stated
+from quakeida.records.formats.titles import USUAL_STEPS, Stated
+from quakeida.records.plausibility import TIME_STEPS
 
 Rows = list[list[float]]
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf)|#.*[!?A]|n/?a", re.IGNORECASE)
@@ -71,7 +72,7 @@ def sizes_above(rows: Rows, data: Lines, stated: Stated) -> int:
             continue
         sizes = [(value, data[n].number) for n, row in enumerate(head) for value in row]
         whole = [(int(v), line) for v, line in sizes if v % 1 == 0 and v >= _FEWEST_COUNTED]
-        steps = [(value, line) for value, line in sizes if STEPS[0] <= value <= STEPS[1]]
+        steps = [(value, line) for value, line in sizes if TIME_STEPS[0] <= value <= TIME_STEPS[1]]
         if len(whole) > 1 or len(steps) > 1 or len(whole) + len(steps) < len(sizes):
             continue
         is_the_count = bool(whole) and whole[0][0] in (len(body), sum(map(len, body)))

@@ -8,8 +8,8 @@ from quakeida.common.headings import Heading, in_metres_a_second
 from quakeida.common.text import NUMBER, to_number
 from quakeida.records.formats.lines import Line, Lines
 from quakeida.records.formats.trace import NotAcceleration
+from quakeida.records.plausibility import TIME_STEPS
 
-STEPS = (1e-5, 0.5)  # s
 USUAL_STEPS = (0.001, 0.002, 0.0025, 0.004, 0.005, 0.008, 0.01, 0.02, 0.025, 0.05)
 _MOST_TITLES = 200
 _SIZE = rf"(?P<size>\d+\s*/\s*\d+(?![.\d])|\d+,\d+(?![.\d])|{NUMBER})"
@@ -102,7 +102,7 @@ def _read_steps(line: Line, stated: Stated) -> None:
             (match, size if is_a_step or not size else 1 / (size * 1000 ** (unit == "khz")))
         )
     for match, step in found:
-        if STEPS[0] <= step <= STEPS[1]:
+        if TIME_STEPS[0] <= step <= TIME_STEPS[1]:
             stated.steps.setdefault(float(f"{step:.9g}"), line.number)
         else:
             stated.doubts.append(
