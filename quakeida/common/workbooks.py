@@ -1,6 +1,7 @@
 """The cells of an xlsx workbook, within limits on time and memory."""
 
 import io
+import re
 import warnings
 import zipfile
 from typing import Any
@@ -12,7 +13,8 @@ Rows = list[tuple[int, list[str]]]  # each with its line number
 MOST_ROWS, MOST_CELLS = 500_000, 2_000_000
 _LARGEST_UNPACKED = 150_000_000  # bytes
 _LAST_ROW = 1_048_576  # Excel's
-_TAGS_OF_A_CELL = 5
+_MOST_TAGS, _MOST_OTHER_TAGS = 5 * MOST_CELLS, 500_000
+_NOT_PARSED = re.compile(r"/(charts|media|embeddings|pivotCache)/|calcChain")
 _CHUNK = 1 << 20
 _TOO_LARGE = (
     f"the workbook is over the limit of {MOST_ROWS:,} rows, {MOST_CELLS:,} cells and "
@@ -47,15 +49,20 @@ def _check_size(archive: zipfile.ZipFile) -> None:
     """Counting tags is some hundred times as quick as parsing them."""
     if sum(item.file_size for item in archive.infolist()) > _LARGEST_UNPACKED:
         raise InputError(_TOO_LARGE)
-    rows = tags = 0
+    rows = tags = other_tags = 0
     for item in archive.infolist():
         if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise InputError("the workbook is not packed as xlsx files are. Save it again.")
+        if _NOT_PARSED.search(item.filename):
+            continue
         with archive.open(item) as part:
             while chunk := part.read(_CHUNK):
-                rows += chunk.count(b"row>")
-                tags += chunk.count(b"<")
-                if rows > MOST_ROWS or tags > _TAGS_OF_A_CELL * MOST_CELLS:
+                ended = chunk.count(b"/row>") + chunk.count(b":row>")
+                rows, tags = rows + ended, tags + chunk.count(b"<")
+                # Rows and strings are parsed one by one, and all else is held in memory at once.
+                if not (ended or b"<row" in chunk or b"si>" in chunk):
+                    other_tags += chunk.count(b"<")
+                if rows > MOST_ROWS or tags > _MOST_TAGS or other_tags > _MOST_OTHER_TAGS:
                     raise InputError(_TOO_LARGE)
 
 

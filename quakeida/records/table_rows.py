@@ -8,6 +8,7 @@ from quakeida.common import sheets
 from quakeida.common.errors import InputError, warn
 from quakeida.common.headings import Heading, listed
 from quakeida.common.sheets import Page, Sheet, cell_number
+from quakeida.common.text import NUMBER
 from quakeida.records.formats.titles import USUAL_STEPS
 
 OWN = ("file", "name", "component", "dt", "unit", "factor", "vertical", "pair", "level")
@@ -51,7 +52,9 @@ _MEANINGS = {
 }
 _NEARLY = {"dt": r"dt|steps?|interval", "factor": r"factors?|scal(e|ing)|sf", "unit": "units?"}
 _NAMES_A_RECORD = rf"{_OF}(?:records?|gms?|motions?|names?|accelerograms?)"
-_A_FILE = re.compile(r".*[^\d\s.,].*\.[a-z][a-z\d]{0,4}", re.IGNORECASE)
+_A_FILE = re.compile(r"(?=.*[^\d\s.,]).*\.[a-z][a-z\d]{0,4}", re.IGNORECASE)
+_LAST_NUMBER = re.compile(rf"[\s,;](0,\d+|{NUMBER})$")
+_LONGEST_LINE, _MOST_NUMBERS = 500, 3
 _NOTHING = re.compile(r"-+")
 
 
@@ -104,11 +107,9 @@ def _headed(page: Page, folder: Path) -> Sheet | None:
 
 def _plain_list(page: Page, folder: Path) -> Sheet | None:
     """A name on each line, then perhaps its time step and its number of samples in either order."""
-    rows = []
-    for number, line in page.lines.items():
-        match = re.fullmatch(r'\s*"?(.+?)"?((?:[\s,;]+[\d.][\d.,eE+-]*)*)[\s,;]*', line[:1000])
-        if match and not line.lstrip().startswith("#"):
-            rows.append((number, [match[1], *re.findall(r"\d+,\d+(?![.\d])|[^\s,;]+", match[2])]))
+    rows = [
+        (n, _listed(line)) for n, line in page.lines.items() if not line.lstrip().startswith("#")
+    ]
     if len(rows) > 1 and len(rows[0][1]) < len(rows[1][1]) and not _A_FILE.fullmatch(rows[0][1][0]):
         return None  # headings that are not understood
     if not rows or not (_A_FILE.fullmatch(rows[0][1][0]) or file_named(folder, rows[0][1][0])):
@@ -126,6 +127,14 @@ def _plain_list(page: Page, folder: Path) -> Sheet | None:
             "columns, as 'file,dt,factor'."
         )
     return Sheet(page.place, [], list(map(Heading, names)), rows)
+
+
+def _listed(line: str) -> list[str]:
+    """The name may have spaces in it, so the numbers are taken from the end."""
+    name, numbers = line[:_LONGEST_LINE].strip(" \t,;"), list[str]()
+    while len(numbers) < _MOST_NUMBERS and (last := _LAST_NUMBER.search(name)):
+        name, numbers = name[: last.start()].rstrip(" \t,;"), [last[1], *numbers]
+    return [name.strip('"'), *numbers]
 
 
 def file_named(folder: Path, name: str) -> Path | None:

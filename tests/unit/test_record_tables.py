@@ -146,8 +146,9 @@ def test_doubts(folder, text, warning):
         "<row><c><v>1</v></c></row>" * 600_000,
         '<row r="900000000"><c><v>1</v></c></row>',
         '<row><c r="XFD1"><v>1</v></c></row>' * 1000,
+        "<row>" + "<c/>" * 1_000_000 + "</row>",
     ],
-    ids=["many rows", "a far row", "far columns"],
+    ids=["many rows", "a far row", "far columns", "one long row"],
 )
 def test_a_small_workbook_that_unpacks_hugely(tmp_path, rows):
     openpyxl.Workbook().save(tmp_path / "empty.xlsx")
