@@ -1,6 +1,5 @@
 """Plain accelerations, with or without times, under any title lines."""
 
-import csv
 import re
 from dataclasses import replace
 
@@ -9,27 +8,28 @@ import numpy as np
 from quakeida.common.acceleration_units import in_g
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
-from quakeida.common.headings import Heading, is_row_of_units, listed, split_headings, with_units
-from quakeida.common.sheets import cell_number
+from quakeida.common.headings import Heading, listed
 from quakeida.common.text import plain_digits, to_number
 from quakeida.common.workbooks import Rows, workbook_sheets
 from quakeida.records.formats import lines as text
 from quakeida.records.formats import plain_numbers, titles
 from quakeida.records.formats.lines import Line, Lines
+from quakeida.records.formats.plain_headings import (
+    ACCELERATION,
+    DIRECTION,
+    OTHER_MOTION,
+    column_labels,
+    has_headings,
+    headed_unit,
+    is_known,
+    is_motion,
+    is_time,
+)
+from quakeida.records.formats.text_columns import without_text_columns
 from quakeida.records.formats.titles import Stated
 from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
 
 NAME = "plain numbers"
-_ACCELERATION = re.compile(r"(?<![a-z])ac[ce]|شتاب|ivme|beschl|加速度", re.IGNORECASE)
-_DIRECTION = re.compile(
-    r"\W*a?_?([xyzneulvt]|n-?s|e-?w|u-?d|up|h[12]|[bhe][nlg][enz12])\W*([\[(].*)?", re.IGNORECASE
-)
-_TIME = re.compile(
-    r"\W*(t\b|t_|time|sec|zaman|zeit|temp[so]|tiempo|date|زمان|时间|時間)", re.IGNORECASE
-)
-_OTHER_MOTION = re.compile(
-    r"(?<![a-z])(vel|disp|dis\b)|سرعت|[\[(]\s*(cm|mm|m|in)(/s(ec)?)?\s*[\])]", re.IGNORECASE
-)
 _UNIT = re.compile(r"[\[(]([^\])]+)[\])]|[\s_](g|gal|\w+/s\S+)\W*$", re.IGNORECASE)
 _UNKNOWN_UNIT = re.compile(r"counts?|[mµu]?v|volts?|\S*/s\S*|[\d.e^x×* -]+(g|gal|\S+/s\S*)", re.I)
 _END = re.compile(r"\W*(end|eof)\b\D*$", re.IGNORECASE)
@@ -57,12 +57,12 @@ def _as_lines(rows: Rows) -> Lines:
 
 
 def _has_numbers(lines: Lines) -> bool:
-    start = _without_text_columns(lines)[0]
+    start = without_text_columns(lines)[0]
     return sum(plain_numbers.starts_data(line.text) for line in start) >= _FEWEST_IN_A_SHEET
 
 
 def read(lines: Lines) -> list[Trace]:
-    lines, left = _without_text_columns(lines)
+    lines, left = without_text_columns(lines)
     first = next(
         (at for at, (_, line) in enumerate(lines) if plain_numbers.starts_data(line)), None
     )
@@ -76,10 +76,10 @@ def read(lines: Lines) -> list[Trace]:
     stated, rows = titles.read(above), plain_numbers.rows_of(data)
     skipped = plain_numbers.sizes_above(rows, data, stated)
     rows, data = rows[skipped:], data[skipped:]
-    labels = _labels([line.text for line in above], len(rows[0]), data[0].text)
-    if any(to_number(label) is not None for label in labels) and _is_heading(above[-2:-1]):
+    labels = column_labels([line.text for line in above], len(rows[0]), data[0].text)
+    if any(to_number(label) is not None for label in labels) and has_headings(above[-2:-1]):
         raise InputError(f"line {above[-1].number} is not all numbers. Repair or remove it.")
-    is_headed = len(labels) > 1 and all(map(_is_known, labels))
+    is_headed = len(labels) > 1 and all(map(is_known, labels))
     series = None if is_headed else plain_numbers.one_series(rows, stated)
     places, taken = [line.number for line in data], []
     if series is None:
@@ -115,79 +115,8 @@ def _named(label: str, column: int) -> str:
     return f"column {Heading(label)}" if 0 < len(label) < 30 else f"column {column + 1}"
 
 
-def _is_heading(lines: Lines) -> bool:
-    return any(_TIME.match(line) and _ACCELERATION.search(line) for _, line in lines)
-
-
-def _is_motion(label: str) -> bool:
-    says_so = _ACCELERATION.search(label) or _DIRECTION.fullmatch(label) or _headed_unit(label)
-    return bool(says_so) and not _OTHER_MOTION.search(label)
-
-
-def _is_known(label: str) -> bool:
-    return _is_motion(label) or _is_time(label) or bool(_OTHER_MOTION.search(label))
-
-
 def _words(above: Lines) -> list[str]:
     return above[-1].text.lstrip("#% ").split() if above else []
-
-
-def _is_time(label: str) -> bool:
-    return bool(_TIME.match(label)) and not _headed_unit(label)
-
-
-def _headed_unit(label: str) -> str:
-    return next(filter(in_g, Heading(label).units()), "")
-
-
-def _without_text_columns(lines: Lines) -> tuple[Lines, list[Heading]]:
-    """Columns of words, dates or gaps can be dropped only where headings tell them apart."""
-    for at, (_, line) in enumerate(lines[:_MOST_TITLES]):
-        for mark in (mark for mark in "\t;," if mark in line and len(line) < 10_000):
-            start = (row[:10_000] for _, row in lines[at : at + _MOST_TITLES])
-            try:
-                names, *rows = csv.reader(start, delimiter=mark)
-            except csv.Error:
-                continue
-            rows = rows[bool(rows) and is_row_of_units(rows[0]) :]
-            kept = [n for n, name in enumerate(names) if _is_motion(name) or _is_time(name)]
-            motions = [n for n in kept if not _is_time(names[n])]
-            if not (rows and motions) or any(len(row) > len(names) for row in rows):
-                continue
-            numbers = [[cell_number(cell.strip()) is not None for cell in row] for row in rows]
-            filled = [len(row) > motions[-1] and row[motions[0]] for row in numbers]
-            if not filled[0] or sum(filled) <= len(filled) / 2:
-                continue
-            is_plain = all(sum(row) == len(names) for row in numbers)
-            if (is_plain and all(map(str.strip, names))) or len(names) == len(kept) == 1:
-                return lines, []
-            times = [n for n in kept if n not in motions]
-            if not times and motions[0] and all(row[:1] == [True] for row in numbers):
-                kept.insert(0, 0)  # pandas leaves the heading of its index blank
-                names[0] = names[0].strip() or "index"
-            elif len(times) > 1:  # a date beside the time
-                kept = sorted([*motions, next((n for n in times if numbers[0][n]), times[-1])])
-            head = Line(lines[at].number, mark.join(f'"{name}"' for name in names))
-            time = next((n for n in kept if n in times), None)
-            try:
-                table = plain_numbers.without_text([head, *lines[at + 1 :]], 0, mark, kept, time)
-            except csv.Error as error:
-                raise InputError(f"the table cannot be read: {error}.") from None
-            return lines[:at] + table, [Heading(x) for n, x in enumerate(names) if n not in kept]
-    return lines, []
-
-
-def _labels(above: list[str], width: int, first_row: str) -> list[str]:
-    """Each column's heading, with its unit if that has a row of its own."""
-    if not above:
-        return [""] * width
-    is_spaced = not re.search(r"[,;\t|]", first_row)
-    *before, last = (split_headings(title, width, is_spaced) for title in above[-2:])
-    if last is None:
-        return [""] * (width - 1) + [above[-1] if width <= 2 else ""]
-    if is_row_of_units(last):
-        return with_units(before[0] if before and before[0] else [""] * width, last)
-    return last
 
 
 def _refuse_a_spectrum(table: Floats, labels: list[str], above: Lines) -> None:
@@ -202,15 +131,15 @@ def _refuse_a_spectrum(table: Floats, labels: list[str], above: Lines) -> None:
 def _time_column(labels: list[str], table: Floats) -> int | None:
     if len(labels) == 1:
         return 0 if re.match(r"\W*time\s*($|[,;\t\[(])", labels[0], re.IGNORECASE) else None
-    named = [n for n, label in enumerate(labels) if _is_time(label)]
+    named = [n for n, label in enumerate(labels) if is_time(label)]
     rising = [n for n in range(len(labels)) if plain_numbers.rises(table[:, n])]
     # T may head the times or the transverse component, and X the times or a direction.
-    named = [n for n in named if n in rising or not _DIRECTION.fullmatch(labels[n]) or n == 0]
+    named = [n for n in named if n in rising or not DIRECTION.fullmatch(labels[n]) or n == 0]
     if named:
         return named[0]
-    if rising[:1] == [0] and not _ACCELERATION.search(labels[0]) and not _headed_unit(labels[0]):
-        return 0 if not _is_motion(labels[0]) or len(table) > _FEWEST_IN_A_SHEET else None
-    unheaded = [n for n in rising if not _is_motion(labels[n])]
+    if rising[:1] == [0] and not ACCELERATION.search(labels[0]) and not headed_unit(labels[0]):
+        return 0 if not is_motion(labels[0]) or len(table) > _FEWEST_IN_A_SHEET else None
+    unheaded = [n for n in rising if not is_motion(labels[n])]
     return unheaded[0] if len(unheaded) == 1 and len(table) > _FEWEST_IN_A_SHEET else None
 
 
@@ -218,14 +147,14 @@ def _motions(labels: list[str], times: int | None, above: Lines, first: int) -> 
     candidates = [column for column in range(len(labels)) if column != times]
     if not candidates:
         raise InputError("the only column is headed as time. Add the accelerations.")
-    if wanted := [n for n in candidates if _is_motion(labels[n])]:
+    if wanted := [n for n in candidates if is_motion(labels[n])]:
         if len(labels) > 1 and not any(labels[:-1]) and times is None:
             wanted = []  # the last label is a title, and no heading
         else:
             return wanted
     said = " ".join(line for _, line in above)
-    is_other = _OTHER_MOTION.search(said) and not _ACCELERATION.search(said)
-    if _OTHER_MOTION.search(labels[candidates[-1]]) or is_other:
+    is_other = OTHER_MOTION.search(said) and not ACCELERATION.search(said)
+    if OTHER_MOTION.search(labels[candidates[-1]]) or is_other:
         raise NotAcceleration("velocity or displacement")
     if len(candidates) > 1:
         cure = "Head them, or keep only time and acceleration."
@@ -288,7 +217,7 @@ def _check_count(samples: int, stated: Stated, taken: list[str]) -> None:
 def _unit(label: str, values: Floats, stated: Stated, said: list[str]) -> float | None:
     """In g. A column's own heading counts before the titles, and they before a stated peak."""
     heading = Heading(label)
-    if (unit := _headed_unit(label)) and not heading.has(r"pga|peak|max\w*|unit\w*"):
+    if (unit := headed_unit(label)) and not heading.has(r"pga|peak|max\w*|unit\w*"):
         said.append(f"its heading gives the unit, {unit}")
         return in_g(unit)
     if odd := [unit for unit in heading.bracketed() if _UNKNOWN_UNIT.fullmatch(unit)]:

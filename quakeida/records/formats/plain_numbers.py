@@ -1,15 +1,13 @@
 """The block of numbers in a plain file: in columns, or several values of one series to a line."""
 
-import csv
 import re
-from datetime import datetime
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.text import to_number
-from quakeida.records.formats.lines import MOST_SAMPLES, Line, Lines, within_limit
+from quakeida.records.formats.lines import MOST_SAMPLES, Lines, within_limit
 from quakeida.records.formats.titles import USUAL_STEPS, Stated
 from quakeida.records.plausibility import TIME_STEPS
 
@@ -136,29 +134,3 @@ def one_series(rows: Rows, stated: Stated) -> Floats | None:
     if len(rows[-1]) < width and width > 3:
         return values if len(full) <= _FEWEST_COUNTED or along < 2 * down else None
     return values if len(full) > _FEWEST_COUNTED and max(along, around) < 0.6 * down else None
-
-
-def without_text(lines: Lines, at: int, mark: str, kept: list[int], times: int | None) -> Lines:
-    """The lines from `at`, with only the `kept` columns. Dates and clock times become seconds."""
-    result, start = list[Line](), None
-    for (number, _), cells in zip(
-        lines[at:], csv.reader((line.text for line in lines[at:]), delimiter=mark), strict=False
-    ):
-        cells = [cell.strip() for cell in cells] + [""] * max(kept)
-        if times is not None and (moment := _moment(cells[times])):
-            start = start or moment
-            cells[times] = f"{(moment - start).total_seconds():.6f}"
-        if any(cells[n] for n in kept):
-            row = (cells[n].replace(",", ".") if result else cells[n] for n in kept)
-            result.append(Line(number, "\t".join(cell or "n/a" for cell in row)))
-    return result
-
-
-def _moment(cell: str) -> datetime | None:
-    if ":" not in cell:
-        return None
-    try:
-        stamp = datetime.fromisoformat(cell if "-" in cell[:5] else f"2000-01-01T{cell}")
-    except ValueError:
-        return None
-    return stamp.replace(tzinfo=None)
