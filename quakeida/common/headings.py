@@ -14,7 +14,7 @@ _BETWEEN_WORDS = re.compile(
     r"(?<=[a-z]{2})(?=[A-Z])|(?<=\bn)(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})"
 )
 _WORD = re.compile(r"[^\W\d_]+|\d+(?:\.\d+)?|[%#]")
-_BRACKETS = re.compile(r"[\[(]([^\[\]()]*)[\])]")
+_BRACKETS = re.compile(r"[\[(（]([^\[\]()（）]*)[\])）]")
 _LAST_WORD = re.compile(
     r"(?:^|[\s_,/-])((?:[cm]?m|in|ft)[/_]?s\S*|%\s?g|[a-z]+)\W*$", re.IGNORECASE
 )
@@ -65,6 +65,10 @@ def words_of(text: str) -> str:
 def in_metres_a_second(unit: str) -> float | None:
     match = re.fullmatch(r"(\w+)(?:/s(?:ec)?|s\^?-1)", unit.lower().replace(" ", ""))
     return _SPEEDS.get(match[1]) if match else None
+
+
+def is_a_rule(line: str) -> bool:
+    return bool(re.fullmatch(r"[-=_*\s+|#%]{4,}", line))
 
 
 def is_row_of_units(cells: Sequence[str]) -> bool:

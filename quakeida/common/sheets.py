@@ -13,21 +13,35 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, say_read, warn
-from quakeida.common.headings import Heading, is_row_of_units, listed, split_headings, with_units
+from quakeida.common.headings import (
+    Heading,
+    is_a_rule,
+    is_row_of_units,
+    listed,
+    split_headings,
+    with_units,
+)
 from quakeida.common.text import decode, is_legacy, plain_digits, read_bytes, to_number
-from quakeida.common.workbooks import MOST_CELLS, MOST_ROWS, Rows, is_workbook, workbook_sheets
+from quakeida.common.workbooks import (
+    MOST_CELLS,
+    MOST_ROWS,
+    Rows,
+    hidden_gaps,
+    is_workbook,
+    workbook_sheets,
+)
 
 _LARGEST_TABLE = 20_000_000  # characters
 _MOST_TITLE_ROWS = 100
 _SPACES = " "
 _DELIMITERS = (";", "\t", ",", "|", "؛", _SPACES)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[,.]\d{3}")
 _BROKEN_NUMBER = re.compile(r"|(\D+\s|[<>~])?[-+]?\.?\d\S*|nan|n/?a|inf|#.*[!?A]|-+", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Sheet:
-    place: str  # the file, and the sheet if it has several
+    place: str  # the file, and its sheet if it is a workbook
     titles: list[str]
     headings: list[Heading]  # one for each column, and blank where the file has none
     rows: Rows  # each as wide as the headings
@@ -47,13 +61,27 @@ class Sheet:
                 name = heading.text or "a cell"
                 raise InputError(f"line {line}: {name} is '{cell[:20]}', not a number.")
             values.append(value)
-        commas = [cell for cell in self.cells(heading) if _THOUSANDS.fullmatch(cell)]
-        if commas and any("." in c and to_number(c) for _, row in self.rows for c in row):
-            raise InputError(
-                f"the comma in '{commas[0]}' may mark decimals or thousands, since other numbers "
-                "have a point. Write it without a comma."
-            )
+        self._refuse_thousands(self.cells(heading))
         return np.array(values)
+
+    def _refuse_thousands(self, cells: list[str]) -> None:
+        """A mark before three digits is in doubt if other numbers use the other mark, or none."""
+        for mark, other in (",.", ".,"):
+            marked = [cell for cell in cells if mark in cell]
+            if not marked or not all(_THOUSANDS.fullmatch(cell) for cell in marked):
+                continue
+            has_hundreds = any(cell.isdigit() and len(cell) == 3 for cell in cells)
+            others = (cell for _, row in self.rows for cell in row if other in cell)
+            if has_hundreds or any(map(cell_number, others)):
+                raise InputError(
+                    f"the mark in '{marked[0]}' may be for decimals or thousands. Write numbers "
+                    "with a decimal point, and with no mark for thousands."
+                )
+
+    @property
+    def name(self) -> str:
+        """Of a workbook's sheet."""
+        return self.place.partition(", sheet ")[2]
 
     def say(self, taken: Iterable[str], used: Sequence[Heading]) -> None:
         """Says what the columns were taken to be, and which were left."""
@@ -88,9 +116,11 @@ def read_pages(path: Path) -> list[Page]:
         sheets = workbook_sheets(raw)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+    for gap in hidden_gaps(raw):
+        warn(f"{path}: {gap}.")
     return [
         Page(
-            f"{path}, sheet '{name}'" if len(sheets) > 1 else str(path),
+            f"{path}, sheet '{name}'",
             {line: "\t".join(row) for line, row in rows},
             {"\t": rows},
         )
@@ -125,7 +155,7 @@ def _text_page(place: str, text: str) -> Page:
 def first_of(found: Sequence[Sheet], path: Path) -> Sheet:
     """The first of a workbook's tables. Whatever else could have been meant is reported."""
     if found[1:]:
-        others = ", ".join(sheet.place.rpartition(", sheet ")[2] for sheet in found[1:])
+        others = ", ".join(sheet.name for sheet in found[1:])
         warn(
             f"{found[0].place} is read, and not {others}. To use another, put it first or save it "
             "on its own."
@@ -222,14 +252,19 @@ def number_table(page: Page) -> Sheet | None:
         (n, row) for n, row in rows[start:end] if row[0][:1] != "#" or _is_broken(row, shape)
     ] or rows[start:end]
     width = max(n for _, row in body for n, cell in enumerate(row, 1) if cell)
-    above = [plain_digits(text) for n, text in page.lines.items() if n < body[0][0]][-2:]
+    above = [text for n, text in page.lines.items() if n < body[0][0] and not is_a_rule(text)]
+    above = list(map(plain_digits, above[-2:]))
     split = [split_headings(text, width, rows is page.readings.get(_SPACES)) for text in above]
     names = (split[-1] if split else None) or []
-    if len(split) == 2 and split[0] and is_row_of_units(names):
+    if len(split) == 2 and split[0] and (is_row_of_units(names) or _opens_a_bracket(names)):
         names = with_units(split[0], names)
     sheet = _sheet(page, body[0][0], names, [(n, row[:width]) for n, row in body])
     sheet.titles.extend(text for n, text in page.lines.items() if n > body[-1][0])
     return sheet
+
+
+def _opens_a_bracket(cells: list[str]) -> bool:
+    return any(cell.startswith(("(", "[")) for cell in cells)
 
 
 def _numbered(row: list[str]) -> tuple[int, ...]:

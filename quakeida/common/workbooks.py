@@ -15,6 +15,8 @@ _LARGEST_UNPACKED = 150_000_000  # bytes
 _LAST_ROW = 1_048_576  # Excel's
 _MOST_TAGS, _MOST_OTHER_TAGS = 5 * MOST_CELLS, 500_000
 _NOT_PARSED = re.compile(r"/(charts|media|embeddings|pivotCache)/|calcChain")
+_MERGED_DOWN = re.compile(rb'mergeCell ref="(([A-Z]+)(?!1:)\d+:\2\d+)"')
+_NOT_COMPUTED = re.compile(rb'<c (?![^>]*t="str")[^>]*><f>[^<]*</f>(<v ?/>|<v></v>)?</c>')
 _CHUNK = 1 << 20
 _TOO_LARGE = (
     f"the workbook is over the limit of {MOST_ROWS:,} rows, {MOST_CELLS:,} cells and "
@@ -43,6 +45,19 @@ def workbook_sheets(raw: bytes, only: str = "", most_rows: int = MOST_ROWS) -> d
     if not sheets:
         raise InputError("the workbook is empty.")
     return sheets
+
+
+def hidden_gaps(raw: bytes) -> list[str]:
+    """Why some cells that look filled in a spreadsheet are read as blank."""
+    archive = zipfile.ZipFile(io.BytesIO(raw))
+    found = []
+    for name in (name for name in archive.namelist() if "/worksheets/sheet" in name):
+        text = archive.read(name)
+        if merged := _MERGED_DOWN.search(text):
+            found.append(f"only the first of the merged cells {merged[1].decode()} has their value")
+        if _NOT_COMPUTED.search(text):
+            found.append("some formulas have no value until it is saved from a spreadsheet program")
+    return list(dict.fromkeys(found))
 
 
 def _check_size(archive: zipfile.ZipFile) -> None:

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from pathlib import Path
 
 from quakeida.common.acceleration_units import in_g
@@ -9,10 +10,14 @@ from quakeida.common.errors import InputError
 from quakeida.records import plausibility
 from quakeida.records.component import Component, Reading, uncompressed
 from quakeida.records.formats import columns, peer
-from quakeida.records.formats.trace import Trace, upwards_by_file_name
+from quakeida.records.formats.trace import NotAcceleration, Trace, upwards_by_file_name
 from quakeida.records.record import Record, quiet_record
 
 _UNITS = ("g", "m/s2", "cm/s2", "mm/s2", "nm/s2", "in/s2", "ft/s2", "g/10", "%g", "mg")
+_OTHER_MOTION = re.compile(
+    r"[\W_](vel|velocity|dis|disp|displacement|[vd]t2)(\.\w+)?$", re.IGNORECASE
+)
+_PEAK_DOUBTED = 1.25
 _SAME = 0.01  # a step of 1/256 s is typed as 0.0039
 
 
@@ -37,6 +42,8 @@ def components_of(
             continue
         if len(traces) == 1:
             _refuse_a_list(trace, dt)
+        if not trace.unit_in_g and (other := _OTHER_MOTION.search(uncompressed(path).name)):
+            raise NotAcceleration(f"what its name calls '{other[1]}'")
         # K-NET's components differ only in their extension.
         is_told_apart = len(traces) > 1 or (label and suffix.upper() == label.upper())
         record = _record(f"{stem}_{label}" if is_told_apart else stem, trace, dt, unit_in_g)
@@ -48,7 +55,7 @@ def components_of(
             unit=_unit_name(trace.unit_in_g or unit_in_g or 1.0),
             unit_is_stated=bool(trace.unit_in_g),
             taken=trace.taken,
-            doubts=trace.doubts,
+            doubts=(*trace.doubts, *_against_hints(trace, record, unit_in_g)),
             overruled=_overruled(trace, dt, unit_in_g),
             is_vertical_by_name=bool(by_name),
         )
@@ -59,6 +66,20 @@ def components_of(
         level = "the same" if any(trace.values.any() for trace in traces) else "zero"
         raise NoMotion(f"every value is {level}, so there is no motion to scale.")
     return found, dead
+
+
+def _against_hints(trace: Trace, record: Record, unit_in_g: float | None) -> Iterator[str]:
+    if trace.hints is None:
+        return
+    steps, units, peaks = trace.hints
+    if trace.dt is None and steps and all(abs(step / record.dt - 1) > _SAME for step in steps):
+        step, line = next(iter(steps.items()))
+        yield f"line {line} may give a time step of {step:g} s, and {record.dt:g} s is used."
+    if not trace.unit_in_g and units and not any(math.isclose(u, unit_in_g or 0) for u in units):
+        unit, line = next(iter(units.values()))
+        yield f"line {line} mentions {unit}, and the unit used is {_unit_name(unit_in_g or 1)}."
+    if peaks and record.pga > _PEAK_DOUBTED * max(peaks):
+        yield f"its peak is {record.pga:.3g} g, and a title gives {max(peaks):.3g} g."
 
 
 def _is_unnamed(trace: Trace) -> bool:

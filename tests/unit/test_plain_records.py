@@ -25,10 +25,14 @@ STEPS = (
     "120 points equally spaced at 0.005 sec",
     "Δt = 1/200 s",
     "time_step = 0,005",
+    "120 points at equal spacing of 0.005 sec",
+    "# Tasa de muestreo: 200.0 muestras/seg",
 )
 UNITS = {
     **dict.fromkeys(("Units: g", "Acceleration in g", "# acceleration (g), corrected"), 1),
-    **dict.fromkeys(("UNIT = gal", "Values are in cm/s2", "units of cm/sec^2"), 100 * G),
+    **dict.fromkeys(
+        ("UNIT = gal", "Values are in cm/s2", "Acceleration, gal", "units of cm/sec**2"), 100 * G
+    ),
     **dict.fromkeys(("Units: s, m/s2", "Acceleration [m/s²]", "PGA = 3.923 m/s2"), G),
     "Units: 0.01 g": 100,
 }
@@ -41,6 +45,9 @@ REMARKS = (
     "NPTS: 120",
     "Duration 0.6 s",
     "Recorded in Gilroy",
+    "El Centro 1940 samples",
+    "Resampled from the original dt = 0.01",
+    "Near-fault velocity pulse record",
 )
 
 
@@ -134,8 +141,12 @@ def test_columns_with_no_headings_are_not_run_together(tmp_path, width):
         ("T (s),Sa (g)\n0,0.1\n0.1,0.3\n0.2,0.2", "a spectrum"),
         ("Units: cm/s\n" + in_lines(MOTION, 1), "not acceleration"),
         (in_lines(MOTION[:60], 5) + "0.1\n" + in_lines(MOTION, 5), "line 13 has 1 numbers"),
+        ("Data type: VELOCITY\n" + in_lines(MOTION, 1), "not acceleration"),
+        (in_lines(MOTION, 70), "line 2 has 50 numbers"),
+        ("component,acc\n" + "NS,0.1\nNS,-0.2\n" * 3 + "EW,0.1\nEW,-0.3\n" * 3, "parts several"),
+        ("-350\n1,261\n420\n-1,030\n", "decimals or thousands"),
     ],
-    ids=range(7),
+    ids=range(11),
 )
 def test_refusals(tmp_path, text, reason):
     (tmp_path / "a").write_text(text)
@@ -150,9 +161,15 @@ def test_refusals(tmp_path, text, reason):
         ("Units: counts", "'Units: counts', which is not understood"),
         ("acc [mV]", "'mV' in its heading"),
         ("dt = 5", "no time step of a record"),
-        ("dt = 0.01, resampled to dt = 0.02", "neither is used"),
+        ("dt = 0.01 or dt = 0.02", "neither is used"),
         ("Number of samples = 100", "all 120 are used"),
         ("0.02", "If it is the time step"),
+        ("DELTA = 0.02", "may give a time step of 0.02 s"),
+        ("Frequency: 50 Hz", "may give a time step of 0.02 s"),
+        ("Ускорение, м/с2", "mentions м/с2"),
+        ("PGA = 0.04 g", "a title gives 0.04 g"),
+        ("Acceleration in g x 10", "its unit is not understood"),
+        ("1.0e+02 *", "its unit is not understood"),
     ],
 )
 def test_what_is_not_used_is_reported(tmp_path, title, warning):
@@ -161,3 +178,45 @@ def test_what_is_not_used_is_reported(tmp_path, title, warning):
     assert found.record.dt == 0.005
     with pytest.warns(QuakeidaWarning, match=warning):
         readings.report([found])
+
+
+def under(path, headings, *columns):
+    np.savetxt(path, np.column_stack(columns), delimiter=",", header=headings, comments="")
+    return read_components([path], 0.02, "g")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["North,East,Up", "000,090,UP", "Long,Tran,V", "ax,ay,az", "accX,accY,accZ", "南北,東西,上下"],
+)
+def test_three_components_by_their_headings(tmp_path, headings):
+    found = under(tmp_path / "a", f"time,{headings}", TIMES, MOTION, MOTION / 2, MOTION / 4)
+    assert [one.upwards for one in found] == [0, 0, 1]
+    assert [one.record.pga for one in found] == pytest.approx([0.4, 0.2, 0.1])
+
+
+@pytest.mark.parametrize(
+    ("headings", "columns"),
+    [
+        ("t,a,v,d", (TIMES, MOTION, MOTION.cumsum(), MOTION / 9)),
+        ("N,t,a", (np.arange(1, 121), TIMES, MOTION)),
+        ("Time step,Time (s),Acc (g)", (np.arange(120), TIMES, MOTION)),
+        ("Acceleration (g), El Centro", (TIMES, MOTION)),
+        ("Acceleration record", (TIMES, MOTION)),
+        ("acc,dt", (MOTION, 0 * TIMES + 0.005)),
+    ],
+)
+def test_the_numbers_show_which_column_is_the_motion(tmp_path, headings, columns):
+    (found,) = under(tmp_path / "a", headings, *columns)
+    assert is_the_motion(found.record)
+    assert not found.upwards
+
+
+def test_records_side_by_side_keep_their_own_times(tmp_path):
+    found = under(tmp_path / "a", "t,acc 1,t,acc 2", TIMES, MOTION, 2 * TIMES, MOTION)
+    assert [one.record.dt for one in found] == [0.005, 0.01]
+
+
+@pytest.mark.parametrize("title", ["Vertical (g)", "COMP. UD", "Estacion: A Componente: HNZ"])
+def test_a_title_names_a_vertical(tmp_path, title):
+    assert under(tmp_path / "a", title, MOTION)[0].upwards == 1

@@ -1,5 +1,6 @@
 """Plain accelerations, with or without times, under any title lines."""
 
+import contextlib
 import re
 from dataclasses import replace
 
@@ -12,27 +13,17 @@ from quakeida.common.headings import Heading, listed
 from quakeida.common.text import plain_digits, to_number
 from quakeida.common.workbooks import Rows, workbook_sheets
 from quakeida.records.formats import lines as text
+from quakeida.records.formats import plain_headings as headings
 from quakeida.records.formats import plain_numbers, titles
 from quakeida.records.formats.lines import Line, Lines
-from quakeida.records.formats.plain_headings import (
-    ACCELERATION,
-    DIRECTION,
-    OTHER_MOTION,
-    column_labels,
-    has_headings,
-    headed_unit,
-    is_known,
-    is_motion,
-    is_time,
-)
 from quakeida.records.formats.text_columns import without_text_columns
 from quakeida.records.formats.titles import Stated
-from quakeida.records.formats.trace import NotAcceleration, Trace, upwards
+from quakeida.records.formats.trace import Hints, NotAcceleration, Trace
 
 NAME = "plain numbers"
 _UNIT = re.compile(r"[\[(]([^\])]+)[\])]|[\s_](g|gal|\w+/s\S+)\W*$", re.IGNORECASE)
 _UNKNOWN_UNIT = re.compile(r"counts?|[mµu]?v|volts?|\S*/s\S*|[\d.e^x×* -]+(g|gal|\S+/s\S*)", re.I)
-_END = re.compile(r"\W*(end|eof)\b\D*$", re.IGNORECASE)
+_END = re.compile(r"\W*(end|eof)\D*$", re.IGNORECASE)
 _ABSCISSA = r"(natural |spectral )?(periods?|per[ií]odo|freq\w*)( [tf])?( s| sec| hz)?|t ?n|f hz"
 _ORDINATE = r"p?sa|spectr\w*|espectr\w*|طیف"
 _MOST_TITLES, _FEWEST_IN_A_SHEET = 100, 5
@@ -46,6 +37,13 @@ def read_workbook(raw: bytes) -> list[Trace]:
     taken = (f"the sheet is '{name}'",) if len(sheets) > 1 else ()
     left = ", ".join(f"'{other}'" for other in others)
     doubts = (f"sheet '{name}' is read, and not {left}. Save each record on its own.",) * bool(left)
+    notes = [
+        line for other, rows in sheets.items() if other not in filled for line in _as_lines(rows)
+    ]
+    with contextlib.suppress(NotAcceleration):
+        said = titles.read(notes if filled else [])
+        if said.steps or said.units:
+            doubts += ("a time step or a unit on another sheet is not used.",)
     return [
         replace(trace, taken=taken + trace.taken, doubts=doubts + trace.doubts)
         for trace in read(_as_lines(workbook_sheets(raw, only=name)[name]))
@@ -53,7 +51,8 @@ def read_workbook(raw: bytes) -> list[Trace]:
 
 
 def _as_lines(rows: Rows) -> Lines:
-    return [Line(number, plain_digits("\t".join(row).rstrip())) for number, row in rows]
+    margin = min(next(n for n, cell in enumerate(row) if cell) for _, row in rows)
+    return [Line(number, plain_digits("\t".join(row[margin:]).rstrip())) for number, row in rows]
 
 
 def _has_numbers(lines: Lines) -> bool:
@@ -76,47 +75,85 @@ def read(lines: Lines) -> list[Trace]:
     stated, rows = titles.read(above), plain_numbers.rows_of(data)
     skipped = plain_numbers.sizes_above(rows, data, stated)
     rows, data = rows[skipped:], data[skipped:]
-    labels = column_labels([line.text for line in above], len(rows[0]), data[0].text)
-    if any(to_number(label) is not None for label in labels) and has_headings(above[-2:-1]):
-        raise InputError(f"line {above[-1].number} is not all numbers. Repair or remove it.")
-    is_headed = len(labels) > 1 and all(map(is_known, labels))
-    series = None if is_headed else plain_numbers.one_series(rows, stated)
-    places, taken = [line.number for line in data], []
-    if series is None:
-        table = plain_numbers.as_table(rows, data)
-    else:
-        table = series.reshape(len(series), -1)
-        labels = [""] * (table.shape[1] - 1) + [above[-1].text if above else ""]
-        places = np.repeat(places, len(rows[0]) // table.shape[1]).tolist()
-        taken.append(f"the values run along the lines, {len(rows[0])} to a line")
+    table, labels, places, taken = _table(rows, data, above, stated)
     _refuse_a_spectrum(table, labels, above)
-    times = _time_column(labels, table)
-    if times is None and not is_headed and len(labels) > 1 and labels == _words(above):
-        labels = [""] * len(labels)  # a title that has as many words as there are columns
-    wanted = _motions(labels, times, above, data[0].number)
-    dt = _step(table, labels, times, places, stated, taken)
+    times = headings.time_columns(labels, table)
+    if above and _is_a_title(labels, times, above[-1].text):
+        labels = headings.under_a_title(above[-1].text, len(labels))
+    if not (wanted := headings.motion_columns(labels, table, times, stated.doubts)):
+        raise _unheaded(data[0].number, len(labels), bool(times))
+    if stated.other_motion and not any(headings.is_motion(labels[n]) for n in wanted):
+        raise NotAcceleration(stated.other_motion)
+    unused = [n for n in range(len(labels)) if n not in times + wanted]
+    constants = (n for n in unused if not np.ptp(table[:, n]))
+    titles.read([Line(data[0].number, f"{labels[n]}: {table[0, n]}") for n in constants], stated)
     _check_count(len(table), stated, taken)
-    left += [Heading(label) for n, label in enumerate(labels) if n != times and n not in wanted]
-    if left := [heading for heading in left if heading.text]:
+    if left := [h for h in (*left, *(Heading(labels[n]) for n in unused)) if h.text]:
         taken.append(f"{listed(left)} {'are' if left[1:] else 'is'} not used")
     traces = []
     for column in wanted:
         label, values = labels[column], table[:, column]
-        # A heading alone can name a vertical, and a longer title cannot.
         name = _UNIT.sub("", label).strip() if len(wanted) > 1 else ""
         said = [f"{_named(label, column)} is the acceleration"] if len(labels) > 1 else []
+        dt = _step(table, labels, _times_of(column, times, table), places, stated, said)
         unit = _unit(label, values, stated, said)
-        trace = Trace(values, dt, unit, name, upwards(name), taken=(*said, *taken))
-        traces.append(replace(trace, doubts=tuple(dict.fromkeys(stated.doubts))))
-    return traces
+        sense = headings.sense(label) or (stated.sense if len(wanted) == 1 else 0)
+        said += ["it is said to be vertical"] * bool(sense and len(wanted) == 1)
+        traces.append(Trace(values, dt, unit, name, sense, taken=(*said, *taken)))
+    peaks = tuple(peak * (in_g(unit) or 0) for peak, unit, _ in stated.peaks)
+    hints = Hints(stated.possible_steps, stated.possible_units, peaks * (len(wanted) == 1))
+    doubts = tuple(dict.fromkeys(stated.doubts))
+    return [replace(trace, doubts=doubts, hints=hints) for trace in traces]
+
+
+def _table(
+    rows: plain_numbers.Rows, data: Lines, above: Lines, stated: Stated
+) -> tuple[Floats, list[str], list[int], list[str]]:
+    """With each column's label, each row's line, and what is to be said of the layout."""
+    width, places = len(rows[0]), [line.number for line in data]
+    labels = headings.column_labels([line.text for line in above], width, data[0].text)
+    has_a_number = any(to_number(label) is not None for label in labels)
+    if has_a_number and len(above) > 1 and headings.is_a_row_of_headings(above[-2].text):
+        raise InputError(f"line {above[-1].number} is not all numbers. Repair or remove it.")
+    is_headed = width > 1 and all(map(headings.is_known, labels))
+    series = None if is_headed else plain_numbers.one_series(rows, stated)
+    if series is None:
+        return plain_numbers.as_table(rows, data), labels, places, []
+    table = series.reshape(len(series), -1)
+    labels = headings.under_a_title(above[-1].text if above else "", table.shape[1])
+    places = np.repeat(places, width // table.shape[1]).tolist()
+    return table, labels, places, [f"the values run along the lines, {width} to a line"]
+
+
+def _is_a_title(labels: list[str], times: list[int], line: str) -> bool:
+    """A title may split into as many parts as there are columns."""
+    if len(labels) == 1 or (all(map(headings.is_known, labels)) and not times):
+        return False
+    if times:
+        return len(labels) == 2 and not headings.heads_the_times(labels[times[0]])
+    return labels == line.lstrip("#% ").split()
+
+
+def _unheaded(line: int, width: int, has_times: bool) -> InputError:
+    cure = "Head them, or keep only time and acceleration."
+    if not has_times:
+        cure = (
+            "If they are components, head them. If the lines continue one series, put the number "
+            "of values above them, as 'NPTS = 2000', or put one value on each line."
+        )
+    return InputError(
+        f"line {line}: there are {width} columns, and none is headed 'acceleration'. {cure}"
+    )
 
 
 def _named(label: str, column: int) -> str:
     return f"column {Heading(label)}" if 0 < len(label) < 30 else f"column {column + 1}"
 
 
-def _words(above: Lines) -> list[str]:
-    return above[-1].text.lstrip("#% ").split() if above else []
+def _times_of(column: int, times: list[int], table: Floats) -> int | None:
+    """Records side by side each have their times to their left. Times count before a counter."""
+    clocks = [n for n in times if not headings.is_counter(table[:, n])] or times
+    return max((n for n in clocks if n < column), default=clocks[0] if clocks else None)
 
 
 def _refuse_a_spectrum(table: Floats, labels: list[str], above: Lines) -> None:
@@ -126,48 +163,6 @@ def _refuse_a_spectrum(table: Floats, labels: list[str], above: Lines) -> None:
         )
     if table.min() >= 0 and any(Heading(line).has(_ORDINATE) for _, line in above[-_MOST_TITLES:]):
         raise NotAcceleration("a spectrum (a title says so, and no value is negative)")
-
-
-def _time_column(labels: list[str], table: Floats) -> int | None:
-    if len(labels) == 1:
-        return 0 if re.match(r"\W*time\s*($|[,;\t\[(])", labels[0], re.IGNORECASE) else None
-    named = [n for n, label in enumerate(labels) if is_time(label)]
-    rising = [n for n in range(len(labels)) if plain_numbers.rises(table[:, n])]
-    # T may head the times or the transverse component, and X the times or a direction.
-    named = [n for n in named if n in rising or not DIRECTION.fullmatch(labels[n]) or n == 0]
-    if named:
-        return named[0]
-    if rising[:1] == [0] and not ACCELERATION.search(labels[0]) and not headed_unit(labels[0]):
-        return 0 if not is_motion(labels[0]) or len(table) > _FEWEST_IN_A_SHEET else None
-    unheaded = [n for n in rising if not is_motion(labels[n])]
-    return unheaded[0] if len(unheaded) == 1 and len(table) > _FEWEST_IN_A_SHEET else None
-
-
-def _motions(labels: list[str], times: int | None, above: Lines, first: int) -> list[int]:
-    candidates = [column for column in range(len(labels)) if column != times]
-    if not candidates:
-        raise InputError("the only column is headed as time. Add the accelerations.")
-    if wanted := [n for n in candidates if is_motion(labels[n])]:
-        if len(labels) > 1 and not any(labels[:-1]) and times is None:
-            wanted = []  # the last label is a title, and no heading
-        else:
-            return wanted
-    said = " ".join(line for _, line in above)
-    is_other = OTHER_MOTION.search(said) and not ACCELERATION.search(said)
-    if OTHER_MOTION.search(labels[candidates[-1]]) or is_other:
-        raise NotAcceleration("velocity or displacement")
-    if len(candidates) > 1:
-        cure = "Head them, or keep only time and acceleration."
-        if times is None:
-            cure = (
-                "If they are components, head them. If the lines continue one series, put the "
-                "number of values above them, as 'NPTS = 2000', or put one value on each line."
-            )
-        raise InputError(
-            f"line {first}: there are {len(labels)} columns, and none is headed "
-            f"'acceleration'. {cure}"
-        )
-    return candidates
 
 
 def _step(
@@ -182,7 +177,7 @@ def _step(
     if times is not None:
         column, name = table[:, times], _named(labels[times], times)
         seconds = 1e-3 if Heading(labels[times]).has("ms|msec|millis\\w*") else 1.0
-        if seconds == 1 and column[0] in (0, 1) and (np.diff(column) == 1).all():
+        if seconds == 1 and headings.is_counter(column):
             taken.append(f"{name} numbers the samples")
         else:
             dt = text.even_step(seconds * column, places)
@@ -217,10 +212,13 @@ def _check_count(samples: int, stated: Stated, taken: list[str]) -> None:
 def _unit(label: str, values: Floats, stated: Stated, said: list[str]) -> float | None:
     """In g. A column's own heading counts before the titles, and they before a stated peak."""
     heading = Heading(label)
-    if (unit := headed_unit(label)) and not heading.has(r"pga|peak|max\w*|unit\w*"):
+    if stated.is_multiplied:
+        return None
+    if (unit := headings.headed_unit(label)) and not heading.has(r"pga|peak|max\w*|unit\w*|from"):
         said.append(f"its heading gives the unit, {unit}")
         return in_g(unit)
-    if odd := [unit for unit in heading.bracketed() if _UNKNOWN_UNIT.fullmatch(unit)]:
+    odd = [unit for unit in heading.bracketed() if _UNKNOWN_UNIT.fullmatch(unit)]
+    if odd and heading.is_only(r"\S*"):
         stated.doubts.append(f"the unit '{odd[0]}' in its heading is not understood.")
         return None
     if len(stated.units) > 1:

@@ -11,7 +11,8 @@ _CHANNELS = {"1": "NS1", "2": "EW1", "3": "UD1", "4": "NS2", "5": "EW2", "6": "U
 
 
 def recognise(lines: Lines) -> bool:
-    return bool(text.find(lines, r"^\s*Sampling Freq\(Hz\)"))
+    keys = (r"Sampling Freq\(Hz\)", "(Scale Factor|Duration Time|Origin Time)")
+    return all(text.find(lines, rf"^\s*{key}") for key in keys)
 
 
 def read(lines: Lines) -> list[Trace]:

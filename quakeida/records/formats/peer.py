@@ -20,7 +20,9 @@ _SIZES = (
 _SERIES = r"TIME (SERIES|HISTORY) IN UNITS"
 _OTHER_MOTION = r"(VELOCITY|DISPLACEMENT)\s+TIME|^\W*(VELOCITY|DISPLACEMENT)\s*(?:in\b|[(\[]|$)"
 _UNIT = r"\bUNITS?\s*(?:(?:OF|ARE|IS)\b(?: in\s)?|[=:])(.*)"
-_UNIT_IN_PASSING = r"\b(?:ACC|VALUES|DATA|UNITS)[a-z .:]*?(?:\sin\s|[(\[])(.*)"
+_UNIT_IN_PASSING = (
+    r"\b(?:ACC|VALUES|DATA|UNITS?)[a-z .:]*?(?:\sin\s|[(\[]|(?<=UNITS)\s|(?<=UNIT)\s)(.*)"
+)
 _REMARK = re.compile(r"\W*[a-z]{3,}\W+[a-z]|\W*end\b", re.IGNORECASE)
 _SOURCE = re.compile(r"\s*\([^()]*\)?[\s,]*$|,\s*[A-Z]+ STATION [\w-]+$")
 

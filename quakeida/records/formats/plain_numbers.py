@@ -14,7 +14,7 @@ from quakeida.records.plausibility import TIME_STEPS
 Rows = list[list[float]]
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf)|#.*[!?A]|n/?a", re.IGNORECASE)
 _LONGEST_TITLE = 10_000
-_FEWEST_COUNTED = 10
+_FEWEST_COUNTED, _WIDEST_LINE = 10, 20
 
 
 def words(line: str, decimal_commas: bool = False) -> list[str]:
@@ -26,6 +26,8 @@ def words(line: str, decimal_commas: bool = False) -> list[str]:
 
 
 def starts_data(line: str) -> bool:
+    if line == ",0":  # pandas's heading of a series that has no name
+        return False
     if re.match(r"\s*\d{4}-\d\d-\d\d", line):  # a date, and not three numbers that touch
         return False
     found = words(line[:_LONGEST_TITLE])[:100]
@@ -39,6 +41,8 @@ def rows_of(data: Lines) -> Rows:
     whole = "\n".join(line.text for line in data)
     # With no point anywhere, a lone comma in a number is its decimal mark.
     commas = "." not in whole and not re.search(r",[-+\deE]*,|,-", whole)
+    if commas:
+        refuse_thousands(whole)
     rows, count = [], 0
     for number, line in data:
         found = words(line, commas)
@@ -48,6 +52,16 @@ def rows_of(data: Lines) -> Rows:
             word = found[rows[-1].index(None)][:20]
             raise InputError(f"line {number}: '{word}' is not a number. Repair or remove it.")
     return rows  # type: ignore[return-value]
+
+
+def refuse_thousands(text: str) -> None:
+    """If every comma is before three digits, and other numbers have three digits and no comma."""
+    if "," not in text or re.search(r"(?<!\d)0?,|,(?!\d{3}(?!\d))", text):
+        return
+    if re.search(r"(?<![\d,])\d{3}(?![\d,])", text):
+        raise InputError(
+            "its commas may mark decimals or thousands. Write the numbers without any."
+        )
 
 
 def as_table(rows: Rows, data: Lines) -> Floats:
@@ -64,6 +78,11 @@ def as_table(rows: Rows, data: Lines) -> Floats:
 
 def sizes_above(rows: Rows, data: Lines, stated: Stated) -> int:
     """Takes the first lines' bare count and time step, and returns how many lines they fill."""
+    count, *others = rows[0]
+    if others[1:] and count >= _FEWEST_COUNTED and count == sum(map(len, rows[1:])):
+        stated.counts[int(count)] = data[0].number
+        stated.possible_steps.update((v, data[0].number) for v in others if v in USUAL_STEPS)
+        return 1
     for lines in (2, 1):
         head, body = rows[:lines], rows[lines:]
         if len(body) < 2 or sum(map(len, head)) > 2:
@@ -90,13 +109,13 @@ def _check_first_value(rows: Rows, data: Lines, stated: Stated) -> None:
         return
     first, *after = (line.text.strip().lstrip("+-") for line in data[:_FEWEST_COUNTED])
     stands_out = rows[0][0] >= max(_FEWEST_COUNTED, *(5 * abs(row[0]) for row in rows[1:4]))
-    if first.isdigit() and stands_out and not "".join(after).isdigit():
+    is_odd = not "".join(after).isdigit() or rows[0][0] > max(abs(row[0]) for row in rows[1:])
+    if first.isdigit() and stands_out and is_odd:
         raise InputError(
             f"line {data[0].number}: {first} looks like the number of values, but {len(rows) - 1} "
             "follow. The file was cut short or edited: repair or remove the line."
         )
-    widths = set(map(len, after))
-    if rows[0][0] in USUAL_STEPS and len(widths) == 1 and len(first) + 1 < min(widths):
+    if rows[0][0] in USUAL_STEPS and len(first) + 2 <= np.median(list(map(len, after))):
         stated.doubts.append(
             f"line {data[0].number}: {first} is taken as a sample. If it is the time step, write "
             f"dt = {first}."
@@ -112,6 +131,10 @@ def rises(values: Floats) -> bool:
 def one_series(rows: Rows, stated: Stated) -> Floats | None:
     """The values line by line, if the lines continue one series and are not a table's rows."""
     width = len(rows[0])
+    if width > 3 and len(rows) > _FEWEST_COUNTED and all(r[-1] == n for n, r in enumerate(rows, 1)):
+        return one_series([row[:-1] for row in rows], stated)  # SHAKE's cards are numbered
+    if width > _WIDEST_LINE and len(rows) > 1 and sum(map(len, rows)) not in stated.counts:
+        return None  # each line may be a record
     if width < 2 or any(len(row) != width for row in rows[:-1]) or len(rows[-1]) > width:
         return None
     values = np.concatenate(rows)
@@ -124,13 +147,13 @@ def one_series(rows: Rows, stated: Stated) -> Floats | None:
         is_short = len(full) <= _FEWEST_COUNTED and len(rows[-1]) < width
         if not is_short or full[0, 0] == 0:
             return None
-    if values.size in stated.counts:
-        return values
     # A motion changes less from one sample to the next than over a whole line of them.
     with np.errstate(all="ignore"):
         along = np.mean(np.diff(values) ** 2)
         around = np.mean((full[1:, 0] - full[:-1, -1]) ** 2) if len(full) > 1 else along
         down = np.mean(np.diff(full, axis=0) ** 2) if len(full) > 1 else np.inf
+    if values.size in stated.counts and not down < along / 4:
+        return values
     if len(rows[-1]) < width and width > 3:
         return values if len(full) <= _FEWEST_COUNTED or along < 2 * down else None
     return values if len(full) > _FEWEST_COUNTED and max(along, around) < 0.6 * down else None

@@ -1,7 +1,9 @@
 """What a reader finds in a file, before what the user says is added to it."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
@@ -37,6 +39,14 @@ class NotAcceleration(InputError):
         )
 
 
+class Hints(NamedTuple):
+    """What its titles mention without stating it. What the user gives is compared with these."""
+
+    steps: Mapping[float, int] = {}  # with the line of each
+    units: Mapping[float, tuple[str, int]] = {}  # by size in g
+    peaks: tuple[float, ...] = ()  # in g
+
+
 @dataclass(frozen=True)
 class Trace:
     values: Floats
@@ -49,6 +59,7 @@ class Trace:
     format: str = ""
     taken: tuple[str, ...] = ()  # what its columns and header lines were taken to be
     doubts: tuple[str, ...] = ()  # what it says that was not used, as sentences
+    hints: Hints | None = None
 
 
 def upwards(component: str) -> int:
