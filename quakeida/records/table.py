@@ -9,6 +9,7 @@ from quakeida.common.text import named_path
 from quakeida.records import entries, readings
 from quakeida.records.entries import Entry
 from quakeida.records.files import Component, named_apart, read_components
+from quakeida.records.formats.trace import upwards
 from quakeida.records.table_rows import Row, file_named, read_rows
 
 
@@ -98,6 +99,12 @@ class RecordTable:
         if not chosen:
             labels = ", ".join(one.label for one in every)
             raise InputError(f"no component of {row.cells['file']} is chosen. It has: {labels}.")
+        is_vertical = chosen[0].upwards and not chosen[0].reading.is_vertical_by_name
+        if len(every) == 1 and (is_vertical or upwards(row.cells["component"])):
+            warn(
+                f"{self.path}: line {row.line}: {row.cells['file']} is a vertical, run "
+                "as a horizontal."
+            )
         for one in chosen:
             if row.cells["name"]:
                 name = row.cells["name"] if len(chosen) == 1 else f"{row.cells['name']}_{one.label}"

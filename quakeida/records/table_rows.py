@@ -9,6 +9,8 @@ from quakeida.common.errors import InputError, warn
 from quakeida.common.headings import Heading, listed
 from quakeida.common.sheets import Page, Sheet, cell_number
 from quakeida.common.text import NUMBER
+from quakeida.records.formats import titles
+from quakeida.records.formats.lines import Line
 from quakeida.records.formats.titles import USUAL_STEPS
 
 OWN = ("file", "name", "component", "dt", "unit", "factor", "vertical", "pair", "level")
@@ -33,7 +35,7 @@ _SPELLINGS = {
     "upright": rf"(?:vertical|v|z) {_OF}{_FILE}|{_OF}{_FILE} (?:vertical|v|z)",
     "dt": rf"{_OF}(?:dts?|d t|delta ?t|time ?(?:steps?|interval|increment)"
     rf"|sampl\w+ (?:interval|period|time|step)|paso de tiempo|گام زمانی){_SECONDS}",
-    "rate": r"(?:sampl\w+ (?:rate|freq\w*)|fs|sps)(?: hz)?",
+    "rate": r"(?:sampl\w+ (?:rate|freq\w*)|sps|samples per sec\w*)(?: k?hz)?",
     "unit": rf"{_OF}units?(?: of)?(?: ac[ce]\w*)?",
     "factor": rf"{_OF}(?:scal(?:e|ing) ?(?:factors?|fac|coef\w*)?|s ?f|factors?"
     r"|multiplier|ضریب مقیاس)",
@@ -50,7 +52,11 @@ _MEANINGS = {
     "factor": "the scale factor",
     "npts": "the number of samples",
 }
-_NEARLY = {"dt": r"dt|steps?|interval", "factor": r"factors?|scal(e|ing)|sf", "unit": "units?"}
+_NEARLY = {
+    "dt": r"dt|steps?|interval|^freq\w*|^fs",
+    "factor": r"factors?|scal(e|ing)|sf",
+    "unit": "units?",
+}
 _NAMES_A_RECORD = rf"{_OF}(?:records?|gms?|motions?|names?|accelerograms?)"
 _A_FILE = re.compile(r"(?=.*[^\d\s.,]).*\.[a-z][a-z\d]{0,4}", re.IGNORECASE)
 _LAST_NUMBER = re.compile(rf"[\s,;](0,\d+|{NUMBER})$")
@@ -80,6 +86,8 @@ def read_rows(path: Path, with_verticals: bool) -> tuple[str, list[Row]]:
 
 
 def _meaning(heading: Heading) -> str:
+    if heading.words in ("fs hz", "fs khz"):
+        return "rate"
     if heading.key in OWN or heading.key in _SYNONYMS:
         return _SYNONYMS.get(heading.key, heading.key)
     return next((name for name, spelling in _SPELLINGS.items() if heading.is_only(spelling)), "")
@@ -164,18 +172,33 @@ def _columns(sheet: Sheet) -> dict[str, Heading]:
         columns = {name: h for name, h in columns.items() if name not in ("first", "second")}
     if "dt" in columns:
         columns.pop("rate", None)
-    for name, words in _NEARLY.items():
-        nearly = [h for h in sheet.headings if h.has(words) and h not in columns.values()]
-        if nearly and name not in columns:
-            warn(
-                f"{sheet.place}: {listed(nearly)} is only a label. If it is "
-                f"{_MEANINGS.get(name, 'the unit')}, head it '{name}'."
-            )
-    for heading in sheet.headings if not columns.keys() & {"dt", "rate"} else ():
-        are_steps = set(map(cell_number, sheet.cells(heading))) <= set(USUAL_STEPS)
-        if are_steps and heading not in columns.values() and not heading.has(_NEARLY["dt"]):
-            warn(f"{sheet.place}: {heading} is only a label. If it is the time step, head it 'dt'.")
     return columns
+
+
+def _warn_of_the_rest(sheet: Sheet, columns: dict[str, Heading]) -> None:
+    """Of labels and titles that may have been meant to count."""
+    lacking = _NEARLY.keys() - columns.keys() - ({"dt"} if "rate" in columns else set())
+    for heading in (h for h in sheet.headings if h not in columns.values()):
+        are_steps = set(map(cell_number, sheet.cells(heading))) <= set(USUAL_STEPS)
+        for name in sorted(lacking):
+            if heading.has(_NEARLY[name]) or (name == "dt" and are_steps):
+                meaning = _MEANINGS.get(name, "the unit")
+                warn(
+                    f"{sheet.place}: {heading} is only a label. If it is {meaning}, "
+                    f"head it '{name}'."
+                )
+        if _meaning(heading) in ("first", "second"):
+            warn(f"{sheet.place}: {heading} is only a label. To run those files, give each a row.")
+    try:
+        stated = titles.read([Line(n, title) for n, title in enumerate(sheet.titles)])
+    except InputError:
+        return
+    for name, values in (("dt", stated.steps), ("unit", stated.units)):
+        if values and name in lacking:
+            warn(
+                f"{sheet.place}: a title's {name} is not used. Give it a column, "
+                f"or set records.{name}."
+            )
 
 
 def _rows(sheet: Sheet, with_verticals: bool) -> list[Row]:
@@ -184,6 +207,7 @@ def _rows(sheet: Sheet, with_verticals: bool) -> list[Row]:
         sheet = _peers_records(sheet)
     sheets.require_shape(sheet)
     columns = _columns(sheet)
+    _warn_of_the_rest(sheet, columns)
     if "upright" in columns and (upright := columns.pop("upright")) and with_verticals:
         columns.setdefault("vertical", upright)
     spent = [h for h in columns.values() if h.key in OWN or h.key in _SYNONYMS]
@@ -198,6 +222,11 @@ def _rows(sheet: Sheet, with_verticals: bool) -> list[Row]:
         cell = dict(zip(sheet.headings, row, strict=True))
         cells = dict.fromkeys((*OWN, "npts"), "") | {n: cell[h] for n, h in columns.items()}
         cells["dt"] = _seconds(cells, columns)
+        if ("factor" in columns and columns["factor"].has("%|percent")) or cells["factor"].endswith(
+            "%"
+        ):
+            percent = cell_number(cells["factor"].rstrip("% "))
+            cells["factor"] = repr(percent / 100) if percent else cells["factor"]
         rest = {heading.key: cell[heading] for heading in labels}
         rows += [Row(line, one, rest) for one in _each_file(cells, rest.get("spectral_ordinate"))]
     return rows
@@ -218,7 +247,11 @@ def _seconds(cells: dict[str, str], columns: dict[str, Heading]) -> str:
     """The time step in seconds. What is no number is left for the row's own error."""
     if "rate" in columns:
         rate = cell_number(re.sub(r"(?i)\s*hz$", "", cells["rate"]))
-        return repr(rate if rate < 1 else 1 / rate) if rate else cells["rate"]
+        if rate and columns["rate"].has("khz"):
+            rate *= 1000
+        # Some call the time step a sampling rate.
+        is_a_step = rate and rate < 1 and not columns["rate"].has("k?hz")
+        return repr(rate if is_a_step else 1 / rate) if rate else cells["rate"]
     match = re.fullmatch(r"(.*?)\s*(m?s(?:ec)?)?", cells["dt"])
     assert match is not None
     is_ms = (

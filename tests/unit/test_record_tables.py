@@ -53,6 +53,7 @@ def test_usual_headings_in_any_order(folder):
         **dict.fromkeys(("dt", "dt (sec)", "Time step [s]", "Δt (s)", "DeltaT"), (0.005, 0.02)),
         **dict.fromkeys(("dt (ms)", "time_step_ms"), (5, 20)),
         "Sampling rate (Hz)": (200, 50),
+        "Sampling rate (kHz)": (0.2, 0.05),
     }
     factors = ("factor", "Scaling factor", "SF", "Scale Factor", "ScaleFactor", "multiplier")
     titles = ("Record files for frame A", "Selected 2024, 2 records", "# file list")
@@ -94,6 +95,23 @@ def test_a_plain_list(folder, text):
     assert [entry.record.dt for entry in entries(folder / "list.txt")] == [0.005, 0.02]
 
 
+def test_a_factor_in_per_cent(folder):
+    (folder / "t.csv").write_text("file,Scale (%)\na.txt,150")
+    assert entries(folder / "t.csv")[0].factor == 1.5
+
+
+def test_cells_that_only_look_filled(folder):
+    book = openpyxl.Workbook()
+    for row in (["file", "dt", "factor"], ["a.txt", 0.02, "=1+1"], ["b.txt"]):
+        book.active.append(row)
+    book.active.merge_cells("B2:B3")
+    book.save(folder / "t.xlsx")
+    with pytest.warns(QuakeidaWarning) as caught:
+        entries(folder / "t.xlsx")
+    assert "merged cells B2:B3" in str(caught[0].message)
+    assert "formulas have no value" in str(caught[1].message)
+
+
 def test_peers_search_results(folder):
     path = folder / "_SearchResults.csv"
     path.write_text(PEER.format(criteria="Station Name:, \n" * 30, ordinate="SRSS"))
@@ -131,6 +149,11 @@ def test_refusals(folder, text, reason):
     [
         ("file,Normalization factor\na.txt,2", "head it 'factor'"),
         ("file,Step\na.txt,0.02", "head it 'dt'"),
+        ("file,FS\na.txt,2.5", "'FS' is only a label"),
+        ("file,Zeitschritt\na.txt,0.02", "head it 'dt'"),
+        ("file,File 2\na.txt,b.txt", "give each a row"),
+        ("# dt = 0.02\nfile\na.txt", "a title's dt is not used"),
+        ("file,component\na.txt,UP", "run as a horizontal"),
         ("file,NPTS\na.txt,80", "has 80 samples"),
     ],
 )
