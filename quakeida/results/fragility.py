@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
+from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -15,7 +16,8 @@ from quakeida.results import bootstrap, risk
 from quakeida.results.bootstrap import Interval
 from quakeida.results.display import as_html
 from quakeida.results.estimators import Empirical, Estimator, Likelihood, Moments, Stripes
-from quakeida.results.hazard_files import as_hazard
+from quakeida.results.hazard_arrays import hazard_from
+from quakeida.results.hazard_files import read_hazard
 from quakeida.results.measure import Measure
 
 if TYPE_CHECKING:
@@ -92,7 +94,9 @@ class Fragility:
 
         That is a file, a table, or intensities and their annual `rates` of exceedance.
         """
-        return risk.assess(self, as_hazard(hazard, rates))
+        if rates is None and isinstance(hazard, str | PathLike):
+            return risk.assess(self, read_hazard(Path(hazard).expanduser()))
+        return risk.assess(self, hazard_from(hazard if rates is None else (hazard, rates)))
 
     def to_dict(self) -> dict[str, Any]:
         public = {key: value for key, value in vars(self).items() if not key.startswith("_")}

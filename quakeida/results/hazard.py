@@ -52,10 +52,15 @@ def require_rates(values: Floats, cure: str) -> None:
         raise InputError(f"the rates level off at 1, as probabilities do. {cure}")
 
 
-def require_order(im: Floats, rate: Floats, cure: str) -> None:
+def looks_swapped(im: Floats, rate: Floats, is_headed: bool = False) -> bool:
     """Either order gives a falling curve, but rates reach far lower than intensities do."""
     im, rate = im[im > 0], rate[rate > 0]
     if not (im.size and rate.size and im.min() < rate.min() <= 1):
-        return
-    if im[0] > im[-1] or rate.min() > _RAREST_AT_MOST or im.min() < rate.min() / 30:
+        return False
+    is_plain = im.min() < rate.min() / 30 and (im.max() < rate.max() or not is_headed)
+    return bool(is_plain or (not is_headed and (im[0] > im[-1] or rate.min() > _RAREST_AT_MOST)))
+
+
+def require_order(im: Floats, rate: Floats, cure: str) -> None:
+    if looks_swapped(im, rate):
         raise InputError(f"the rates seem to come first, and the intensities second. {cure}")

@@ -4,11 +4,12 @@ import re
 
 import numpy as np
 
-from quakeida.common.errors import InputError, first_few, say_read
+from quakeida.common.errors import InputError, first_few, say_read, warn
 from quakeida.common.headings import Heading
 from quakeida.common.sheets import Page, Sheet, cell_number
 from quakeida.common.text import NUMBER
 from quakeida.common.workbooks import Rows
+from quakeida.results.hazard_columns import is_exceedance
 from quakeida.results.stated_measures import is_intensity, stated_measure
 
 _FEWEST_LEVELS, _MOST_TITLES = 4, 30
@@ -39,11 +40,13 @@ def as_columns(page: Page, folder: str) -> Sheet | None:
     imt = ""
     if _is_openquake(names):
         imt, heading = _openquakes(" ".join(titles))
+        _check_kind(page.place, " ".join(titles))
         headings, titles = [imt, heading], []
     elif _has_a_site(names):
         # nshmp-haz names the measure only in the folder.
         imt = folder if re.fullmatch(r"PG[AV]|SA\d+P\d+", folder) else ""
-        headings = [imt or "intensity", "" if titles else "annual rate"]
+        label = next((c for c in cells[:first] if is_exceedance(Heading(c))), "")
+        headings = [imt or "intensity", label or ("" if titles else "annual rate")]
     else:
         headings = [" ".join(names[:first]), " ".join(cells[:first])]
     rows: Rows = [(line, [level, cells[column]]) for column, level in levels.items()]
@@ -73,6 +76,14 @@ def _levels(row: list[str], rows_below: int) -> dict[int, str]:
     label = Heading(" ".join(row[: min(levels)]))
     is_pair = rows_below == 1 and (not label.text or is_intensity(label))
     return levels if is_pair or _has_a_site(row) else {}
+
+
+def _check_kind(place: str, title: str) -> None:
+    kind = re.search(r"""kind=['"]+([^'"]*)""", title)
+    if kind and kind[1] == "std":
+        raise InputError("it holds the curves' standard deviation. Export the mean curve.")
+    if kind and kind[1].startswith(("quantile", "max")):
+        warn(f"{place}: the curve is the {kind[1]} and not the mean, and so is the rate.")
 
 
 def _openquakes(title: str) -> tuple[str, str]:

@@ -1,6 +1,7 @@
 """The intensity measure and unit that a heading, a title or a file's name states."""
 
 import re
+from collections.abc import Sequence
 
 from quakeida.common.acceleration_units import in_g
 from quakeida.common.errors import InputError
@@ -9,7 +10,7 @@ from quakeida.common.text import plain_digits
 from quakeida.results.measure import NAMES, Measure
 
 _SIZE = r"(\d+(?:\.\d*)?|\.\d+)"
-_SA = r"p?s_?a(?:_?t1?)?|spectral[ _]acc\w*"
+_SA = r"p?s_?a(?:_?t1?|col\w*)?|spectral[ _]acc\w*"
 # The first that matches counts. Those in capitals are not among ours.
 _NAMES = {
     "Sa_avg2": r"sa_?avg_?2(?![.\d])",
@@ -38,7 +39,13 @@ _SECONDS = re.compile(
     re.IGNORECASE,
 )
 _DAMPING = re.compile(rf"{_SIZE}\s*%[\s-]*damp|damping\W+{_SIZE}\s*%|,\s*{_SIZE}\s*%\s*\)", re.I)
-_UNIT_LIKE = re.compile(r"[\d.e^-]*\s*[x×*]?\s*(g|[cm]?m|in|ft|\S+/s\S*)", re.IGNORECASE)
+_UNIT_LIKE = re.compile(
+    r"[\d.e^-]*\s*[x×*]?\s*(g|[cm]?m|in|ft|\S+/\S+)(\s*[x×*]\s*\d.*)?", re.IGNORECASE
+)
+# Anywhere in a heading, and as R and MATLAB rename it too: Sa..m.s2. or Sa_m_s_2_
+_PER_SECOND_SQUARED = re.compile(
+    r"(?<![a-z])(?<!\d )([cm]?m|in|ft)[/._ ]*p?s(?:ec)?(?:[._^*-]*[2²]|/s)(?![\da-z]|\.\d)", re.I
+)
 _GENERAL = (
     "im|imls?|ims|intensity|intensities|intensidad|ground motions?|acc|accel|acceleration|شتاب|شدت"
 )
@@ -49,7 +56,7 @@ def stated_measure(text: str) -> Measure:
     seconds = _SECONDS.search(text)
     period = float(seconds[1] or seconds[2]) if seconds else None
     for name, pattern in _NAMES.items():
-        found = re.search(rf"(?<![a-z])(?:{pattern})(?=rotd|[^a-z]|$)", text, re.IGNORECASE)
+        found = _named(pattern, text)
         if found is None:
             continue
         if name not in _WITH_A_PERIOD:
@@ -66,6 +73,10 @@ def stated_measure(text: str) -> Measure:
     return Measure("sa", period) if period else Measure("")
 
 
+def _named(pattern: str, text: str) -> re.Match[str] | None:
+    return re.search(rf"(?<![a-z])(?:{pattern})(?=rotd|[^a-z]|$)", text, re.IGNORECASE)
+
+
 def first_stated(*texts: str) -> Measure:
     """Later texts may give the period of the measure that an earlier one names."""
     stated = [measure for measure in map(stated_measure, texts) if measure.name]
@@ -77,17 +88,23 @@ def first_stated(*texts: str) -> Measure:
 
 
 def names_a_measure(heading: Heading) -> bool:
-    return bool(stated_measure(heading.text).name or stated_measure(heading.words).name)
+    """A period alone does not."""
+    texts = (heading.text, heading.words)
+    return any(_named(pattern, text) for pattern in _NAMES.values() for text in texts)
 
 
 def is_intensity(heading: Heading) -> bool:
     return names_a_measure(heading) or heading.has(_GENERAL) or bool(stated_unit(heading))
 
 
-def stated_unit(heading: Heading) -> tuple[str, float, str] | None:
+def stated_unit(heading: Heading, cells: Sequence[str] = ()) -> tuple[str, float, str] | None:
     """The unit as written, and its size in g or in m/s, with which of those."""
-    for unit in heading.units():
-        if size := in_g(unit):
+    if re.search(r"(%|per ?cent|pct)\s*(of\s*)?g\b", heading.text, re.IGNORECASE):
+        are_ratios = any(cell.endswith("%") for cell in cells)  # and are read as such
+        return "% of g", 1.0 if are_ratios else 0.01, "g"
+    spelt = [f"{match[1].lower()}/s2" for match in _PER_SECOND_SQUARED.finditer(heading.text)]
+    for unit in (*spelt, *heading.units()):
+        if (size := in_g(unit)) and unit not in ("MG", "UG", "Mg"):
             return unit, size, "g"
         if size := in_metres_a_second(unit):
             return unit, size, "m/s"
@@ -96,16 +113,18 @@ def stated_unit(heading: Heading) -> tuple[str, float, str] | None:
 
 def unit_in_titles(titles: list[str]) -> tuple[str, float, str] | None:
     """From a title that speaks of the intensity, and not of Vs30, say."""
-    for title in map(Heading, titles):
-        is_about_it = names_a_measure(title) or title.has(f"{_GENERAL}|units?")
-        if is_about_it and not title.has("vs") and (unit := stated_unit(title)):
+    for title in titles:
+        text = re.sub(r"(?i)(from|vs_?30)\W+[^,;]*", "", title)
+        heading = Heading(text)
+        is_about_it = names_a_measure(heading) or heading.has(f"{_GENERAL}|units?|values")
+        if is_about_it and (unit := stated_unit(heading)):
             return unit
     return None
 
 
 def require_plain(heading: Heading) -> None:
     """Refuses a column whose heading changes the meaning of its numbers in some unknown way."""
-    if heading.has("ln|log"):
+    if heading.has("ln|log") and not heading.has("log scale"):
         raise InputError(f"{heading} is a logarithm. Give the values themselves.")
     measure = stated_measure(heading.text)
     if stated_unit(heading) or (measure.name and measure.name not in NAMES):

@@ -33,7 +33,8 @@ INTENSITIES = {
     **dict.fromkeys(("Ground Motion (g)", "Spectral acceleration", "PSA, g", "Intensity"), IM),
     **dict.fromkeys(("Sa (m/s2)", "Sa [m/s^2]", "sa_ms2", "Sa in m/s²"), 9.80665 * IM),
     **dict.fromkeys(("Sa (cm/s2)", "IM [gal]"), 980.665 * IM),
-    "Sa (%g)": 100 * IM,
+    **dict.fromkeys(("Sa..m.s2.", "Sa_m_s_2_", "Sa m/s2 (T=1s)"), 9.80665 * IM),
+    **dict.fromkeys(("Sa (%g)", "Sa (% of g)"), 100 * IM),
 }
 EXCEEDANCES = {
     **dict.fromkeys(("annual rate", "lambda", "λ", "MAFE", "Mean annual frequency"), RATES),
@@ -46,12 +47,15 @@ EXCEEDANCES = {
     "Probability of exceedance in 30 years": poe(30),
     "PoE in 0.5 years": poe(0.5),
     "Exceedance rate in 50 years": 50 * RATES,
+    "MAFE (ASCE 7-22 50 yr)": RATES,
+    "1/TR": RATES,
 }
 OBSCURE = {
     **dict.fromkeys(("PoE", "probability", "Wahrscheinlichkeit in 50 Jahren", "EP50"), poe(50)),
     **dict.fromkeys(("exceedance in 50 years", "P", "Exceedance (%)", "T=50"), poe(50)),
     **dict.fromkeys(("Wiederkehrperiode", "T", "years"), 1 / RATES),
     **dict.fromkeys(("rate x 10^-4", "annual rate (1e-4)"), 1e4 * RATES),
+    **dict.fromkeys(("lambda50", "Rate (t=50)", "Lifetime rate"), 50 * RATES),
     "rate per 1000 years": 1000 * RATES,
     "log10 rate": np.log10(RATES),
     "probability of non-exceedance in 50 years": 1 - poe(50),
@@ -63,6 +67,8 @@ TITLES = (
     "Design level: 2% in 50 years",
     "Site, 35.7, 51.4",
     "Annual report 2021",
+    "# Annual rates, Los Angeles",
+    "# USGS 2018 NSHM, 2475 yr MCE",
     "Sa(1.0 s), 5% damped",
 )
 
@@ -101,11 +107,14 @@ def test_columns_with_no_headings(tmp_path):
         (["Probability of exceedance in 50 years"], poe(50)),
         (["Sa against return period"], 1 / RATES),
         ([], 1 / RATES),
+        (["# Exceedance rates; USGS 2018"], RATES),
+        (["# Annual exceedance rate, Sa(1.0 s)"], RATES),
+        (["Annual rates from OpenQuake (investigation time 50 years)"], RATES),
     )
     for seed in range(100):
         random = np.random.default_rng(seed)
         said, values = pick(random, kinds)
-        is_swapped, titles = random.random() < 0.5, [pick(random, TITLES), *said]
+        is_swapped, titles = random.random() < 0.5, [pick(random, TITLES[:6]), *said]
         columns = [("", list(IM)), ("", list(values))][:: -1 if is_swapped else 1]
         path = write(tmp_path / "h.csv", columns, pick(random, STYLES), titles, headed=False)
         risk = answer(FIT.risk, path)
@@ -126,6 +135,7 @@ def test_columns_with_no_headings(tmp_path):
         ({"im": IM, "rate 16th": RATES / 2, "rate 84th": RATES * 2}, "could each be the curve"),
         ({"PGA": IM, "SA(1.0)": IM, "return period": 1 / RATES}, "could each be the intensity"),
         ({"site": list("AB") * 5, "im": IM, "rate": RATES}, "several curves"),
+        ({"Sa (g)": RATES, "annual rate": IM / 50}, "order of the headings"),
         ({"Sa (0.1 g)": 10 * IM, "rate": RATES}, "unit '0.1 g'"),
     ],
 )
@@ -151,7 +161,7 @@ def test_doubts(tmp_path, columns, warning):
 
 
 def test_the_mean_is_taken_from_among_fractiles(tmp_path):
-    columns = {"Sa (g)": IM, "16th": RATES / 3, "mean": RATES, "84th": 2 * RATES}
+    columns = {"Sa (g)": IM, "Rate 16th": RATES / 3, "mean": RATES, "84th": 2 * RATES}
     assert FIT.risk(write(tmp_path / "h.csv", list(columns.items()))).annual_rate == RATE
 
 
@@ -188,6 +198,16 @@ def test_openquakes_other_measures(tmp_path, imt, measure, warning):
         fit(*measure).risk(openquake(tmp_path / "h.csv", imt, 100 if "FIV" in imt else 1))
 
 
+def test_openquakes_other_statistics(tmp_path):
+    path = openquake(tmp_path / "h.csv", "SA(1.0)")
+    path.write_text(path.read_text().replace("'mean'", "'quantile-0.84'"))
+    with pytest.warns(QuakeidaWarning, match="not the mean"):
+        FIT.risk(path)
+    path.write_text(path.read_text().replace("quantile-0.84", "std"))
+    with pytest.raises(InputError, match="standard deviation"):
+        FIT.risk(path)
+
+
 def test_nshmps_folder_names_the_measure_and_one_site_is_needed(tmp_path):
     (tmp_path / "SA0P2").mkdir()
     path, site = tmp_path / "SA0P2" / "curves.csv", ",".join(map(str, ("1,2", *RATES)))
@@ -216,6 +236,9 @@ def test_a_table_with_no_unit_takes_the_one_that_makes_sense(tmp_path, size, uni
         (pd.DataFrame(np.column_stack([IM, RATES])),),
         (pd.DataFrame({"PoE in 50 years": poe(50), "Sa (m/s2)": 9.80665 * IM}),),
         (pd.Series(RATES, IM),),
+        (pd.Series(9.80665 * IM, name="Sa (m/s2)"), pd.Series(poe(50), name="PoE in 50 years")),
+        (pd.DataFrame({"site": "A", "lambda": RATES}, pd.Index(IM, name="Sa")),),
+        (xr.DataArray(RATES, {"sa": ("sa", 980.665 * IM, {"units": "cm/s2"})}, "sa"),),
         (xr.DataArray(1 / RATES, {"sa": IM}, name="return_period"),),
     ],
 )
