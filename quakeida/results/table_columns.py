@@ -1,5 +1,6 @@
 """What each column of a fragility table holds, by its heading."""
 
+import re
 from collections import defaultdict
 from enum import Enum, auto
 
@@ -16,8 +17,8 @@ _ANALYSES = r"runs?|analys[ie]s|records?|recs?|gms?|(ground )?motions?|trials?|s
 _COUNT = r"n|no|nr|nb|num|number|total|tot|count|#"
 _RECORD = r"records?|rec|gms?|(ground )?motions?|rsn|file ?(name)?|accelerogram"
 _DEMAND = (
-    r"\w*drifts?|m?i?s?idr|m?isdr?|sdr|pid|psd|rdr|edp|dm|demands?|\w*disp\w*|pfa|floor|roof|theta"
-    r"|rotation|ductility|shear|dcr|response|damage index"
+    r"\w*drift\w*|\w*idr\w*|m?isd\w*|sdr|pid|psd|rdr|θ\w*|dmax|edp|dm|demands?|\w*disp\w*|pfa|floor|roof|theta"
+    r"|rotation|ductility|shear|dcr|response|damage (index|state)"
 )
 _OF_THE_RECORD = (
     r"magnitude|mag|mw|dist\w*|rjb|rrup|vs 30|year|duration|scale|scaling|sf|period|soil|site"
@@ -46,12 +47,15 @@ Roles = dict[Role, list[Heading]]
 
 
 def role_of(heading: Heading) -> Role:
-    is_negated = heading.has("no|non|not|without") and not heading.has("no of|no collapses")
     if heading.is_only(r"(collapse )?(beta|dispersion|sigma|std|sigma ln\w*)( \w+)?"):
         return Role.FIT
     if heading.has(r"prob\w*|fraction|frac|share|proportion|percent\w*|e?cdf|poe|fragility|احتمال"):
         return Role.PROBABILITY
-    if heading.has(_DEMAND) and not heading.has("spectral|im") and not names_a_measure(heading):
+    if (
+        (heading.has(_DEMAND) or re.search("idr|isd", heading.key))
+        and not heading.has(f"spectral|im|({_COUNT}) .*({_REACHED})")
+        and not names_a_measure(heading)
+    ):
         return Role.DEMAND
     if heading.has(f"({_REACHED}) (ratio|rate|%)|% (of )?({_REACHED})") or heading.is_only(
         "p[cf]?"
@@ -61,17 +65,23 @@ def role_of(heading: Heading) -> Role:
         return Role.PROBABILITY
     if heading.key.endswith("_im") and not heading.has(f"{_COUNT}|per"):
         return Role.INTENSITY
-    if is_intensity(heading) and not heading.has(r"ground motions?|per|name|id|index|number|num"):
+    if is_intensity(heading) and not heading.has(
+        r"ground motions?$|unscaled|per|name|id|index|number|num"
+    ):
         return Role.INTENSITY
-    if heading.has(r"capacit\w*|sct|s ct") or stated_unit(heading):
+    if heading.has(r"capacit\w*|sct|s ct") or (
+        stated_unit(heading) and not heading.has("unscaled")
+    ):
         return Role.INTENSITY
     if heading.has("mode|mechanism|storey|story|time|type|reason|scale|factor|sf"):
         return Role.LABEL
-    if heading.has(_STANDING) or (is_negated and heading.has(_REACHED)):
+    if says_standing(heading):
         return Role.STANDING
-    if heading.has(f"n?({_REACHED})") or heading.is_only("z|k"):
+    if heading.has(f"n?({_REACHED})|censored|uncensored") or heading.is_only("nc"):
         return Role.REACHED
-    if heading.is_only(f"n|total|count|trials|runs|analyses|records|gms|n({_ANALYSES})|ntot(al)?"):
+    if heading.is_only(
+        f"n|total|count|trials|runs|analyses|records|gms|n({_ANALYSES})|ntot(al)?|nt"
+    ):
         return Role.RUNS
     if heading.has(f"({_COUNT}) (of )?({_COUNT}|{_ANALYSES})|({_ANALYSES}) (count|total|per|run)"):
         return Role.RUNS
@@ -81,11 +91,29 @@ def role_of(heading: Heading) -> Role:
         return Role.RECORD
     if heading.has("component|comp|direction|dir|angle|orientation"):
         return Role.COMPONENT
-    if heading.has("weights?"):
+    if heading.has("weights?|frequency|count"):
         return Role.WEIGHT
-    if heading.has("levels?|stripes?"):
+    if heading.has("levels?|stripes?") and not heading.has("hazard"):
         return Role.LEVEL
     return Role.LABEL if not heading.text or heading.has(_OF_THE_RECORD) else Role.UNKNOWN
+
+
+def describes_the_record(heading: Heading) -> bool:
+    """Such a column may rise with the capacity, and means nothing by it."""
+    is_plain = not heading.has(r"return|site \w|(eq|event|name) \d+")
+    return (
+        is_plain
+        and heading.has(f"{_OF_THE_RECORD}|rank|time|factor")
+        and not heading.is_only("period")
+    )
+
+
+def says_standing(heading: Heading) -> bool:
+    """Whether it speaks of the runs that did not reach the limit state. 'No.' is a number."""
+    words = Heading(re.sub(r"(?i)\bno(\.|[ _]of\b|(?=[ _]\w+(s|ed|ing)\b))", "", heading.text))
+    if words.has("no|non|not|never|without|didn t") and words.has(f"{_REACHED}|{_STANDING}"):
+        return not words.has(_STANDING)
+    return words.has(_STANDING)
 
 
 def roles_of(headings: list[Heading]) -> Roles:
@@ -103,11 +131,12 @@ def is_key(heading: Heading) -> bool:
 
 
 def says_capacity(heading: Heading) -> bool:
-    return heading.has(rf"{_REACHED}|capacit\w*|sct|s ct")
+    return heading.has(rf"{_REACHED}|capacit\w*|sct|s ct") and not says_standing(heading)
 
 
 def intensity_among(roles: Roles) -> Heading:
-    candidates = roles[Role.INTENSITY] or roles[Role.LEVEL]
+    if not (candidates := roles[Role.INTENSITY] or roles[Role.LEVEL]):
+        raise InputError("no column gives the intensities. Head that one 'im'.")
     plain = [heading for heading in candidates if heading.key in ("im", "im_g")]
     meant = plain + [heading for heading in candidates if says_capacity(heading)]
     chosen = meant or [h for h in candidates if h.key.endswith("_im")] or candidates

@@ -1,27 +1,21 @@
 """Fragility from a table of someone else's results."""
 
-from dataclasses import replace
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from quakeida.common import sheets
 from quakeida.common.arrays import Floats
-from quakeida.common.errors import FitError, InputError, say_read, warn
-from quakeida.common.headings import Heading, listed
+from quakeida.common.errors import FitError, InputError, warn
+from quakeida.common.headings import Heading
 from quakeida.common.sheets import Sheet, cell_number
-from quakeida.results import stated_measures, table_checks, table_columns
+from quakeida.results import stated_measures, table_checks, table_columns, table_outcomes
 from quakeida.results.estimators import Stripes
 from quakeida.results.fragility import About, Fragility, Options, from_capacities, from_runs
 from quakeida.results.table_columns import Role, Roles, only
 
 _EXPECTED = "They are im (and optionally censored), or im, runs and exceeded."
-_TRUE, _FALSE = ("true", "yes", "y", "t"), ("false", "no", "n", "f")
-_SUMMARY = (
-    r"(geometric |geo |log |arithmetic )?(mean|median|average)( value)?|geomean|avg"
-    r"|std( dev)?|stdev|standard deviation|dispersion|beta|theta|sigma|total|sum"
-    r"|min(imum)?|max(imum)?|count"
-)
 _MOST_RUNS = 1_000_000
 
 
@@ -34,7 +28,7 @@ def fit_table(path: Path, options: Options) -> Fragility:
     sheet = sheets.first_of(list(filter(_has_numbers, found)) or found[:1], path)
     try:
         sheets.require_shape(sheet)
-        return _Table(_without_summary(sheet), path.stem, options).fit()
+        return _Table(table_outcomes.without_summary(sheet), path.stem, options).fit()
     except InputError as error:
         raise InputError(f"{sheet.place}: {error}") from None
     except FitError as error:
@@ -50,51 +44,48 @@ def _has_numbers(sheet: Sheet) -> bool:
     return any(_is_number(cell) for heading in keys for cell in sheet.cells(heading))
 
 
-def _without_summary(sheet: Sheet) -> Sheet:
-    """A median or a total under the rows would be fitted as one of them."""
-    rows = list(sheet.rows)
-    while rows[1:] and (name := next((c for c in rows[-1][1] if Heading(c).is_only(_SUMMARY)), "")):
-        if any(name in row for _, row in rows[:-1]):
-            break
-        say_read(f"{sheet.place}: line {rows.pop()[0]} ('{name}') is a summary, and is left out.")
-    return replace(sheet, rows=rows)
-
-
 class _Table:
     def __init__(self, sheet: Sheet, name: str, options: Options) -> None:
         self.sheet, self.options = sheet, options
         self.roles: Roles = table_columns.roles_of(sheet.headings)
-        if self.roles[Role.FIT]:
-            raise InputError(
-                f"{listed(self.roles[Role.FIT])} belongs to a curve that is already fitted. "
-                f"{table_checks.CURE}"
-            )
-        for heading in list(self.roles[Role.RUNS]):
-            # A column headed 'records' or 'n' may name or number them.
-            if not sheet.is_numeric(heading) or self._numbers_the_rows(heading):
-                self.roles[Role.RUNS].remove(heading)
-                self.roles[Role.RECORD].append(heading)
+        self._reconsider(Role.RUNS, lambda h: not sheet.is_numeric(h) or self._numbers_the_rows(h))
+        self._reconsider(Role.LEVEL, self._numbers_the_rows)
+        if self.roles[Role.INTENSITY][1:]:
+            self._reconsider(Role.INTENSITY, self._numbers_the_rows)
         self.intensity = table_columns.intensity_among(self.roles)
+        self.is_said = table_columns.says_capacity(self.intensity)
         stated_measures.require_plain(self.intensity)
-        unit = stated_measures.stated_unit(self.intensity)
+        unit = stated_measures.stated_unit(self.intensity, sheet.cells(self.intensity))
         self.im = sheet.numbers(self.intensity) * (unit[1] if unit else 1.0)
         self._require(self.im > 0, f"{self.intensity.text} must be above zero")
-        measure = stated_measures.stated_measure(self.intensity.text)
-        self.about = About(name, measure=measure._replace(unit=unit[2] if unit else ""))
         self.in_unit = f", in {unit[0]}" if unit else ""
-        if not unit:
-            self._check_titles()
+        is_named = any(
+            map(stated_measures.names_a_measure, [self.intensity, *map(Heading, sheet.titles)])
+        )
+        measure = stated_measures.first_stated(self.intensity.text, *sheet.titles * is_named)
+        self.about = About(
+            name, measure=measure._replace(unit=unit[2] if unit else self._title_unit())
+        )
 
-    def _check_titles(self) -> None:
+    def _reconsider(
+        self, role: Role, is_a_label: Callable[[Heading], bool], new: Role = Role.LABEL
+    ) -> None:
+        """A column headed 'n', 'records' or 'IM' may only name or number the rows."""
+        labels = list(filter(is_a_label, self.roles[role]))
+        self.roles[role] = [heading for heading in self.roles[role] if heading not in labels]
+        self.roles[new] += labels
+
+    def _title_unit(self) -> str:
         stated = stated_measures.unit_in_titles(self.sheet.titles)
         if stated and stated[1] != 1:
             warn(
                 f"{self.sheet.place}: a title says {stated[0]}, and the results stay in that unit. "
                 f"To have them in {stated[2]}, head the column 'im ({stated[0]})'."
             )
+        return stated[0] if stated else ""
 
     def _numbers_the_rows(self, heading: Heading) -> bool:
-        values = self.sheet.numbers(heading)
+        values = self.sheet.numbers(heading) if self.sheet.is_numeric(heading) else np.empty(0)
         return values.size > 2 and values[0] <= 1 and set(np.diff(values)) == {1}
 
     def _require(self, holds: np.ndarray, cure: str) -> None:
@@ -107,7 +98,10 @@ class _Table:
         self.sheet.say((f"{heading} is {meaning}" for heading, meaning in taken.items()), [*taken])
 
     def fit(self) -> Fragility:
+        self._set_aside_what_counts_no_runs()
         runs = only(self.roles, Role.RUNS, "runs")
+        if runs and not self.roles[Role.REACHED]:  # as Baker and others write the binomial
+            self.roles[Role.REACHED] = [h for h in self.sheet.headings if h.is_only("z|k")]
         reached = only(self.roles, Role.REACHED, "exceeded")
         standing = only(self.roles, Role.STANDING, "censored")
         is_numeric = self.sheet.is_numeric
@@ -115,6 +109,21 @@ class _Table:
         if runs or (len(both) == 2 and max(both) > 1):
             return self._stripes(runs, reached, standing)
         return self._rows(reached, standing)
+
+    def _set_aside_what_counts_no_runs(self) -> None:
+        """Beside capacities, 'N' may count a record's analyses, and 'failure' may name a member."""
+        sheet, roles = self.sheet, self.roles
+        if roles[Role.RUNS] and (roles[Role.REACHED] or roles[Role.STANDING]):
+            return
+        are_capacities = self.is_said or bool(roles[Role.RECORD])
+        self._reconsider(Role.RUNS, lambda _: are_capacities)
+
+        def is_other(heading: Heading) -> bool:
+            is_flag = heading.key == "censored" or table_outcomes.is_flag(sheet, heading)
+            return are_capacities and not is_flag
+
+        for role in (Role.REACHED, Role.STANDING):
+            self._reconsider(role, is_other, Role.OUTCOME)
 
     def _count(self, heading: Heading | None) -> Floats:
         assert heading is not None
@@ -169,6 +178,8 @@ class _Table:
     def _from_shares(self, heading: Heading, runs: Floats) -> Floats:
         shares = self.sheet.numbers(heading)
         counts = runs * (shares / 100 if shares.max() > 1 else shares)
+        if table_columns.says_standing(heading):
+            counts = runs - counts
         self._require(
             np.abs(counts - counts.round()) <= np.minimum(0.0051 * runs, 0.25),
             f"{heading} is no whole number of the runs. Give their number under 'exceeded'",
@@ -176,28 +187,26 @@ class _Table:
         return counts.round()
 
     def _rows(self, reached: Heading | None, standing: Heading | None) -> Fragility:
-        flag = standing or reached or next(filter(self._is_outcome, self.roles[Role.OUTCOME]), None)
+        worded = (h for h in self.sheet.headings if table_outcomes.tells_outcomes(self.sheet, h))
+        flag = standing or reached or next(worded, None)
         is_reached = np.ones(self.im.size, bool)
         if flag:
-            is_reached = self._flags(flag, flag is not standing)
+            is_reached = table_outcomes.reached_by(self.sheet, flag, flag is not standing)
         if reached and standing:
-            agree = self._flags(reached, True) == is_reached
+            agree = table_outcomes.reached_by(self.sheet, reached, True) == is_reached
             self._require(agree, f"{reached} and {standing} disagree")
         if flag and flag.key != "censored" and self.options.method == "stripes":
             return self._runs(flag, is_reached)
-        is_said = table_columns.says_capacity(self.intensity) or bool(
-            flag and flag.has(r"censor\w*")
-        )
         # Among capacities, a record is left standing only where the analyses stop.
-        if not is_said and self.im[~is_reached].min(initial=np.inf) < self.im[is_reached].max(
-            initial=0
-        ):
+        lowest_standing = self.im[~is_reached].min(initial=np.inf)
+        is_mixed = lowest_standing < self.im[is_reached].max(initial=0)
+        if flag and is_mixed and not (self.is_said or flag.has(r"\w*censor\w*")):
             raise InputError(
                 f"by {flag}, some rows stand below an intensity at which others collapse, so a row "
                 "may be a run and not a capacity. For runs, use --method stripes. For capacities, "
                 "head the intensity 'collapse_im'."
             )
-        table_checks.require_capacities(self.sheet, self.roles, self.intensity, bool(flag))
+        table_checks.require_capacities(self.sheet, self.roles, self.intensity, flag)
         censored = int((~is_reached).sum())
         self._say("each record's capacity", {flag: f"what marks {censored} of them as not reached"})
         upper = np.where(is_reached, self.im, np.inf)
@@ -217,31 +226,3 @@ class _Table:
         trials = Stripes(self.im, is_reached, record)
         never = int(np.isinf(lowest).sum())
         return from_runs(trials, self.about, self.options, "stripes", lowest.size, never)
-
-    def _is_outcome(self, heading: Heading) -> bool:
-        return any(_outcome(cell) is not None for cell in self.sheet.cells(heading))
-
-    def _flags(self, heading: Heading, true_is_reached: bool) -> np.ndarray:
-        """Whether each row reached the limit state."""
-        flags = []
-        for (line, _), cell in zip(self.sheet.rows, self.sheet.cells(heading), strict=True):
-            truth = {1.0: True, 0.0: False, None: None}.get(cell_number(cell))
-            if cell.lower() in (*_TRUE, *_FALSE) or not (cell or true_is_reached):
-                truth = cell.lower() in _TRUE
-            is_reached = _outcome(cell) if truth is None else truth == true_is_reached
-            if is_reached is None:
-                raise InputError(
-                    f"line {line}: {heading.text} must be 0, 1, true or false, not '{cell[:20]}'. "
-                    "If it is a count, add the column 'runs'; if a capacity, head it 'collapse_im'."
-                )
-            flags.append(is_reached)
-        return np.array(flags)
-
-
-def _outcome(cell: str) -> bool | None:
-    """Whether a word says that the limit state was reached. A 'failed' run may have crashed."""
-    word = Heading(cell)
-    role = table_columns.role_of(word)
-    if role is Role.REACHED and word.has(r"collaps\w*|exceeded|reached"):
-        return True
-    return False if role is Role.STANDING or word.is_only("ok|stood") else None

@@ -61,7 +61,10 @@ def labels(count):
 
 RUNS = [(("runs", "num_gms", "N", "Number of analyses", "n_records", "Total", "nGM"), [40] * 5)]
 REACHED = [
-    (("exceeded", "num_collapse", "Collapses", "No. of collapses", "n_col", "failures"), COUNTS),
+    (
+        ("exceeded", "num_collapse", "Collapses", "No. of collapses", "n_col", "No. collapsed"),
+        COUNTS,
+    ),
     (("survived", "No collapse", "non-collapses", "n_standing"), 40 - COUNTS),
     (("P(collapse)", "fraction", "Collapse probability"), COUNTS / 40),
     (("Collapsed (%)", "% collapsed"), 2.5 * COUNTS),
@@ -70,7 +73,10 @@ FLAGS = [
     (("collapsed", "Collapse?", "is_collapsed", "Failed", "collapse flag"), COLLAPSED.astype(int)),
     (("collapsed", "exceeded"), np.where(COLLAPSED, "Yes", "No").tolist()),
     (("censored", "Not collapsed", "survived", "no_collapse"), (~COLLAPSED).astype(str).tolist()),
-    (("status", "Outcome"), np.where(COLLAPSED, "collapse", "no-collapse").tolist()),
+    (
+        ("status", "Outcome", "Failure mode"),
+        np.where(COLLAPSED, "collapse", "no-collapse").tolist(),
+    ),
 ]
 
 
@@ -96,7 +102,17 @@ def test_usual_headings_in_any_order_give_the_fit(tmp_path, columns, expected):
         ((RUNS, [(("a", "Versagen", "DS4"), COUNTS)]), STRIPES),
         (([(("probability", "Pf", "y", "DS4", "collapse"), COUNTS / 40)],), STRIPES),
         (([(("collapses", "collapsed", "y"), COUNTS)],), STRIPES),
-        (([(("drift", "MIDR", "deriva", "EDP"), [0.004, 0.008, 0.017, 0.03, 0.09])],), None),
+        (
+            (
+                [
+                    (
+                        ("drift", "IDRmax", "deriva", "GM1", "Story 1", "Site A"),
+                        [0.004, 0.008, 0.017, 0.03, 0.09],
+                    )
+                ],
+            ),
+            None,
+        ),
     ],
 )
 def test_levels_are_never_fitted_as_capacities(tmp_path, columns, expected):
@@ -114,6 +130,11 @@ def test_an_obscure_flag_is_never_passed_over(tmp_path):
         assert answer(fitted, path) in (None, CENSORED), shown(path)
 
 
+def test_a_column_that_numbers_the_stripes_is_no_intensity(tmp_path):
+    columns = {"IM": range(1, 6), "Sa (g)": LEVELS, "N": [40] * 5, "z": COUNTS}
+    assert fitted(write(tmp_path / "t.csv", list(columns.items()))) == STRIPES
+
+
 def test_runs_are_fitted_only_as_stripes(tmp_path):
     flags = (np.arange(40) < COUNTS[:, None]).ravel().astype(int)
     path = write(tmp_path / "t.csv", [("Sa", LEVELS.repeat(40)), ("collapsed", flags)])
@@ -129,7 +150,7 @@ def test_what_goes_with_capacities(tmp_path):
     order = np.sort(CAPACITIES)
     columns = [("record", list("abcdefg")), ("collapse_im", order), ("cdf", np.arange(1, 8) / 7)]
     path = write(tmp_path / "t.csv", [*columns, ("Magnitude", np.arange(7) / 10 + 6)])
-    path.write_text(path.read_text() + "Median,1.1\nStd dev,0.4\n")
+    path.write_text(path.read_text() + "#h,9.5\nMedian,1.1\nSt. Dev.,0.4\nCOV,0.36\n")
     assert fitted(path) == PLAIN
 
 
@@ -144,6 +165,12 @@ def test_what_goes_with_capacities(tmp_path):
         ("ln(Sa)\n0.1\n0.4", "logarithm"),
         ("im,censord\n1,0\n2,1", "Did you mean 'censored'"),
         ('im,runs,exceeded\n0.5,"1,000",3\n1.5,"1,000",600', "decimals or thousands"),
+        ('Record,Sa (gal)\nA,785\nB,"1,079"\nC,883', "decimals or thousands"),
+        ("Record,PGA (g),Collapse scale factor\nA,0.3,4\nB,0.2,3", "the unscaled"),
+        ("Record,PGA (g),Collapse\nA,0.3,1.4\nB,0.2,0.9", "may be the capacity"),
+        ("Period (s),Sa (g)\n0.1,0.5\n0.2,0.9\n0.5,0.7\n1,0.3", "a spectrum"),
+        ("Sa (g),Frequency\n0.5,1\n1,4\n1.5,2", "a histogram"),
+        ("Sa at collapse,F\n0.2,0\n0.5,0.1\n1,0.6\n2,1", "'F' is not understood"),
         ("im\nn/a\n1\n2", "line 2: im is 'n/a'"),
     ],
 )
@@ -159,7 +186,9 @@ def test_refusals(tmp_path, text, reason):
         ("im\n0.2\n0.4\n0.6\n0.8", "looks like the levels"),
         ("record,im\na,1\na,1.3\nb,2", "has 2 rows"),
         ("im,drift\n1,0.11\n1.3,0.1\n2,0.13", "the demand there"),
-        ("im,weight\n1,3\n1.3,1\n2,2", "counts alike"),
+        ("im,weight\n1,3\n1.3,1\n2,2", "'weight' is not used"),
+        ("im\n1.1\n0.7\n2\n2\n2", "If those records never collapsed"),
+        ("Record,PGA (g),CMR\nA,0.3,2.1\nB,0.2,3\nC,0.4,2.5", "'CMR' is not used"),
         ("im,ok\n1,1\n1.3,0\n2,1", "'ok' is not used"),
         ("Intensities in m/s2\nim\n9\n13\n20", "a title says m/s2"),
     ],
