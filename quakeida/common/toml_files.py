@@ -5,7 +5,7 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, warn
 from quakeida.common.text import plain_digits, read_text
 
 _LARGEST = 5_000_000  # bytes
@@ -19,6 +19,8 @@ _STRING_OR_COMMENT = re.compile(
     r"|#.*)"
 )
 _UNQUOTED_UNIT = re.compile(r"[=\[,]\s*[-+]?[\d.]+\s*(?:[%'′]|(?![eE][-+]?\d)[A-Za-z])")
+_KEY_OR_LIST = re.compile(r"\b(\w++)\s*+=|\[([^\[\]=]*+)\]")
+_LISTS_OF_COUNTS = ("bays", "floors", "modes")
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -35,6 +37,7 @@ def read_toml(path: Path) -> dict[str, Any]:
     parts = _STRING_OR_COMMENT.split(read_text(path), maxsplit=_MOST_ITEMS + 1)
     parts[::2] = map(plain_digits, parts[::2])
     _check_limits(parts[::2], path)
+    _warn_of_decimal_commas(" ".join(parts[::2]), path)
     text = "".join(parts)
     try:
         return tomllib.loads(text)
@@ -62,6 +65,26 @@ def _check_limits(between_strings: list[str], path: Path) -> None:
             )
     if max(map(len, re.findall(r"\w+", outline)), default=0) > _LONGEST_WORD:
         raise InputError(f"{path}: a key or a number is over {_LONGEST_WORD} characters long.")
+
+
+def _warn_of_decimal_commas(outline: str, path: Path) -> None:
+    """[6,5, 5,5] is valid, and has four items. Only its spaces show that two were meant."""
+    key = ""
+    for named, items in _KEY_OR_LIST.findall(outline):
+        key, words = named or key, [word.rstrip(",") for word in items.split()]
+        pairs = [word for word in words if re.fullmatch(r"\d+,\d+", word)]
+        has_no_run = all(word.count(",") <= 1 for word in words)
+        if (
+            pairs
+            and len(list(filter(None, words))) > 1
+            and has_no_run
+            and key not in _LISTS_OF_COUNTS
+        ):
+            warn(
+                f"{path}: {key}: {pairs[0]} is read as two items. For one number, write "
+                f"{pairs[0].replace(',', '.')}. For two, put a space after the comma."
+            )
+            return
 
 
 def _cure(text: str, error: tomllib.TOMLDecodeError) -> str:

@@ -25,6 +25,8 @@ _FORCES = {
     "t": ("t", "tf"),
     "tf": ("tf",),
     "tonf": ("tf",),
+    "tn": ("t", "tf"),
+    "tnf": ("tf",),
     "lb": ("lb", "lbf"),
     "lbf": ("lbf",),
     "k": ("kip",),
@@ -45,7 +47,18 @@ _NAMES = {
     "tonnef": ("tf",),
     "g": ("standard_gravity",),
     "gal": ("Gal",),
+    "gr": ("gram",),
+    "seg": ("s",),
 }
+# Pint takes these for a thousandth of a ton, and for a grain.
+_MISREAD = ("mt", "gr")
+# With these, almost any two letters are a unit: rm, a running metre, would be a rontometre.
+_ABSURD_PREFIX = re.compile(
+    "quecto|ronto|yocto|zepto|atto|femto|pico|nano|tera(?!pascal)|peta|exa|zetta|yotta|ronna|quetta"
+    "|(ki|me|gi|te|pe|ze|yo)bi"
+)
+_PREFIX = re.compile("^(micro|milli|centi|deci|deca|hecto|kilo|mega|giga|tera)")
+_OTHER_FAMILIAR = ("yard", "day", "week", "slug", "bar", "gf", "%")
 _DEFINITIONS = (
     "plf = lbf / ft",
     "klf = kip / ft",
@@ -59,14 +72,15 @@ _WEIGHTS = {"force_kilogram": "kgf", "force_metric_ton": "tf", "force_pound": "l
 _SUPERSCRIPT = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹][⁰¹²³⁴⁵⁶⁷⁸⁹]*(?:[.⋅·˙][⁰¹²³⁴⁵⁶⁷⁸⁹]+)?")
 FROM_SUPERSCRIPT = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹⋅·˙", "-0123456789...")
 _PHRASES = (
-    (r"#.*|[\s.,;!]+$", ""),
+    (r"#.*", ""),
+    (r"[\s.,;!]+$", ""),
     (r"\bmetric ton(ne)?s?\b", "tonne"),
     (r"\bshort tons?\b", "short_ton"),
     (r"\b(kg|kilogram)s?[- ]f(orce)?\b", "kgf"),
     (r"\b(t|tonne)s?[- ]f(orce)?\b", "tf"),
     (r"\b(lb|pound)s?[- ]f(orce)?\b", "lbf"),
     (r"\bper\b", "/"),
-    (r"\b(?:square|sq\.?) (\w+)", r"\1^2"),
+    (r"\b(?:square |sq\.? |sq\.?(?=(?:[cm]?m|in|ft)\b))(\w+)", r"\1^2"),
     (r"\b(?:cubic|cu\.?) (\w+)", r"\1^3"),
     (r" squared\b", "^2"),
     (r" cubed\b", "^3"),
@@ -76,10 +90,11 @@ _DECIMAL = r"[-+]?(?:\d+(?:\.\d+)?|\.\d+)"
 _POWER = (
     rf"\s*(?:\^|\*\*)\s*(?:({_DECIMAL})|\(\s*({_DECIMAL})\s*(?:/\s*([1-9]\d*)\s*)?\))|(-\d|[2-9])"
 )
+_ONE = r"1(?=\s*/)|(?:(?<=[*/(])|(?<=[*/(] ))1(?:\.0+)?(?![\d.])"  # in 1/s and kN/(1 m)
 _FACTOR = re.compile(
     r"(?P<sign>[\s*.·⋅•×-]*/\s*|[\s*.·⋅•×-]*)"
     r"(?:(?P<opening>[(\[])|"
-    rf"(?:(?P<name>[^\W\d]+(?:(?<=g_)0|(?<=\bg)0)?|[%°]|1(?=\s*/))|[)\]])(?:{_POWER})?)"
+    rf"(?:(?P<name>[^\W\d]+(?:(?<=g_)0|(?<=\bg)0)?|[%°]|{_ONE})|[)\]])(?:{_POWER})?)"
 )
 
 
@@ -138,7 +153,7 @@ def _split(text: str) -> Powers | None:
         if factor["opening"]:
             brackets.append((len(powers), sign))
         elif factor["name"]:
-            powers += [(factor["name"], sign * power)] * (factor["name"] != "1")
+            powers += [(factor["name"], sign * power)] * (factor["name"][0] != "1")
         elif brackets and sign == 1:
             start, sign = brackets.pop()
             powers[start:] = [(name, sign * power * own) for name, own in powers[start:]]
@@ -150,7 +165,7 @@ def _split(text: str) -> Powers | None:
 
 def _refuse_ambiguous(names: list[str]) -> None:
     lower = {name.lower() for name in names}
-    if lower & {"ton", "tons"}:
+    if lower & {"ton", "tons"} or ("tn" in lower and not lower & {"m", "cm", "mm"}):
         raise InputError(
             "a ton may be metric or short. Write tonne (mass) or tf (force) for the metric one, "
             "short_ton or kip for US units"
@@ -198,12 +213,24 @@ def _readings_of(word: str, power: float) -> list[Powers]:
 @functools.lru_cache(maxsize=1000)
 def _known(word: str) -> str:
     """Pint's own name for it, or nothing."""
-    if word == "mt":  # a metric ton, which Pint takes for a thousandth of one
+    if word in _MISREAD:
         return ""
     try:
-        return str(registry().get_name({"%": "percent", "°": "degree"}.get(word, word)))
+        name = str(registry().get_name({"%": "percent", "°": "degree"}.get(word, word)))
     except (AttributeError, TypeError):  # Pint's errors of an unknown name, or of a prefixed °C
         return ""
+    return "" if _ABSURD_PREFIX.match(name) else name
+
+
+def is_obscure(name: str) -> bool:
+    """Of Pint's own name. It knows a thousand, and a typing slip may be any of them."""
+    return _PREFIX.sub("", name) not in _familiar()
+
+
+@functools.cache
+def _familiar() -> set[str]:
+    words = itertools.chain(_OTHER_FAMILIAR, *_NAMES.values())
+    return {_PREFIX.sub("", _known(word)) for word in words}
 
 
 def _dimension(powers: Powers) -> dict[str, float]:

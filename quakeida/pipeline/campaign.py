@@ -7,17 +7,20 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from quakeida.common.errors import warn
 from quakeida.common.layout import MEASURE_UNITS, WITH_A_PERIOD
-from quakeida.common.schema import Count, Number, Table, validate
+from quakeida.common.schema import Table, validate
 from quakeida.common.toml_files import read_toml
 from quakeida.common.units import (
     LONGEST_PERIOD,
     Period,
+    Plain,
     Time,
+    Whole,
     bare_number,
     quantity,
     share,
+    to_drift,
+    to_factor,
     to_g,
-    to_ratio,
     to_si,
 )
 from quakeida.common.usual_values import Usual, slips, usual_ratio
@@ -26,13 +29,17 @@ from quakeida.records.record import Record
 _USUAL = {
     "records.dt": Usual(0, 0.1, "s", "", "ms"),
     "intensity.period": Usual(0, 20, "s", "", "ms"),
-    "intensity.damping": usual_ratio(0.4),
-    "analysis.collapse_drift": Usual(0.002, 0.5, "", "", "%"),
+    "intensity.damping": usual_ratio(0.4, least_percentage=0.0025),
+    "analysis.collapse_drift": Usual(0.002, 0.5, "", "", "%", least_percentage=0.0025),
     "analysis.time_step": Usual(0, 0.25, "s", "", "ms"),
 }
-_USUAL_LEVELS = {"g": Usual(0, 100, "g", "", "cm/s^2"), "m/s": Usual(0, 20, "m/s", "", "cm/s")}
+_USUAL_LEVELS = {
+    "g": Usual(0, 15, "g", "", ("%", "cm/s^2"), typical=0.5),
+    "m/s": Usual(0, 20, "m/s", "", "cm/s"),
+    "1": usual_ratio(40, least_percentage=0.03),
+}
 
-Level = Annotated[Number, Field(gt=0)]
+Level = Annotated[Plain, Field(gt=0)]
 Frequency = Annotated[float, quantity("Hz"), Field(gt=0)]
 EngineName = Literal["auto", "native", "opensees"]
 Text = Annotated[
@@ -77,7 +84,7 @@ def _as_levels(given: Any, unit: str) -> Any:
     if not isinstance(given, str):
         return given
     if unit == "1":
-        return to_ratio(given)
+        return to_factor(given)
     return to_g(given) if unit == "g" else to_si(given, unit)
 
 
@@ -89,7 +96,7 @@ class Intensity(Table):
     levels: Annotated[tuple[Level, ...], Field(min_length=1)] | None = None
     stripes: tuple[Stripe, ...] = ()
     max: Level = 10.0
-    width: Annotated[Count, Field(le=1000)] = 1
+    width: Annotated[Whole, Field(le=1000)] = 1
 
     @field_validator("levels", "max", "stripes", mode="before")
     @classmethod
@@ -115,13 +122,15 @@ def _refuse_a_bare_percentage(given: Any) -> Any:
 
 class Analysis(Table):
     engine: EngineName = "auto"
-    collapse_drift: Annotated[float, share(gt=0), BeforeValidator(_refuse_a_bare_percentage)] = 0.10
+    collapse_drift: Annotated[
+        float, share(to_drift, gt=0), BeforeValidator(_refuse_a_bare_percentage)
+    ] = 0.10
     histories: bool = True
     members: tuple[str, ...] = ()
     pushover: bool = True
     time_limit: Annotated[Time, Field(gt=0)] | None = None
     time_step: Annotated[Time, Field(ge=1e-6, le=LONGEST_PERIOD)] | None = None
-    tolerance: Annotated[Number, Field(gt=0, le=1e-3)] = 1e-8
+    tolerance: Annotated[Plain, Field(gt=0, le=1e-3)] = 1e-8
     free_vibration: Annotated[Time, Field(ge=0, le=3600)] | None = None
 
     @model_validator(mode="after")

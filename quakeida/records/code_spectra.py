@@ -4,10 +4,15 @@ from collections.abc import Callable
 from functools import partial
 
 from quakeida.common import standard_2800
-from quakeida.common.errors import InputError
-from quakeida.common.text import to_number
+from quakeida.common.errors import InputError, warn
+from quakeida.common.units import to_g, to_si
+from quakeida.common.usual_values import Usual, slips
 
 FORMS = "2800:A,SOIL or asce7:SDS,SD1[,TL] or ec8:AG,GROUND[,TYPE], as in 2800:0.35,III"
+_USUAL_GROUND = Usual(0.005, 1, "g", "", ("%", "m/s2", "gal"), typical=0.25)
+_USUAL_SPECTRAL = Usual(0.01, 4, "g", "", ("%", "m/s2", "gal"), typical=0.8)
+_USUAL = {"A": _USUAL_GROUND, "AG": _USUAL_GROUND, "SDS": _USUAL_SPECTRAL, "SD1": _USUAL_SPECTRAL}
+_ACCELERATIONS = {"2800": ("A",), "ASCE7": ("SDS", "SD1"), "EC8": ("AG",)}
 # EN 1998-1:2004, tables 3.2 and 3.3: S, TB, TC and TD, by spectrum type and ground.
 _EUROCODE = {
     "1": {
@@ -29,9 +34,24 @@ _EUROCODE = {
 
 def code_spectrum(text: str) -> tuple[str, Callable[[float], float]]:
     """Its name, and Sa against the period."""
-    code, _, given = text.upper().replace(" ", "").partition(":")
-    words = given.split(",")
-    numbers = [to_number(word) or 0.0 for word in words]
+    code, _, given = text.replace(" ", "").partition(":")
+    typed = dict(zip(_ACCELERATIONS.get(code.upper(), ()), given.split(","), strict=False))
+    spectrum = _spectrum(text, code.upper(), given)
+    for caution in slips(typed, _USUAL).values():
+        warn(f"The code spectrum's {caution}")
+    return spectrum
+
+
+def _number(word: str, is_a_period: bool) -> float:
+    try:
+        return to_si(word, "s") if is_a_period else to_g(word)
+    except InputError:
+        return 0.0
+
+
+def _spectrum(text: str, code: str, given: str) -> tuple[str, Callable[[float], float]]:
+    words = given.upper().split(",")
+    numbers = [_number(word, place == 2) for place, word in enumerate(given.split(","))]
     if numbers[0] > 0:
         size, kind = numbers[0], words[2] if words[2:] else "1"
         if code == "2800" and words[1:] in (["I"], ["II"], ["III"], ["IV"]):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from quakeida.common.arrays import Floats
-from quakeida.common.errors import InputError, suggest
+from quakeida.common.errors import InputError, suggest, warn
 from quakeida.results import bootstrap, risk
 from quakeida.results.bootstrap import Interval
 from quakeida.results.display import as_html
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 BY_CAPACITY = {"likelihood": Likelihood, "moments": Moments, "empirical": Empirical}
 METHODS = (*BY_CAPACITY, "stripes", "cloud")
+_LARGEST_MODELLING_DISPERSION = 3
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,13 @@ class Options:
             )
         if not 0 <= self.modelling_dispersion < math.inf:
             raise InputError(f"A modelling dispersion cannot be {self.modelling_dispersion:g}.")
+        if (added := self.modelling_dispersion) > _LARGEST_MODELLING_DISPERSION:
+            raise InputError(
+                f"A modelling dispersion cannot be {added:g}: it is the standard deviation of a "
+                f"logarithm. For {added:g}%, write {added / 100:g}."
+            )
+        if added > 1 or 0 < added < 0.01:
+            warn(f"A modelling dispersion of {added:g} is unusual. Most are from 0.1 to 0.5.")
         if self.confidence is not None and not 0 < self.confidence < 1:
             raise InputError(f"A confidence is a ratio such as 0.9, not {self.confidence:g}.")
         if self.seed < 0:

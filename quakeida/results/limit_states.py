@@ -2,13 +2,13 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from quakeida.common.errors import InputError, suggest, warn
-from quakeida.common.units import to_g, to_ratio, to_si
+from quakeida.common.units import as_typed, to_drift, to_factor, to_g, to_si
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.results.curves import Curve
 
@@ -47,16 +47,18 @@ _PREVENTION_DRIFT, _PREVENTION_SLOPE = 0.10, 0.2
 _THRESHOLD = re.compile(r"\s*([\w -]+?)\s*(?:>=|[=>:≥])\s*(\S.*?)\s*")
 # An oscillator of 1 kg, which is the default, has forces of a few newtons.
 _USUAL_FORCE, _OSCILLATORS_FORCE = Usual(20_000, math.inf, "N", "kN"), 30
-_USUAL_ROTATION = Usual(0, 0.5, "rad", "", "% rad")
+_USUAL_ROTATION = Usual(0, 0.5, "rad", "", ("mrad", "% rad"), typical=0.025)
+_FAR_BELOW_A_RUN = 30
 _USUAL = {
-    "residual_drift": usual_ratio(0.1),
-    "floor_acceleration": Usual(0, 4, "g", "", "m/s2"),
+    "drift": usual_ratio(0.5, least_percentage=0.0006),
+    "residual_drift": usual_ratio(0.1, least_percentage=0.0003),
+    "floor_acceleration": Usual(0, 4, "g", "", ("m/s2", "gal"), typical=0.5),
     "base_shear": _USUAL_FORCE,
     "damper_force": _USUAL_FORCE,
     "hinge_rotation": _USUAL_ROTATION,
     "link_rotation": _USUAL_ROTATION,
-    "damper_stroke": Usual(0, 1, "m", "", "mm"),
-    "bearing_displacement": Usual(0, 2, "m", "", "mm"),
+    "damper_stroke": Usual(0.001, 1, "m", "", "mm"),
+    "bearing_displacement": Usual(0.003, 2, "m", "", "mm"),
 }
 
 
@@ -68,9 +70,17 @@ class LimitState:
     demand: str = "drift"
     threshold: float = math.inf
     softens: bool = False  # reached too where the curve's slope falls to 20 % of its first
+    # Said if the threshold is far below every run of a record.
+    doubt: str = field(default="", compare=False, repr=False)
 
     def bounds(self, curve: Curve, at_collapse: float) -> tuple[float, float]:
         """The intensity of its first crossing: twice if it is known, or else a range."""
+        if (
+            self.doubt
+            and curve.demand.size
+            and curve.demand.min() > _FAR_BELOW_A_RUN * self.threshold
+        ):
+            warn(self.doubt)
         lower, upper = curve.capacity_bounds
         im, demand = np.append(0.0, curve.im), np.append(0.0, curve.demand)
         if lower == upper and self.threshold < at_collapse < math.inf:
@@ -109,20 +119,31 @@ def parse(text: str, is_braced: bool) -> LimitState:
         )
     demand = choose_demand(match[1])
     try:
-        value = _threshold(match[2], DEMANDS[demand].unit)
+        value = _threshold(match[2], DEMANDS[demand])
     except InputError as error:
         raise InputError(f"The limit state of {demand}: {error}.") from None
     if value <= 0 or (DEMANDS[demand].is_ratio and value >= 0.5):
         raise InputError(
             f"'{text}': a threshold is above zero, and a drift is a ratio: 0.02 or 2%."
         )
-    if demand != "base_shear" or value > _OSCILLATORS_FORCE:
-        for caution in slips({demand: match[2]}, _USUAL).values():
-            warn(f"The limit state of {caution}")
-    return LimitState(f"{demand}={value:g}", demand, value)
+    number, typed, _ = as_typed(match[2])
+    is_an_oscillators = demand == "base_shear" and value <= _OSCILLATORS_FORCE and not typed
+    caution = "" if is_an_oscillators else slips({demand: match[2]}, _USUAL).get(demand, "")
+    doubt = ""
+    if caution:
+        warn(f"The limit state of {caution}")
+    elif DEMANDS[demand].unit == "N" and not (typed and number == value):
+        doubt = (
+            f"The limit state of {demand}: {match[2]} is read as {value:g} N, which is far below "
+            "the force in a record's lowest run. A bare number is in N, and is not a share of the "
+            f'weight. Write any other unit, as in "1500 kN". If it is right, write "{value:g} N".'
+        )
+    return LimitState(f"{demand}={value:g}", demand, value, doubt=doubt)
 
 
-def _threshold(text: str, unit: str) -> float:
-    if unit == "g":
+def _threshold(text: str, demand: Demand) -> float:
+    if demand.unit == "g":
         return to_g(text)
-    return to_si(text, unit) if unit else to_ratio(text)
+    if demand.unit:
+        return to_si(text, demand.unit)
+    return to_drift(text) if demand.is_ratio else to_factor(text)

@@ -24,6 +24,7 @@ ROLLED = {
     "UC": "UC305x305x158",
 }
 _NEIGHBOURS = 4
+_LEAST_METRIC_DEPTH = 100
 
 
 def rolled(name: Name) -> Plated:
@@ -43,6 +44,14 @@ def rolled(name: Name) -> Plated:
         for key, own in listed.items()
         if all(abs(a - b) <= most for a, b, most in zip(own, sizes, slack, strict=True))
     ]
+    if not found and name.family == "W" and sizes[0] >= _LEAST_METRIC_DEPTH:
+        # Tables round a metric name's mass in several ways.
+        near = [
+            k
+            for k, (depth, mass) in listed.items()
+            if depth == sizes[0] and abs(mass - sizes[1]) <= 0.5
+        ]
+        found = list({family[key][1].name: key for key in near}.values())
     if len(found) > 1:
         raise InputError(f"section '{name.given}' may be {' or '.join(found)}. Write which.")
     if not found:

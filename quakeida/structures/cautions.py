@@ -1,6 +1,5 @@
 """What a frame file says that can be run, and is probably a slip of units."""
 
-import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -10,40 +9,57 @@ from quakeida.common.units import GRAVITY, bare_number
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.structures import dampers
 from quakeida.structures.frame_layout import Layout
+from quakeida.structures.given_sections import GivenSection
 from quakeida.structures.model import Axis, Model
+from quakeida.structures.section_names import read_name
+from quakeida.structures.sections import SIZED_IN_MM
 from quakeida.structures.steel_frame_file import SteelFrameFile
+from quakeida.structures.systems_file import Dampers
 
-_HARDENING = usual_ratio(0.25)
+_HARDENING = usual_ratio(0.25, least_percentage=0.0006)
+_DESIGN = {
+    "design.coefficient": usual_ratio(1, least_percentage=0.006),
+    "design.acceleration": usual_ratio(1, least_percentage=0.01),
+    "design.importance": usual_ratio(2, least_percentage=0.5),
+    "design.period": Usual(0, 20, "s", "", "ms"),
+}
 # A value that is far outside these is refused by its own key.
 _USUAL = {
     "oscillator": {
         "period": Usual(0, 20, "s", "", "ms"),
         "height": Usual(0, 200, "m", "", "mm"),
-        "damping": usual_ratio(0.45),
-        "yield_strength": usual_ratio(4),
+        "damping": usual_ratio(0.45, least_percentage=0.0025),
+        "yield_strength": usual_ratio(4, least_percentage=0.01),
+        "hardening": usual_ratio(1, least_percentage=0.0006),
     },
     "steel-frame": {
-        "storey_heights": Usual(0, 8.5, "m", "", "ft"),
-        "bay_widths": Usual(0, 15, "m", "", "ft"),
+        "storey_heights": Usual(1.5, 8.5, "m", "", "ft"),
+        "bay_widths": Usual(0.95, 15, "m", "", "ft"),
         "loads.beams": Usual(300, np.inf, "N/m", "kN/m"),
         "loads.dead": Usual(300, np.inf, "N/m", "kN/m"),
         "loads.live": Usual(100, np.inf, "N/m", "kN/m"),
         "loads.columns": Usual(2500, np.inf, "N", "kN"),
         "loads.leaning": Usual(20_000, np.inf, "N", "kN"),
         "loads.mass": Usual(2000, np.inf, "kg", "t"),
-        "damping.ratio": usual_ratio(0.2),
+        "damping.ratio": usual_ratio(0.2, least_percentage=0.0025),
         "beams.unbraced_length": Usual(0, 15, "m", "", "ft"),
         "beams.spring.stiffness": Usual(3e5, 1e10, "N*m", "kN*m", "N*mm"),
         "beams.spring.strength": Usual(5e3, 1e7, "N*m", "kN*m", "N*mm"),
         "panel_zones.doubler_plates": Usual(0, 0.1, "m", "", "in"),
         "braces.gusset.thickness": Usual(0, 0.1, "m", "", "in"),
-        "braces.fatigue_strain": usual_ratio(1),
-        "restrained_braces.core_area": Usual(0, 0.1, "m^2", "", "in^2"),
+        "braces.fatigue_strain": usual_ratio(1, least_percentage=0.006),
+        "restrained_braces.core_area": Usual(5e-5, 0.1, "m^2", "", "in^2"),
         "sma_braces.area": Usual(0, 0.1, "m^2", "", "in^2"),
+        "sma_braces.elastic_modulus": Usual(0, 1.5e11, "Pa"),
+        "sma_braces.length": Usual(0.05, np.inf, "m"),
+        "dampers.damping": usual_ratio(1, least_percentage=0.006),
+        "dampers.roof_drift": usual_ratio(1, least_percentage=0.0006),
         "dampers.brace_stiffness": Usual(3e6, np.inf, "N/m", "kN/m"),
-        "plates.thickness": Usual(0, 0.04, "m", "", "in"),
+        "plates.thickness": Usual(0.0004, 0.04, "m", "", "in"),
         "links.length": Usual(0, 3.5, "m", "", "ft"),
-        "bearings.displacement": Usual(0, 1.5, "m", "", "ft"),
+        "bearings.period": Usual(0.5, np.inf, "s"),
+        "bearings.damping": usual_ratio(1, least_percentage=0.006),
+        "bearings.displacement": Usual(0.02, 1.5, "m", "", "ft"),
         "bearings.base_mass": Usual(2000, np.inf, "kg", "t"),
         "foundation.footing_width": Usual(0, 8, "m", "", "ft"),
         "foundation.shear_wave_velocity": Usual(0, 2000, "m/s", "", "ft/s"),
@@ -52,39 +68,37 @@ _USUAL = {
             for table in ("columns", "beams", "beams.spring", "panel_zones", "plates", "links")
         },
         **{f"{kind}braces.hardening": _HARDENING for kind in ("", "restrained_", "sma_")},
-        "design.coefficient": usual_ratio(1),
-        "design.period": Usual(0, 20, "s", "", "ms"),
+        **_DESIGN,
     },
+    "opensees": {"damping.ratio": usual_ratio(1, least_percentage=0.0025), **_DESIGN},
 }
 _STEEL_MODULUS = (1.7e11, 2.3e11)  # Pa
-_IN_MILLIMETRES = re.compile(  # its last size is a wall or a flange
-    r"(BOX|[SRC]HS|I|C)[\s_-]*\d[\d.\sx×]*[x×]\s*(\d+(?:\.\d+)?)", re.IGNORECASE
-)
 # Depths and walls, in m.
 _LEAST_MEMBER, _LEAST_BRACE, _THINNEST_WALL, _DEEPEST = 0.08, 0.035, 0.0018, 3.0
 # The weight of the mass, over the gravity loads. Live load adds to the loads alone.
 _USUAL_WEIGHT, _USUAL_WEIGHT_OF_A_FLOOR = (0.55, 1.6), (0.25, 4.0)
 _LEAST_FLOOR_WEIGHT = 4500  # N on each metre of the frame's width
 _WIDEST_SPREAD = 100  # between the floors
-_LEAST_ADDED_DAMPING = 0.004
+_LEAST_ADDED_DAMPING, _LEAST_STROKE = 0.004, 0.1
+_DAMPERS_SPEED = 0.1  # m/s, at which those of different exponents are compared
 # T1/H^0.75, in s and m. Codes take 0.05 to 0.085, and bare steel frames have 0.06 to 0.2.
 _TYPICAL_PERIOD, _LONGEST_PERIOD = 0.1, 0.5
 _SHORTEST_PERIOD = {False: 0.04, True: 0.02}  # by whether it is braced
 
 
-def of_bare_numbers(definition: dict[str, Any]) -> dict[str, str]:
-    """By key, for an oscillator or a steel frame."""
+def of_values(definition: dict[str, Any]) -> dict[str, str]:
+    """By key."""
     return slips(definition, _USUAL[definition["type"]])
 
 
 def of_steel_frame(frame: SteelFrameFile, definition: dict[str, Any]) -> list[str]:
     """What can be told without building it."""
-    return [*of_bare_numbers(definition).values(), *_of_steel(frame), *_of_sections(frame)]
+    return [*of_values(definition).values(), *_of_steel(frame), *_of_sections(frame)]
 
 
 def of_model(frame: SteelFrameFile, definition: dict[str, Any], model: Model) -> list[str]:
-    layout, slipped = Layout(frame), of_bare_numbers(definition)
-    found = list(_of_dampers(frame, model))
+    layout, slipped = Layout(frame), of_values(definition)
+    found = _of_coefficients(layout) or _of_dampers(frame, model)
     if not any(key.startswith("loads.") for key in slipped):  # or else the cause is named already
         found += _of_mass(layout) or _of_floors(layout, definition["loads"])
     if frame.bearings and frame.bearings.base_mass and "bearings.base_mass" not in slipped:
@@ -130,13 +144,15 @@ def _of_sections(frame: SteelFrameFile) -> Iterator[str]:
     ]
     for key, sections, least in keys:
         for section in _flattened(sections):
-            if (sized := _IN_MILLIMETRES.fullmatch(section.name.strip())) is None:
+            if isinstance(section, GivenSection):  # its name is only a label
                 continue
-            wall = float(sized[2]) / 1e3
-            if wall < _THINNEST_WALL or not least <= section.depth <= _DEEPEST:
+            if (name := read_name(section.name)).family not in SIZED_IN_MM:
+                continue
+            wall = min(name.sizes[2:4] or name.sizes)
+            if wall / 1e3 < _THINNEST_WALL or not least <= section.depth <= _DEEPEST:
                 yield (
                     f"{key}: {section.name} is {section.depth * 1e3:g} mm deep, with a wall of "
-                    f"{sized[2]} mm. {sized[1].upper()} sizes are in mm, and not in inches or cm."
+                    f"{wall:g} mm. {name.family} sizes are in mm, and not in inches or cm."
                 )
                 break
 
@@ -150,6 +166,12 @@ def _flattened(given: Any) -> list[Any]:
 def _of_mass(layout: Layout) -> list[str]:
     """Beside the loads, where the file gives both."""
     loads, weights = layout.floor_loads, GRAVITY * np.array(layout.masses)
+    if layout.frame.p_delta and not loads.any():
+        return [
+            "loads: there is a mass but no gravity load, so P-delta has no effect, and the frame "
+            "will seem safer than it is. Give the floors' weight as loads.leaning, or set "
+            "p_delta = false."
+        ]
     if layout.frame.loads.mass is None or not loads.any():
         return []
     times, subject = weights.sum() / loads.sum(), "it"
@@ -201,17 +223,42 @@ def _of_floors(layout: Layout, typed: dict[str, Any]) -> list[str]:
     return []
 
 
-def _of_dampers(frame: SteelFrameFile, model: Model) -> Iterator[str]:
+def _of_coefficients(layout: Layout) -> list[str]:
+    """Of each damper beside the others, whose damping would hide that it has none."""
+    forces = {
+        f"storey {storey + 1}, bay {bay + 1}": size * _DAMPERS_SPEED**rule.exponent
+        for (storey, bay), (_, size, rule) in layout.braces.items()
+        if isinstance(rule, Dampers)
+    }
+    if not forces or max(forces.values()) <= _WIDEST_SPREAD * min(forces.values()):
+        return []
+    weak, strong = min(forces, key=forces.__getitem__), max(forces, key=forces.__getitem__)
+    return [
+        f"dampers.coefficient: the damper in {strong} is {forces[strong] / forces[weak]:,.0f} "
+        f"times as strong as that in {weak}. Check that each coefficient has its unit: a bare one "
+        "is in N*(s/m)^α."
+    ]
+
+
+def _of_dampers(frame: SteelFrameFile, model: Model) -> list[str]:
     """In a straight mode at a typical period, which is near enough: a slip is 1000-fold."""
-    if model.sizing:
-        return
-    height = sum(frame.storey_heights)
+    if model.sizing or not frame.dampers:
+        return []
+    period = _TYPICAL_PERIOD * sum(frame.storey_heights) ** 0.75
     shape = np.zeros((len(model.nodes), len(Axis)))
     shape[:, Axis.X] = [node.y for node in model.nodes]
-    added = dampers.added_damping(model, _TYPICAL_PERIOD * height**0.75, shape)
-    if added is not None and added < _LEAST_ADDED_DAMPING:
-        yield (
-            "dampers: they add no damping to speak of. A bare coefficient is in N*(s/m)^α, and a "
-            "bare brace_stiffness in N/m. Write any other unit, as in "
-            f'"800 kN*(s/m)^{frame.dampers[0].exponent:g}" and "200 kN/mm".'
+    added = dampers.added_damping(model, period, shape)
+    if dampers.least_stroke(model, period, shape) < _LEAST_STROKE:
+        fault = (
+            "a damper is locked, and only its brace stretches. Its coefficient is too large, or "
+            "its brace_stiffness too small"
         )
+    elif added is not None and added < _LEAST_ADDED_DAMPING:
+        fault = "they add no damping to speak of"
+    else:
+        return []
+    return [
+        f"dampers: {fault}. A bare coefficient is in N*(s/m)^α, and a bare brace_stiffness in "
+        f'N/m. Write any other unit, as in "800 kN*(s/m)^{frame.dampers[0].exponent}" and '
+        '"200 kN/mm".'
+    ]

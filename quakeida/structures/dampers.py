@@ -40,6 +40,28 @@ def added_damping(model: Model, period: float, shape: Floats) -> float | None:
     return _damping_by_factor(model, period, shape, 0.01)(1.0) if _dampers(model) else None
 
 
+def least_stroke(model: Model, period: float, shape: Floats) -> float:
+    """At a roof drift of 1 %, as a share of its diagonal's stretch. The brace takes the rest."""
+    stretches = _stretches(model, _scaled(model, shape, 0.01))
+    frequency = 2 * math.pi / period
+    shares = (
+        _stroke(law, stretch, 1.0, frequency) / stretch for law, stretch in stretches if stretch
+    )
+    return min(shares, default=1.0)
+
+
+def _scaled(model: Model, shape: Floats, roof_drift: float) -> Floats:
+    roof = roof_drift * sum(model.storey_heights)
+    return shape * roof / (shape[model.floors[-1], Axis.X] - shape[model.floors[0], Axis.X])
+
+
+def _stretches(model: Model, shape: Floats) -> list[tuple[Maxwell, float]]:
+    return [
+        (law, abs(sum(w * shape[at] for at, w in elongation(model, bar.start, bar.end).items())))
+        for bar, law in _dampers(model).values()
+    ]
+
+
 def _dampers(model: Model) -> dict[int, tuple[Strut, Maxwell]]:
     return {
         number: (element, element.material)
@@ -55,15 +77,11 @@ def _damping_by_factor(
 
     The factor is on every C. The stroke is what the brace's own stretch leaves of it.
     """
-    roof = roof_drift * sum(model.storey_heights)
-    shape = shape * roof / (shape[model.floors[-1], Axis.X] - shape[model.floors[0], Axis.X])
+    shape = _scaled(model, shape, roof_drift)
     frequency = 2 * math.pi / period
     masses = np.array([node.mass for node in model.nodes])
     full_work = 2 * math.pi * frequency**2 * (masses * shape**2).sum()
-    dampers = [
-        (law, abs(sum(w * shape[at] for at, w in elongation(model, bar.start, bar.end).items())))
-        for bar, law in _dampers(model).values()
-    ]
+    dampers = _stretches(model, shape)
     return lambda factor: sum(_work(*damper, factor, frequency) for damper in dampers) / full_work
 
 
@@ -71,11 +89,14 @@ def _work(law: Maxwell, stretch: float, factor: float, frequency: float) -> floa
     a, coefficient = law.exponent, factor * law.coefficient
     if not stretch or not coefficient:
         return 0.0
-
-    def gap(share: float) -> float:  # the brace's stretch is a quarter of a cycle from the stroke
-        force = coefficient * (frequency * share * stretch) ** a
-        return math.hypot(share, force / law.stiffness / stretch) - 1
-
-    stroke = stretch * scipy.optimize.brentq(gap, 0.0, 1.0)
+    stroke = _stroke(law, stretch, factor, frequency)
     shape_factor = 2 ** (2 + a) * math.gamma(1 + a / 2) ** 2 / math.gamma(2 + a)
     return shape_factor * coefficient * frequency**a * stroke ** (1 + a)
+
+
+def _stroke(law: Maxwell, stretch: float, factor: float, frequency: float) -> float:
+    def gap(share: float) -> float:  # the brace's stretch is a quarter of a cycle from the stroke
+        force = factor * law.coefficient * (frequency * share * stretch) ** law.exponent
+        return math.hypot(share, force / law.stiffness / stretch) - 1
+
+    return float(stretch * scipy.optimize.brentq(gap, 0.0, 1.0))

@@ -56,11 +56,11 @@ def read_frame_file(
     else:
         path = named_path(folder, source)
         source = str(path)
+    definition = read_toml(path)
     if path.resolve() in extended_by:
         raise InputError(f"{source}: extends: the files extend each other in a circle.")
     if len(extended_by) > _MOST_EXTENSIONS:
         raise InputError(f"{source}: extends: the chain is over {_MOST_EXTENSIONS} files long.")
-    definition = read_toml(path)
     if "extends" in definition:
         if not isinstance(base_name := definition.pop("extends"), str):
             raise InputError(f"{source}: extends: name one frame file, in quotes.")
@@ -104,7 +104,7 @@ def build_frame(
     if isinstance(described, SteelFrame):
         slips = cautions.of_steel_frame(described, definition)
     else:
-        slips = list(cautions.of_bare_numbers(definition).values())
+        slips = list(cautions.of_values(definition).values())
     try:
         model, notes = described.build(vertical)
     except InputError as error:  # a slip may be its true cause

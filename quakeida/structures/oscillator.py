@@ -10,6 +10,7 @@ from quakeida.common.schema import Table
 from quakeida.common.units import GRAVITY, InG, Length, Mass, Period, share
 from quakeida.structures.materials import Bilinear, Elastic, Material
 from quakeida.structures.model import Axis, Beam, Element, Model, Node, Rayleigh, Spring
+from quakeida.structures.values import LARGEST_AMOUNT
 
 _STRUT_TO_LATERAL_STIFFNESS = 1e6
 
@@ -18,10 +19,10 @@ class Oscillator(Table):
     type: Literal["oscillator"] = "oscillator"
     period: Period
     damping: Annotated[float, share(ge=0, lt=1)] = 0.05
-    height: Annotated[Length, Field(gt=0)] = 3.0
-    yield_strength: Annotated[InG, Field(gt=0)] | None = None
+    height: Annotated[Length, Field(ge=1e-6, le=1e6)] = 3.0
+    yield_strength: Annotated[InG, Field(gt=0, le=LARGEST_AMOUNT)] | None = None
     hardening: Annotated[float, share(ge=0, lt=1)] = 0.0
-    mass: Annotated[Mass, Field(gt=0)] = 1.0
+    mass: Annotated[Mass, Field(ge=1 / LARGEST_AMOUNT, le=LARGEST_AMOUNT)] = 1.0
     p_delta: bool = False
 
     def build(self, vertical: bool = False) -> tuple[Model, list[str]]:

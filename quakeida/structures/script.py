@@ -4,10 +4,12 @@ import hashlib
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ModelWrapValidatorHandler, model_validator
 
-from quakeida.common.schema import Count, Table
-from quakeida.common.units import Length, Share, size_of_unit
+from quakeida.common.errors import warn
+from quakeida.common.schema import Table
+from quakeida.common.units import Length, Share, Whole, size_of_unit, unquoted
+from quakeida.structures import cautions
 from quakeida.structures.model import canonical
 from quakeida.structures.steel_frame_file import Design
 
@@ -27,7 +29,7 @@ class Damping(Table):
 
     type: Literal["rayleigh", "modal"] = "rayleigh"
     ratio: Annotated[Share, Field(ge=0)]
-    modes: Annotated[tuple[Count, ...], Field(min_length=1, max_length=2)] | None = None
+    modes: Annotated[tuple[Whole, ...], Field(min_length=1, max_length=2)] | None = None
     stiffness: Literal["committed", "initial", "current"] = "committed"
 
     @model_validator(mode="after")
@@ -46,7 +48,10 @@ class ScriptFile(Table):
     function: str | None = None
     arguments: dict[str, Any] = Field(default_factory=dict)
     variables: dict[str, Any] = Field(default_factory=dict)
-    floors: Annotated[tuple[Annotated[int, Field(strict=True)], ...], Field(min_length=2)]
+    floors: Annotated[
+        tuple[Annotated[int, Field(strict=True), BeforeValidator(unquoted)], ...],
+        Field(min_length=2),
+    ]
     length_unit: Annotated[float, _unit("m")]
     force_unit: Annotated[float, _unit("N")]
     axes: Annotated[tuple[Literal["x", "y", "z"], ...], Field(min_length=1, max_length=2)] = ("x",)
@@ -55,6 +60,14 @@ class ScriptFile(Table):
     storey_heights: tuple[Annotated[Length, Field(gt=0)], ...] | None = None
     braced: bool = False
     design: Design | None = None
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _warn_of_slips(cls, given: Any, read: ModelWrapValidatorHandler[Self]) -> Self:
+        described = read(given)
+        for caution in cautions.of_values(given).values():
+            warn(f"The frame file of {described.script[-1]}: {caution}")
+        return described
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from typing import NamedTuple
 
+from quakeida.common.errors import InputError
 from quakeida.common.text import plain_digits
 
 _SIZE = r"\d+-\d+/[1-9]\d*|\d+/[1-9]\d*|\d+\.?\d*|\.\d+"
@@ -66,14 +67,19 @@ def read_name(given: str) -> Name:
     return Name(given, _FAMILIES.get(family, family), words, ending, is_pair)
 
 
-def _plain(given: str) -> str:
-    """In capitals, with an X between sizes. Two numbers are never run together."""
+def _unified(given: str) -> str:
     text = re.sub(r"[¼-¾⅐-⅞]", r" \g<0>", given)
     text = unicodedata.normalize("NFKC", plain_digits(text)).upper().replace("⁄", "/")
-    text = re.sub(r"[×*✕Х]", "X", text)
+    return re.sub(r"[×*✕Х]", "X", text)
+
+
+def _plain(given: str) -> str:
+    """In capitals, with an X between sizes. Two numbers are never run together."""
+    text = _unified(given)
+    text = re.sub(r"^\s*[Ø⌀Φ](?=[\d\s.,X]+(MM)?$)", "CHS", text)
     text = re.sub(r"[Ø⌀]|\.$", "", text.strip())
     if "PIPE" in text:
-        text = re.sub(r"^(\d.*?)\s*PIPE", r"PIPE\1", text)
+        text = re.sub(r"^(\d.*?)\s*PIPE", r"PIPE\1", text).replace("SCH.", "SCH")
     else:
         text = re.sub(r"(?<=[\d\s])(MM|KG(/M)?)\b", "", text)
     if "HSS" in text or "PIPE" in text:
@@ -81,9 +87,22 @@ def _plain(given: str) -> str:
         # Identifiers and file names have 5_1_2 or 5-1-2 for 5-1/2, and 6_625 for 6.625.
         text = re.sub(r"(?<!\d)([1357])[_-](2|4|8|16)(?![\d_/])", r"\1/\2", text)
         text = re.sub(r"(?<=\d)[\s_-]+(?=\d+/)", "+", text)
+        # Text copied from AISC's tables has 51/2.
+        text = re.sub(r"(?<![\d.+])(\d\d?)(1/2|[13]/4|[1357]/8)(?!\d)", r"\1+\2", text)
         text = re.sub(r"(?<=\d)[,_](?=\d)", ".", text)
     else:
         text = re.sub(r"(?<=\d)\s*/\s*(?=\d)", "X", text)
-        text = re.sub(r"(?<=\d)[,_](?=\d(?!\d))", ".", text)
+        text = re.sub(r"(?<=\d)(,(?=\d\d?(?!\d))|_(?=\d(?!\d)))", ".", text)
     text = re.sub(r"(?<=\d)[\s_-]+(?=\.?\d)", "X", text)
     return re.sub(r"[\s_-]", "", text).replace("+", "-")
+
+
+def refuse_a_decimal_slash(name: Name) -> None:
+    """SHS150/150/8 has three sizes, but BOX150x12/5 may have a wall of 12.5 mm."""
+    text = _unified(name.given)
+    slash = re.search(r"(\d+)\s*/\s*(\d+)", text)
+    if slash and re.search(r"\d[\sX_-]+\.?\d", text):
+        raise InputError(
+            f"section '{name.given}': {slash[0]} may be a decimal, a fraction or two sizes. Write "
+            f"sizes in mm with an x between them, and decimals with a point: {slash[1]}.{slash[2]}."
+        )

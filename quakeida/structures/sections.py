@@ -6,7 +6,7 @@ from quakeida.common.errors import InputError
 from quakeida.structures import catalogue, channels, tubes
 from quakeida.structures.catalogue import MM
 from quakeida.structures.given_sections import given_section
-from quakeida.structures.section_names import Name, read_name
+from quakeida.structures.section_names import Name, read_name, refuse_a_decimal_slash
 from quakeida.structures.shapes import Plated, Section
 
 __all__ = ["Section", "find_section"]
@@ -21,12 +21,16 @@ _PROPERTIES = (
 )
 # Japanese, Korean and Chinese names, which leave out the root radius.
 _ROLLED_H = ("H", "HW", "HM", "HN", "RH")
+SIZED_IN_MM = ("BOX", "I", "C", *_ROLLED_H, *tubes.EUROPEAN)
+_SMALLEST, _LARGEST = 0.001, 1_000_000  # in mm
 
 
 def find_section(given: str | dict[str, Any]) -> Section:
     if isinstance(given, dict):
         return given_section(given)
     name = read_name(given)
+    if name.family in (*SIZED_IN_MM, *catalogue.ROLLED):
+        refuse_a_decimal_slash(name)
     if name.is_pair and name.family in ("UNP", "C") and not name.ending:
         one = catalogue.rolled(name) if name.family == "UNP" else _built_up(name)
         return channels.pair(given, one)
@@ -46,13 +50,17 @@ def find_section(given: str | dict[str, Any]) -> Section:
         return _built_up(name)
     families = ", ".join([*catalogue.ROLLED, "HSS", "Pipe", "SHS", "RHS"])
     known = f"The families are {families} and CHS."
-    if name.family and name.words and not name.ending:
+    if name.family not in ("", "X") and name.words and not name.ending:
         raise _unknown(name, f"There is no table of {name.family} sections. {known}")
     raise _unknown(name, f"A name is a family and its sizes, and nothing more. {known}")
 
 
 def _built_up(name: Name) -> Plated:
     label = name.given
+    if not all(size == 0 or _SMALLEST <= size <= _LARGEST for size in name.sizes):
+        raise InputError(
+            f"section '{label}' has a size outside {_SMALLEST:g} to {_LARGEST:,} mm. {_FORMS}"
+        )
     match name.family, [size * MM for size in name.sizes]:
         case "BOX", [depth, wall]:
             section = Plated(label, depth, depth, 2 * wall, wall, is_box=True)

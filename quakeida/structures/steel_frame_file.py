@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from quakeida.common import standard_2800
-from quakeida.common.schema import Count, Table
-from quakeida.common.units import InG, Period, Stress, share
+from quakeida.common.schema import Table
+from quakeida.common.units import InG, Period, Stress, Whole, share, to_factor, unquoted
 from quakeida.structures.systems_file import (
     Bearings,
     Braces,
@@ -78,8 +78,8 @@ class Design(Table):
     acceleration: Annotated[InG, Field(gt=0, le=1)] | None = None
     soil: Literal["I", "II", "III", "IV"] | None = None
     behaviour_factor: Positive | None = None
-    importance: Positive = 1.0
-    edition: Literal[1, 3, 4] = 4
+    importance: Annotated[float, share(to_factor, gt=0)] = 1.0
+    edition: Annotated[Literal[1, 3, 4], BeforeValidator(unquoted)] = 4
     period: Period | None = None
 
     @model_validator(mode="after")
@@ -128,7 +128,7 @@ class Loads(Table):
 
 class Damping(Table):
     ratio: Ratio = 0.02
-    modes: tuple[Count, Count] | None = None
+    modes: tuple[Whole, Whole] | None = None
 
 
 class SteelFrameFile(Table):

@@ -5,9 +5,21 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
-from quakeida.common.schema import Count, Number, Table
-from quakeida.common.units import Length, Mass, Stress, Time, quantity, share
+from quakeida.common.schema import Table
+from quakeida.common.units import (
+    Length,
+    Mass,
+    Plain,
+    Stress,
+    Time,
+    Whole,
+    quantity,
+    share,
+    to_drift,
+    to_ratio,
+)
 from quakeida.structures.values import (
+    LARGEST_AMOUNT,
     PlateSize,
     Ratio,
     Sections,
@@ -21,8 +33,13 @@ from quakeida.structures.values import (
 )
 
 _ALPHA = re.compile(r"(?:\^|\*\*)(?:α|alpha|a|Cexp)\b")  # Cexp is how ETABS prints it
-Bays = Annotated[tuple[Count, ...], Field(min_length=1)]
+Bays = Annotated[tuple[Whole, ...], Field(min_length=1)]
 Areas = Annotated[Any, each(size("m^2", 1e-6, 0.5, "50 cm^2"))]
+
+
+def _of_the_length(given: object) -> float:
+    """A ratio, which may be written as L/1000."""
+    return to_ratio(re.sub(r"^\s*[Ll]\s*/", "1/", given) if isinstance(given, str) else given)
 
 
 class Gusset(Table):
@@ -46,13 +63,13 @@ class Braces(Diagonals):
     sections: Sections
     yield_stress: Strength | None = None
     hardening: Annotated[float, share(gt=0, lt=1)] = 0.003
-    bow: Annotated[float, share(ge=1e-5, le=0.02)] = 0.0008
+    bow: Annotated[float, share(_of_the_length, ge=1e-5, le=0.02)] = 0.0008
     gusset: Gusset | None = None
     fatigue: bool = True
     fatigue_strain: Annotated[float, share(gt=0)] | None = None
-    fatigue_exponent: Annotated[Number, Field(lt=0)] | None = None
-    elements: Annotated[Count, Field(ge=2, le=64, multiple_of=2)] = 14
-    fibres: Annotated[Count, Field(ge=4, le=128)] = 16
+    fatigue_exponent: Annotated[Plain, Field(lt=0)] | None = None
+    elements: Annotated[Whole, Field(ge=2, le=64, multiple_of=2)] = 14
+    fibres: Annotated[Whole, Field(ge=4, le=128)] = 16
 
 
 class RestrainedBraces(Diagonals):
@@ -85,11 +102,11 @@ class SmaBraces(Diagonals):
 
 class Dampers(Diagonals):
     SIZE = "coefficient"
-    exponent: Annotated[Number, Field(ge=0.1, le=1)]
+    exponent: Annotated[float, share(ge=0.1, le=1)]
     brace_stiffness: Annotated[Any, each(size("N/m", 1e5, 1e13, "200 kN/mm"))]
     coefficient: Any = 1.0
     damping: Annotated[float, share(gt=0, lt=1)] | None = None
-    roof_drift: Annotated[float, share(gt=0, le=0.1)] = 0.01
+    roof_drift: Annotated[float, share(to_drift, gt=0, le=0.1)] = 0.01
 
     @field_validator("coefficient")
     @classmethod
@@ -116,7 +133,7 @@ class Plates(Table):
     thickness: Annotated[Any, each(thickness)]
     yield_stress: Strength | None = None
     hardening: Ratio = 0.005
-    strips: Annotated[Count, Field(ge=10, le=40)] = 10
+    strips: Annotated[Whole, Field(ge=10, le=40)] = 10
 
 
 class Links(Table):
@@ -132,15 +149,15 @@ class ConnectionSpring(Table):
     stiffness: Annotated[Any, each(size("N*m", 1e4, 1e12, "9000 kN*m"))]  # for a radian
     strength: Annotated[Any, each(size("N*m", 1e3, 1e9, "50 kN*m"))]
     hardening: Annotated[float, share(gt=0, lt=1)] = 0.03
-    sharpness: Annotated[Number, Field(ge=1, le=50)] = 3.0
+    sharpness: Annotated[Plain, Field(ge=1, le=50)] = 3.0
 
 
 class Bearings(Table):
-    period: Annotated[Time, Field(gt=0, le=20)]
+    period: Annotated[Time, Field(ge=0.01, le=20)]
     damping: Annotated[float, share(gt=0, lt=0.5)]
-    displacement: Annotated[Length, Field(gt=0, le=3)]
+    displacement: Annotated[Length, Field(ge=1e-6, le=3)]
     stiffness_ratio: Annotated[float, share(gt=1)] = 10.0
-    base_mass: Annotated[Mass, Field(gt=0)] | None = None
+    base_mass: Annotated[Mass, Field(gt=0, le=LARGEST_AMOUNT)] | None = None
 
 
 class Foundation(Table):

@@ -6,11 +6,11 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, Field, PlainValidator
 
 from quakeida.common.errors import suggest
-from quakeida.common.schema import Number
-from quakeida.common.units import Length, Stress, share, to_si
+from quakeida.common.units import Length, Plain, Stress, share, to_si
 from quakeida.structures.sections import Section, find_section
 
 MOST_STOREYS = 100
+LARGEST_AMOUNT = 1e15  # of a load or a mass, so that their products are finite
 
 
 def size(unit: str, low: float, high: float, example: str) -> Callable[[Any], float]:
@@ -48,6 +48,10 @@ def amount(unit: str) -> Callable[[Any], float]:
     def parse(given: Any) -> float:
         if (value := to_si(given, unit)) < 0:
             raise ValueError(f"{given!r} is negative. Give the size; gravity acts downwards")
+        if value and not 1 / LARGEST_AMOUNT <= value <= LARGEST_AMOUNT:
+            raise ValueError(
+                f"{value:g} {unit} is outside {1 / LARGEST_AMOUNT:g} to {LARGEST_AMOUNT:g} {unit}"
+            )
         return value
 
     return parse
@@ -72,7 +76,7 @@ def one_of(*choices: str) -> Callable[[Any], str]:
 
 Strength = Annotated[Stress, AfterValidator(between(1e8, 2e9, "Pa", "345 MPa"))]
 PlateSize = Annotated[Length, AfterValidator(between(1e-3, 3, "m", "20 mm"))]
-Positive = Annotated[Number, Field(gt=0)]
+Positive = Annotated[Plain, Field(gt=0)]
 Span = Annotated[Length, AfterValidator(between(0.2, 100, "m", "3200 mm"))]
 Ratio = Annotated[float, share(ge=0, lt=1)]
 Sections = Annotated[Any, each(named_section)]

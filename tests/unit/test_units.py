@@ -71,7 +71,7 @@ def test_spellings(unit, size, spellings):
 @pytest.mark.parametrize(
     ("text", "unit", "message"),
     [
-        ("1,200 kN", "N", '"1200 kN" or "1.200 kN"'),
+        ("1,200 kN", "N", '"1200 kN" or "1.2 kN"'),
         ("3,2 m", "m", 'with a point: "3.2 m"'),
         ("5 Ton/m", "N/m", "metric or short"),
         ("1200k", "N", "kips or thousands"),
