@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, Force, print_json, print_table, ratio, tell
+from quakeida.cli.output import AsJson, Force, print_json, print_table, ratio, seconds_option, tell
 from quakeida.common.errors import FitError, InputError
 
 if TYPE_CHECKING:
@@ -17,7 +17,7 @@ MeasureName = Annotated[
     str | None,
     typer.Option(help="In place of the campaign's: sa, avgsa, fiv3, pga, pgv, arias, cav."),
 ]
-Period = Annotated[float | None, typer.Option(help="One period of Sa or AvgSa for every frame.")]
+Period = Annotated[float | None, seconds_option("One period of Sa or AvgSa for every frame.")]
 FrameName = Annotated[str | None, typer.Option(help="Only this frame.")]
 Listed = Annotated[
     bool, typer.Option("--listed", help="Leave out frames and records that the campaign dropped.")
@@ -118,7 +118,7 @@ def p695(
     store: str,
     category: Annotated[str, typer.Option(help="Dmax, Dmin, Cmax, Cmin, Bmax or Bmin.")] = "Dmax",
     ratings: Annotated[str, typer.Option(help="Design, test data and model, A to D.")] = "BBB",
-    period: Annotated[float | None, typer.Option(help="The code's, Cu·Ta.")] = None,
+    period: Annotated[float | None, seconds_option("The code's, Cu·Ta.")] = None,
     frame: FrameName = None,
     listed: Listed = False,
     as_json: AsJson = False,

@@ -6,7 +6,7 @@ import typer
 
 from quakeida.cli.frames import FrameName
 from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
-from quakeida.common.errors import InputError
+from quakeida.common.errors import InputError, say_read, warn
 
 
 def capacity(
@@ -76,6 +76,23 @@ def _member_row(member: dict[str, Any], place: str, forces: tuple[str, ...]) -> 
     )
 
 
+def _amplitudes(text: str) -> list[str]:
+    """In "0.5,1,2 in" the unit is that of all. In "0.01,20mm" the numbers show that it is not."""
+    from quakeida.common.units import as_typed
+
+    words = [word.strip() for word in text.split(",")]
+    *earlier, last = typed = [as_typed(word) for word in words]
+    if len({bool(one.unit) for one in typed}) == 1 or not all(one.number for one in typed):
+        return words
+    if not any(one.unit for one in earlier) and (last.number or 0) <= 10 * (
+        earlier[-1].number or 0
+    ):
+        say_read(f"--amplitudes: the unit '{last.unit}' is taken for all.")
+        return [*(f"{word} {last.unit}" for word in words[:-1]), words[-1]]
+    warn(f"--amplitudes {text}: those with no unit are read in metres or radians.")
+    return words
+
+
 def cycle(
     frame: FrameName,
     member: Annotated[str | None, typer.Argument(help="Leave it out to list them.")] = None,
@@ -102,7 +119,7 @@ def cycle(
         return print_table(("member", "kind", ""), rows)
     if not amplitudes:
         raise InputError("Give the protocol's amplitudes, as in --amplitudes 10mm,20mm.")
-    sizes = amplitudes.split(",")
+    sizes = _amplitudes(amplitudes)
     loop = statics.cycle(frame, member, sizes, cycles=cycles, period=period)
     if plot is not None:
         save_picture(figure_of(loop.plot), plot, f"{member}-loop", force)

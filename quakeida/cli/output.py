@@ -1,5 +1,6 @@
 """Results go to standard output, and everything else to standard error."""
 
+import contextlib
 import json
 import sys
 from collections.abc import Iterable, Sequence
@@ -24,6 +25,22 @@ def ratio(option: str, given: str) -> float:
         return to_ratio(given)
     except InputError as error:
         raise InputError(f"{option}: {error}.") from None
+
+
+def seconds_option(help_text: str) -> Any:
+    """An option that takes a time: 0.02, or 20ms."""
+    return typer.Option(parser=_seconds, metavar="TIME", help=help_text)
+
+
+def _seconds(given: str) -> float:
+    from quakeida.common.units import to_si
+
+    with contextlib.suppress(ValueError):
+        return float(given)
+    try:
+        return to_si(given, "s")
+    except InputError as error:
+        raise typer.BadParameter(f"{error}.") from None
 
 
 def print_json(value: Any) -> None:

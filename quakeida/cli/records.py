@@ -6,7 +6,16 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, ratio, save_picture
+from quakeida.cli.output import (
+    AsJson,
+    Force,
+    Picture,
+    print_json,
+    print_table,
+    ratio,
+    save_picture,
+    seconds_option,
+)
 from quakeida.common.errors import InputError, warn
 from quakeida.common.periods import check_measure_period
 from quakeida.common.text import to_number
@@ -28,13 +37,13 @@ def records(
     files: Annotated[
         list[str], typer.Argument(metavar="FILE...", help="Files, or a suite's name.")
     ],
-    dt: Annotated[float | None, typer.Option(help="Time step, where a file lacks it.")] = None,
+    dt: Annotated[float | None, seconds_option("Time step, where a file lacks it.")] = None,
     unit: Annotated[str | None, typer.Option(help="Unit, where a file lacks it.")] = None,
     periods: Annotated[str, typer.Option(metavar="T,T,...", help="Give Sa and Sd at these.")] = "",
     given_damping: Annotated[
         str, typer.Option("--damping", metavar="RATIO", help="Damping ratio for the spectra.")
     ] = "0.05",
-    period: Annotated[float | None, typer.Option(help="Give AvgSa and FIV3 at this one.")] = None,
+    period: Annotated[float | None, seconds_option("Give AvgSa and FIV3 at this one.")] = None,
     baseline: Annotated[bool, typer.Option("--baseline", help="Correct the baseline.")] = False,
     band: Annotated[str, typer.Option("--filter", metavar="LOW,HIGH", help="Band-pass, Hz.")] = "",
     plot: Picture = None,
