@@ -38,6 +38,7 @@ _USUAL_LEVELS = {
     "m/s": Usual(0, 20, "m/s", "", "cm/s"),
     "1": usual_ratio(40, least_percentage=0.03),
 }
+_HIGHEST_AMONG_LOW_LEVELS = 100
 
 Level = Annotated[Plain, Field(gt=0)]
 Frequency = Annotated[float, quantity("Hz"), Field(gt=0)]
@@ -180,6 +181,9 @@ def resolve(campaign: Campaign | str | Path) -> tuple[CampaignFile, Path, str]:
 def _checked(keys: dict[str, Any], source: str) -> CampaignFile:
     campaign, usual = validate(CampaignFile, keys, source), dict(_USUAL)
     if levels := _USUAL_LEVELS.get(MEASURE_UNITS[campaign.intensity.measure]):
+        given = [*(campaign.intensity.levels or ()), *(s.level for s in campaign.intensity.stripes)]
+        if levels.unit != "m/s" and min(given, default=1) < 1:  # so they are not percentages
+            levels = levels._replace(high=_HIGHEST_AMONG_LOW_LEVELS)
         usual |= {"intensity.levels": levels, "intensity.stripes.level": levels}
     for caution in slips(keys, usual).values():
         warn(f"{source}: {caution}")

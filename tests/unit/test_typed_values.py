@@ -101,6 +101,11 @@ def test_each_cure_that_a_warning_offers_ends_it(action, value):
     assert "thousands" not in said(action, mended)
 
 
+def test_a_high_level_among_low_ones_is_meant():
+    assert said(campaign, intensity={"levels": [0.1, 0.5, 20]}) == ""
+    assert "20 %" in said(campaign, intensity={"levels": [5, 20, 50]})
+
+
 def test_a_script_s_frame_file_is_checked_too():
     keys = {"type": "opensees", "script": "a.py", "floors": ["1", "2"], "length_unit": "m"}
     keys |= {"force_unit": "N", "design": CODE | {"importance": 120}}
