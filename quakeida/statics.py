@@ -7,7 +7,7 @@ from typing import Any
 
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.common.schema import validate
-from quakeida.common.units import to_g, to_period, to_ratio, to_si
+from quakeida.common.units import to_drift, to_g, to_period, to_si
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.pipeline import capacity as capacity_design
 from quakeida.pipeline import cycling
@@ -36,7 +36,7 @@ def pushover(
 
     `coefficient` is the design base shear over the weight, in place of the frame file's.
     """
-    roof_drift = _read("drift", to_ratio, drift)
+    roof_drift = _read("drift", to_drift, drift)
     design = None if coefficient is None else _read("coefficient", to_g, coefficient)
     if design is not None and design <= 0:
         raise InputError(f"The design coefficient must be above zero, not {design:g}.")
