@@ -161,6 +161,7 @@ def test_pelicun_loads_the_demands(moment, command, tmp_path):
     assert demand.sample["PFA", "3", "1"].values == pytest.approx(in_si)
 
 
+@pytest.mark.slow
 def test_figures_for_print(results, tmp_path):
     paths = results.select(frame="oscillator").save_figures(tmp_path)
     assert {path.suffix for path in paths} == {".svg", ".pdf", ".png"}

@@ -110,6 +110,7 @@ def test_a_hunt_that_is_interrupted_ends_as_one_that_is_not(run, tmp_path, monke
     assert table(run()).equals(whole)
 
 
+@pytest.mark.slow
 def test_one_worker_or_two_give_the_same_numbers(tmp_path):
     campaign = Campaign(frames=["example:moment-3"], records=RECORDS[:3])
     one, two = (quakeida.run(campaign, workers=n, store=tmp_path / f"{n}.zarr") for n in (1, 2))

@@ -97,6 +97,7 @@ def test_the_queues_leave_ctrl_c_alone():
     )
 
 
+@pytest.mark.slow
 def test_workers_are_killed_and_a_second_driver_is_refused(hunt, undisturbed, command):
     store, driver = hunt.with_name("results.zarr"), start("run", hunt, "--workers", 2)
     for number, (count, delay) in enumerate(moments(1)):
@@ -212,6 +213,7 @@ def test_too_many_runs_are_refused_at_once(run, tmp_path):
     assert not (tmp_path / "r.zarr").exists()
 
 
+@pytest.mark.slow
 def test_a_brief_campaign_on_threads_is_stopped_and_goes_on(hunt, undisturbed):
     store, driver = hunt.with_name("results.zarr"), start("run", hunt)
     wait_for_batches(store, set(), 2)

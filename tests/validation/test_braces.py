@@ -182,6 +182,7 @@ def test_a_broken_piece_whose_ends_meet_carries_nothing():
 
 
 @pytest.mark.filterwarnings("ignore")
+@pytest.mark.slow
 def test_the_response_after_fracture_does_not_depend_on_rounding():
     """At 7.5 s the ends of a broken piece meet, and a false balance is near."""
     record = next(one for one in load_suite("p695-far-field") if one.name.endswith("LOS270"))

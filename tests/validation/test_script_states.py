@@ -251,6 +251,7 @@ def test_a_vertical_axis_in_doubt_is_asked_for(tmp_path):
     assert read(write(tmp_path, text, floors=[1, 99], up="z"))[0].script.storey_heights == (3.0,)
 
 
+@pytest.mark.slow
 def test_members_that_are_all_but_rigid_cost_the_native_engine_no_steps(tmp_path):
     """Their rounding error is far above the tolerance, unless it is kept apart."""
     links = (SCRIPTS / "hinged.py").read_text().replace('"Elastic", 1, E', '"Elastic", 1, 1e13')
@@ -266,6 +267,7 @@ def test_members_that_are_all_but_rigid_cost_the_native_engine_no_steps(tmp_path
     assert ours.drift == pytest.approx(theirs.drift, abs=1e-4 * np.abs(theirs.drift).max())
 
 
+@pytest.mark.slow
 def test_modal_damping_that_fails_in_a_sparse_system_goes_on_in_a_dense_one(tmp_path):
     """With so long a step, the part of the damping matrix outside the band is large."""
     more = 'ops.rayleigh(0, 0, 0, 0); ops.eigen("-fullGenLapack", 1); ops.modalDamping(0.9)\n'
