@@ -21,7 +21,10 @@ from quakeida.structures.steel_frame_file import SteelFrameFile
 from quakeida.workers.native.cpu import stand
 
 _USUAL = {"drift": usual_ratio(0.3), "coefficient": usual_ratio(1)}
-_USUAL_AMPLITUDE = {"m": Usual(0, 0.9, "m", "", "mm"), "rad": Usual(0, 0.4, "rad", "", "% rad")}
+_USUAL_AMPLITUDE = {
+    "m": Usual(0, 0.9, "m", "", "mm"),
+    "rad": Usual(0, 0.4, "rad", "", ("mrad", "% rad"), typical=0.025),
+}
 
 
 def pushover(
