@@ -3,7 +3,6 @@
 from collections import Counter
 
 import numpy as np
-from scipy import stats
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, warn
@@ -188,7 +187,11 @@ def _follows(values: Floats, im: Floats) -> bool:
     # Counts and shares may dip a little on their way, and a cloud of responses scatters.
     if np.abs(steps).sum() <= (1.25 if is_count_or_share else 1.0001) * abs(values[-1] - values[0]):
         return True
-    return values.size >= _FEWEST_IN_A_CLOUD and stats.spearmanr(im, values).statistic > 0.7
+    if values.size < _FEWEST_IN_A_CLOUD:
+        return False
+    from scipy import stats  # slow to import, and few tables need it
+
+    return stats.spearmanr(im, values).statistic > 0.7
 
 
 def _no_levels(sheet: Sheet, intensity: Heading, im: Floats) -> None:
