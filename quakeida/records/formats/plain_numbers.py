@@ -14,14 +14,13 @@ from quakeida.records.plausibility import TIME_STEPS
 Rows = list[list[float]]
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf)|#.*[!?A]|n/?a", re.IGNORECASE)
 _LONGEST_TITLE = 10_000
-_FEWEST_COUNTED, _WIDEST_LINE = 10, 20
+_FEWEST_COUNTED, _MOST_COLUMNS, _WIDEST_LINE = 10, 4, 20
 
 
 def words(line: str, decimal_commas: bool = False) -> list[str]:
     if decimal_commas:
         line = re.sub(r"(?<![^\s;\"-]),(?=\d)|(?<=\d),(?=\d)", ".", line)
     parts = re.split(r'[\s,;"|]+|(?<=[\d.])(?=-[\d.])', line, maxsplit=MOST_SAMPLES + 1)
-    within_limit(len(parts) - 1)
     return [word for word in parts if word]
 
 
@@ -46,7 +45,8 @@ def rows_of(data: Lines) -> Rows:
     rows, count = [], 0
     for number, line in data:
         found = words(line, commas)
-        within_limit(count := count + len(found) * (len(found) > 4))
+        if len(found) > _MOST_COLUMNS:  # narrower lines are limited by their number
+            count = within_limit(count + len(found))
         rows.append([to_number(word) for word in found])
         if None in rows[-1]:
             word = found[rows[-1].index(None)][:20]
