@@ -1,5 +1,7 @@
 """One brace between two pins, pushed and pulled along its length."""
 
+import math
+
 import numpy as np
 from helpers import push
 
@@ -29,6 +31,17 @@ def buckling_stress(section, slenderness, **keys):
     length = slenderness * shape.weak_radius
     shortenings = -np.linspace(0, 1.5 * length * STRESS / MODULUS, 301)[1:]
     return -push(brace(section, length, **keys), shortenings).min() / shape.area
+
+
+def euler(slenderness):
+    return math.pi**2 * MODULUS / slenderness**2
+
+
+def assert_buckles_as_aisc_and_euler(section, slenderness):
+    found, elastic = buckling_stress(section, slenderness), euler(slenderness)
+    aisc = STRESS * 0.658 ** (STRESS / elastic) if elastic >= STRESS / 2.25 else 0.877 * elastic
+    assert slenderness > 180 or 1.0 <= found / aisc <= 1.16, found / aisc
+    assert slenderness < 180 or 0.93 <= found / elastic <= 1.0, found / elastic
 
 
 def opensees_loop(ops, model, path):

@@ -5,7 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from braces import MODULUS, STRESS, brace, buckling_stress, opensees_loop
+from braces import (
+    MODULUS,
+    STRESS,
+    assert_buckles_as_aisc_and_euler,
+    brace,
+    buckling_stress,
+    euler,
+    opensees_loop,
+)
 from helpers import in_order, model_of, needs_opensees, noise, portal, push
 from laws import legs, native_forces, opensees_forces
 
@@ -25,17 +33,10 @@ from quakeida.workers.opensees.engine import OpenSeesEngine
 TUBE = find_section("BOX120x10")
 
 
-def euler(slenderness):
-    return math.pi**2 * MODULUS / slenderness**2
-
-
 @pytest.mark.parametrize("section", ["BOX120x10", "W10x45"])
 @pytest.mark.parametrize("slenderness", [40, 60, 100, 180, 250])
 def test_buckling_load(section, slenderness):
-    found, elastic = buckling_stress(section, slenderness), euler(slenderness)
-    aisc = STRESS * 0.658 ** (STRESS / elastic) if elastic >= STRESS / 2.25 else 0.877 * elastic
-    assert slenderness > 180 or 1.0 <= found / aisc <= 1.16
-    assert slenderness < 180 or 0.93 <= found / elastic <= 1.0
+    assert_buckles_as_aisc_and_euler(section, slenderness)
 
 
 def test_a_stiff_gusset_fixes_the_ends():

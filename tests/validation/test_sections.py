@@ -4,7 +4,15 @@ import math
 
 import numpy as np
 import pytest
-from braces import MODULUS, STRESS, brace, buckling_stress, opensees_loop
+from braces import (
+    MODULUS,
+    STRESS,
+    assert_buckles_as_aisc_and_euler,
+    brace,
+    buckling_stress,
+    euler,
+    opensees_loop,
+)
 from helpers import in_order, model_of, needs_opensees, noise, portal, push
 from laws import legs
 
@@ -71,16 +79,13 @@ def test_a_tubes_fibres_have_its_properties(name, count):
 @pytest.mark.parametrize("section", ["Pipe6STD", "HSS8x4x3/8", WHOLE])
 @pytest.mark.parametrize("slenderness", [40, 100, 180, 250])
 def test_buckling_load(section, slenderness):
-    found, elastic = buckling_stress(section, slenderness), math.pi**2 * MODULUS / slenderness**2
-    aisc = STRESS * 0.658 ** (STRESS / elastic) if elastic >= STRESS / 2.25 else 0.877 * elastic
-    assert slenderness > 180 or 1.0 <= found / aisc <= 1.16
-    assert slenderness < 180 or 0.93 <= found / elastic <= 1.0
+    assert_buckles_as_aisc_and_euler(section, slenderness)
 
 
 def test_a_stiff_gusset_fixes_a_pipes_ends():
     gusset = {"width": 1.0, "thickness": 0.3, "length": 0.01}
     found = buckling_stress("Pipe6STD", 400, gusset=gusset, elements=24, bow=1e-4)
-    assert found == pytest.approx(math.pi**2 * MODULUS / 200**2, rel=0.04)
+    assert found == pytest.approx(euler(200), rel=0.04)
 
 
 @pytest.mark.slow
