@@ -5,9 +5,9 @@ import re
 import unicodedata
 
 from quakeida.common.errors import InputError
-from quakeida.common.units import GRAVITY
+from quakeida.common.units import GRAVITY, METRES
 
-_LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "um": 1e-6, "nm": 1e-9, "in": 0.0254, "ft": 0.3048}
+_LENGTHS = METRES | {"um": 1e-6, "nm": 1e-9}
 _NAMED = {
     "g": 1.0,
     "g/10": 0.1,

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from quakeida.common.acceleration_units import in_g
 from quakeida.common.text import plain_digits
+from quakeida.common.units import METRES
 
 _LONGEST = 300
 _GREEK = str.maketrans(
@@ -22,7 +23,6 @@ _ENDS_IN_A_NUMBER = re.compile(r"(^|[\s=:(\[])[-+]?[\d.]+\s*$")  # as in PGA = 0
 _INSIDE = r"""\([^()]*\)|\[[^\[\]]*\]|"[^"]*\""""
 _SPACES, _SPACE = r"\s\s+(?![\s\[(])", r"\s+(?![\s\[(])"
 _COMMENT_MARK = re.compile(r"^(#+|!|//|%+(?!\s*(of|chance|collaps|exceed|fail|poe|prob)))\s*", re.I)
-_SPEEDS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 _PLAIN_UNIT = re.compile(
     r"-*|s|secs?|seconds?|ms|hz|%|(1\s*/|per)?\s*(y|yrs?|years?|a)|[cm]?m|in|ft", re.IGNORECASE
 )
@@ -64,7 +64,7 @@ def words_of(text: str) -> str:
 
 def in_metres_a_second(unit: str) -> float | None:
     match = re.fullmatch(r"(\w+)(?:/s(?:ec)?|s\^?-1)", unit.lower().replace(" ", ""))
-    return _SPEEDS.get(match[1]) if match else None
+    return METRES.get(match[1]) if match else None
 
 
 def is_a_rule(line: str) -> bool:
@@ -117,3 +117,9 @@ def listed(headings: Iterable[Heading]) -> str:
     if len(names) > 8:
         names[7:] = [f"{len(names) - 7} more"]
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
+
+
+def not_used(headings: Iterable[Heading]) -> list[str]:
+    """The phrase that names the columns that were left, if any of them has a heading."""
+    left = [heading for heading in headings if heading.text]
+    return [f"{listed(left)} {'are' if left[1:] else 'is'} not used"] if left else []

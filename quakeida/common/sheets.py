@@ -17,7 +17,7 @@ from quakeida.common.headings import (
     Heading,
     is_a_rule,
     is_row_of_units,
-    listed,
+    not_used,
     split_headings,
     with_units,
 )
@@ -85,8 +85,7 @@ class Sheet:
 
     def say(self, taken: Iterable[str], used: Sequence[Heading]) -> None:
         """Says what the columns were taken to be, and which were left."""
-        left = [heading for heading in self.headings if heading.text and heading not in used]
-        unused = [f"{listed(left)} {'are' if left[1:] else 'is'} not used"] if left else []
+        unused = not_used(heading for heading in self.headings if heading not in used)
         say_read(f"{self.place}: {'; '.join([*taken, *unused])}.")
 
 

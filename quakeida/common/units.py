@@ -17,6 +17,7 @@ from quakeida.common.text import NUMBER, plain_digits, to_number
 from quakeida.common.unit_names import FROM_SUPERSCRIPT, Reading, is_obscure, read_unit, registry
 
 GRAVITY = 9.80665
+METRES = {"m": 1.0, "in": 0.0254, "mm": 0.001, "ft": 0.3048, "cm": 0.01}  # in each unit
 LONGEST_PERIOD = 1000.0  # s
 _SHORTEST_PERIOD = 1e-4
 _LONGEST_TEXT = 200
@@ -263,7 +264,6 @@ Time = Annotated[float, quantity("s")]
 Period = Annotated[float, BeforeValidator(to_period)]
 Mass = Annotated[float, quantity("kg")]
 Force = Annotated[float, quantity("N")]
-LineLoad = Annotated[float, quantity("N/m")]
 Stress = Annotated[float, quantity("Pa")]
 Share = Annotated[float, BeforeValidator(to_ratio)]
 InG = Annotated[float, BeforeValidator(to_g)]

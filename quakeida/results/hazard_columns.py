@@ -18,6 +18,7 @@ from quakeida.results.hazard import (
     require_rates,
 )
 from quakeida.results.hazard_headings import (
+    HEAD_THEM,
     Exceedance,
     may_give_a_span,
     stated_exceedance,
@@ -32,7 +33,6 @@ from quakeida.results.stated_measures import (
     unit_in_titles,
 )
 
-_HEAD_THEM = "Head the columns, as 'Sa (g),annual rate' or 'Sa (g),PoE in 50 years'."
 _LABELS = (
     r"lon\w*|lat\w*|depth|site( \w+)?|name|id|index|no|#|imt|period|t|vs 30|unnamed \d+"
     r"|units?|investigation time"
@@ -170,7 +170,7 @@ def _intensity(candidates: list[Heading], is_other_known: bool) -> Heading:
         return candidates[0]
     if named:
         raise InputError(f"{listed(named)} could each be the intensity. Keep one curve.")
-    raise InputError(f"no heading says which column is the intensity. {_HEAD_THEM}")
+    raise InputError(f"no heading says which column is the intensity. {HEAD_THEM}")
 
 
 def _statistic(heading: Heading) -> str:
@@ -209,20 +209,20 @@ def _without_heading(
     plain = f"({_STATISTIC}| |hazard|curve|value|[hy]|im)+"
     is_plain = not heading.text or heading.is_only(plain) or names_a_measure(heading)
     if may_give_a_span(heading) and not heading.has(_NOT_THE_MEAN):
-        raise InputError(f"the heading {heading} is not understood. {_HEAD_THEM}")
+        raise InputError(f"the heading {heading} is not understood. {HEAD_THEM}")
     if exceedance.kind == "rate":
-        require_rates(values, _HEAD_THEM)
+        require_rates(values, HEAD_THEM)
         if is_intensity(heading) or not (is_intensity(intensity) and is_first):
-            require_order(im, values, _HEAD_THEM)
+            require_order(im, values, HEAD_THEM)
         if not is_plain:
-            warn(f"{sheet.place}: {heading} is taken as an annual rate. {_HEAD_THEM}")
+            warn(f"{sheet.place}: {heading} is taken as an annual rate. {HEAD_THEM}")
     elif not is_intensity(intensity):
         # Which column is which must then show in the numbers.
         rates = exceedance.annual_rates(values)
         if exceedance.kind == "return period" and values.max() <= im.max():
-            raise InputError(f"no heading says which column is the return period. {_HEAD_THEM}")
+            raise InputError(f"no heading says which column is the return period. {HEAD_THEM}")
         if exceedance.kind == "probability":
-            require_order(im, rates, _HEAD_THEM)
+            require_order(im, rates, HEAD_THEM)
     return exceedance
 
 
@@ -231,7 +231,7 @@ def _rates(sheet: Sheet, heading: Heading, exceedance: Exceedance) -> Floats:
     if any(cell.endswith("%") for cell in sheet.cells(heading)):
         exceedance = exceedance._replace(is_percent=False)
     if exceedance.kind == "return period" and values.max() <= 1:
-        raise InputError(f"the return periods are all a year or less. {_HEAD_THEM}")
+        raise InputError(f"the return periods are all a year or less. {HEAD_THEM}")
     return exceedance.annual_rates(values)
 
 

@@ -9,6 +9,7 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.headings import Heading
 
+HEAD_THEM = "Head the columns, as 'Sa (g),annual rate' or 'Sa (g),PoE in 50 years'."
 _RETURN_PERIOD = (
     r"return ?periods?|return time|recurrence (interval|period)"
     r"|per[ií]odo d[ei] r[ei]torno|دوره بازگشت"
@@ -126,7 +127,7 @@ def stated_in_titles(titles: list[Heading]) -> Exceedance | None:
     ):
         raise InputError(
             "the titles leave open whether these are annual rates, probabilities or return "
-            "periods. Head the columns, as 'Sa (g),annual rate' or 'Sa (g),PoE in 50 years'."
+            f"periods. {HEAD_THEM}"
         )
     return stated.pop() if stated else None
 

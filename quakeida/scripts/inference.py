@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.common.units import GRAVITY
+from quakeida.common.units import GRAVITY, METRES
 from quakeida.scripts import axes
 from quakeida.scripts.events import Build, ScriptError
 from quakeida.scripts.gravity_state import GravityState
@@ -13,7 +13,6 @@ from quakeida.scripts.loading import leading_numbers
 from quakeida.scripts.operators import Operators
 from quakeida.structures.script import Call
 
-_LENGTHS = {"m": 1.0, "in": 0.0254, "mm": 0.001, "ft": 0.3048, "cm": 0.01}
 # In the order of their use with each length.
 _METRIC = {"kN": 1e3, "N": 1.0, "MN": 1e6, "tf": 1e3 * GRAVITY, "kgf": GRAVITY}
 _IMPERIAL = {"kip": 4448.2216, "lbf": 4.4482216}
@@ -138,14 +137,14 @@ def _levels(
 
 def _length_unit(storey: float, gravity: float) -> tuple[str, str]:
     def misfit(name: str) -> float:
-        ratios = [storey * _LENGTHS[name] / _USUAL_STOREY, gravity * _LENGTHS[name] / GRAVITY]
+        ratios = [storey * METRES[name] / _USUAL_STOREY, gravity * METRES[name] / GRAVITY]
         # Loads fit masses only loosely, as in a frame that carries a part of the weight.
         return sum(
             weight * abs(np.log(r)) for weight, r in zip((3, 1), ratios, strict=True) if r > 0
         )
 
-    name = min(_LENGTHS, key=misfit)
-    for other, metres in _LENGTHS.items():
+    name = min(METRES, key=misfit)
+    for other, metres in METRES.items():
         if abs(gravity * metres / GRAVITY - 1) < 0.03 and 2 < storey * metres < 15:
             return (
                 other,
@@ -154,19 +153,19 @@ def _length_unit(storey: float, gravity: float) -> tuple[str, str]:
     if storey > 0:
         return (
             name,
-            f"a storey is {storey:.4g} {name} high, which is {storey * _LENGTHS[name]:.3g} m",
+            f"a storey is {storey:.4g} {name} high, which is {storey * METRES[name]:.3g} m",
         )
     return name, "a mere guess, since the model has no heights"
 
 
 def _force_unit(calls: list[Call], length: str, floor_mass: float) -> tuple[str, str]:
     units = _IMPERIAL if length in ("in", "ft") else _METRIC
-    masses = {name: floor_mass * unit / _LENGTHS[length] for name, unit in units.items()}
+    masses = {name: floor_mass * unit / METRES[length] for name, unit in units.items()}
     units = {name: unit for name, unit in units.items() if masses[name] < _HEAVIEST_FLOOR} or units
     moduli = np.array([modulus for call in calls if (modulus := _modulus(call))])
 
     def plausible(name: str) -> Floats:
-        pascals = moduli * units[name] / _LENGTHS[length] ** 2
+        pascals = moduli * units[name] / METRES[length] ** 2
         return pascals[[any(low < p < high for low, high in (_STEEL, _CONCRETE)) for p in pascals]]
 
     best = max(units, key=lambda name: plausible(name).size if moduli.size else 0)

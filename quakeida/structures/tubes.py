@@ -6,12 +6,13 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from quakeida.common.errors import InputError, say_read
+from quakeida.common.units import METRES
 from quakeida.structures.catalogue import MM, no_such_size, rows
 from quakeida.structures.section_names import Name, to_size
 from quakeida.structures.shapes import RoundedBox, RoundTube, Section
 
 EUROPEAN = ("SHS", "RHS", "CFSHS", "CFRHS", "CHS")
-_INCH = 0.0254
+_INCH = METRES["in"]
 _DESIGN_WALL = 0.93  # AISC 360, B4.2
 _FULL_WALL = ("A1085", "G40", "G40.20", "G40.21")  # standards whose design wall is the nominal one
 _SMALLEST_TUBE, _LARGEST_TUBE = 20, 10_000  # in mm

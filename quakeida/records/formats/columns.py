@@ -9,7 +9,7 @@ import numpy as np
 from quakeida.common.acceleration_units import in_g
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
-from quakeida.common.headings import Heading, listed
+from quakeida.common.headings import Heading, not_used
 from quakeida.common.text import plain_digits, to_number
 from quakeida.common.workbooks import Rows, workbook_sheets
 from quakeida.records.formats import lines as text
@@ -88,8 +88,7 @@ def read(lines: Lines) -> list[Trace]:
     constants = (n for n in unused if not np.ptp(table[:, n]))
     titles.read([Line(data[0].number, f"{labels[n]}: {table[0, n]}") for n in constants], stated)
     _check_count(len(table), stated, taken)
-    if left := [h for h in (*left, *(Heading(labels[n]) for n in unused)) if h.text]:
-        taken.append(f"{listed(left)} {'are' if left[1:] else 'is'} not used")
+    taken += not_used([*left, *(Heading(labels[n]) for n in unused)])
     traces = []
     for column in wanted:
         label, values = labels[column], table[:, column]
