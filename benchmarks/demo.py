@@ -37,20 +37,20 @@ def measure(*arguments, cache):
 
 
 def timings(folder):
-    """Each case, its target, and its seconds: the median of three, once compiled."""
-    yield "The demo, the first time", 90, measure("demo", folder / "first", cache=folder)[0]
+    """Each case and its seconds: the median of three, once compiled."""
+    yield "The demo, the first time", measure("demo", folder / "first", cache=folder)[0]
     (folder / "one.toml").write_text(ONE_RECORD)
-    for case, target, arguments in (
-        ("The demo", 20, ["demo"]),
-        ("A one-record campaign", 5, ["run", folder / "one.toml", "--store"]),
+    for case, name, arguments in (
+        ("The demo", "demo", ["demo"]),
+        ("A one-record campaign", "one", ["run", folder / "one.toml", "--store"]),
     ):
-        tries = [measure(*arguments, folder / f"{target}-{n}", cache=folder)[0] for n in range(3)]
-        yield case, target, sorted(tries)[1]
+        tries = [measure(*arguments, folder / f"{name}-{n}", cache=folder)[0] for n in range(3)]
+        yield case, sorted(tries)[1]
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for case, _, seconds in timings(Path(scratch)):
+        for case, seconds in timings(Path(scratch)):
             print(f"{case}: {seconds:.1f} s")
         print(f"Memory: {measure('demo', Path(scratch, 'more'), cache=scratch)[1]:.0f} MB")
         print(f"--help: {measure('--help', cache=scratch)[0]:.2f} s")

@@ -4,6 +4,7 @@ python benchmarks/gpu_registers.py
 """
 
 import re
+import warnings
 from types import SimpleNamespace
 from unittest import mock
 
@@ -12,20 +13,33 @@ from cuda.bindings import nvjitlink
 from numba import cuda
 from numba.cuda.typing.typeof import typeof
 
-from quakeida.structures.frames import load_frame
+from quakeida.frames.frame import load_frame
+from quakeida.kernels.lanes import Kinds
+from quakeida.workers.engine import Settings
 from quakeida.workers.native import runs
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu import threads
+from quakeida.workers.native.state import new_state
 
 
-def to_ptx():
-    """The kernel holds every element and material, whichever the model uses."""
-    engine = NativeEngine(load_frame("example:oscillator").model)
-    state = runs.new_state(engine.system, engine.at_rest, lambda rows: np.zeros((rows, 2)))
-    arguments = (engine.system, state, (np.zeros(2), np.zeros(2)), 1e-8, 0.1, 1)
+def on_device(value):
+    """With the types that `Device.argument` gives it."""
+    if isinstance(value, Kinds):
+        return tuple(kind.records for kind in value)
+    return type(value)(*map(on_device, value)) if isinstance(value, tuple) else value
+
+
+def to_ptx(model):
+    """The kernel holds the kinds of element and material that the model uses."""
+    engine = NativeEngine(model)
+    elements = engine.at_rest.assembly.elements
+    system = on_device(engine.system._replace(elements=elements))
+    state = new_state(engine.sizes, lambda rows: np.zeros((rows, 2)))
+    arguments = (system, state, runs.control(Settings(0.01, 0.0)), np.zeros(2), np.zeros(2), 1)
+    source = threads.source(threads.kernels_in_use(elements))
     stand_in = SimpleNamespace(compute_capability=(8, 0))
     with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=stand_in):
-        return cuda.compile_ptx(threads.source(), tuple(map(typeof, arguments)), cc=(8, 0))[0]
+        return cuda.compile_ptx(source, tuple(map(typeof, arguments)), cc=(8, 0))[0]
 
 
 def assemble(ptx, architecture):
@@ -48,9 +62,9 @@ def assemble(ptx, architecture):
 
 
 if __name__ == "__main__":
-    ptx = to_ptx()
-    for architecture in ("sm_80", "sm_90"):
-        code, registers, spilled = assemble(ptx, architecture)
-        print(
-            f"{architecture}: {len(code):,} bytes, {registers} registers, {spilled} bytes spilled"
-        )
+    warnings.simplefilter("ignore")
+    for name in ("moment-10", "dual-10-wuf"):
+        ptx = to_ptx(load_frame(f"example:{name}").model)
+        for architecture in ("sm_80", "sm_90"):
+            _, registers, spilled = assemble(ptx, architecture)
+            print(f"{name}, {architecture}: {registers} registers, {spilled} bytes spilled")

@@ -20,7 +20,7 @@ import quakeida
 from quakeida.pipeline import verification
 from quakeida.pipeline.campaign import resolve
 from quakeida.pipeline.study import prepare
-from quakeida.workers.opensees.child import Child
+from quakeida.scripts.child import Child
 
 SCRIPTS = Path(__file__).parents[1] / "tests" / "scripts"
 SAMPLE, RUNS = 6, 2000
@@ -31,7 +31,7 @@ def speed(store):
     """As in speed.py: a whole campaign on one side, and a sample of its runs on the other."""
     keys = {"frames": [SCRIPTS / "hinged.toml"], "records": {"suite": "p695-far-field"}}
     study = prepare(*resolve(quakeida.Campaign(**keys)))
-    cost, settings = campaign_cost.measured(keys, store), study.subjects["hinged"].settings
+    cost, settings = campaign_cost.measured(keys, store), study.frames["hinged"].settings
     runs = quakeida.open_results(store).runs.isel(frame=0).load()
     a_step = cost.seconds / float(runs.samples.where(runs.status > 0).sum())
     print(f"native: {int((runs.status > 0).sum())} runs, {1e6 * a_step:.1f} µs a step")
@@ -39,9 +39,9 @@ def speed(store):
     seconds, steps, gaps = 0.0, 0, []
     for record, number in verification._sample(standing, runs.peak_drift.values, SAMPLE, 0):
         ours = runs.isel(record=record, run=number)
-        shaking = study.shaking("hinged", ours.record.item(), ours.im.item())
-        motion, count = shaking.record, settings.steps(shaking.record)
-        run = ([shaking.scale * motion.acceleration], motion.dt, settings.step(motion), count)
+        load_case = study.load_case("hinged", ours.record.item(), ours.im.item())
+        motion, count = load_case.record, settings.steps(load_case.record)
+        run = ([load_case.scale * motion.acceleration], motion.dt, settings.step(motion), count)
         with Child() as child:
             drifts, outcome, took = child.call(plain_loop.shake, keys["frames"][0], *run, SYSTEM)
         if outcome == "completed":

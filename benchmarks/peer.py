@@ -7,6 +7,7 @@ import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,8 +15,10 @@ import numpy as np
 
 from quakeida.common.outcomes import Status
 from quakeida.common.units import GRAVITY
-from quakeida.workers.opensees import analysis, library
-from quakeida.workers.opensees.rig import Rig
+from quakeida.scripts import library
+from quakeida.scripts.translation import translate
+from quakeida.workers.opensees import transient
+from quakeida.workers.opensees.session import Session
 
 LOADERS = {
     "OpenSeesPy": library.load,
@@ -35,16 +38,16 @@ class PeerError(Exception):
     pass
 
 
-def shake(name, *run):
+def time_history(name, *run):
     """In a process of its own, which is not charged for starting."""
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         try:
-            return pool.submit(_shake, name, *run).result()
+            return pool.submit(_time_history, name, *run).result()
         except BrokenProcessPool:
             raise PeerError("its process ended") from None
 
 
-def _shake(name, *run):
+def _time_history(name, *run):
     for stream in (1, 2):
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream)
     try:
@@ -54,34 +57,36 @@ def _shake(name, *run):
         raise PeerError(f"{type(error).__name__}: {error}".strip()[:120]) from None
 
 
-def _excite(rig, source, dt, ground):
+def _excite(ops, source, dt, ground):
     """As loads on the masses: xara's UniformExcitation passes over the centre of a Joint2D."""
-    rig.ops.timeSeries("Path", 2, "-dt", dt, "-values", *(GRAVITY * ground).tolist(), 0.0, 0.0)
-    rig.ops.pattern("Plain", 2, 2)
+    ops.timeSeries("Path", 2, "-dt", dt, "-values", *(GRAVITY * ground).tolist(), 0.0, 0.0)
+    ops.pattern("Plain", 2, 2)
     for tag, node in enumerate(source.nodes, 1):
         if node.mass[0]:
-            rig.ops.load(tag, -float(node.mass[0]), *[0.0] * (len(rig.ops.nodeDisp(tag)) - 1))
+            ops.load(tag, -float(node.mass[0]), *[0.0] * (len(ops.nodeDisp(tag)) - 1))
 
 
-def _loop(ops, folder, source, shaking, settings, method=None):
-    start, rig, record = time.process_time(), Rig(ops, source, method), shaking.record
-    _excite(rig, source, record.dt, shaking.scale * record.acceleration)
-    step, tolerance = settings.step(record), settings.tolerance / rig.length_unit
-    analysis._use_rung(ops, rig.method.newton, tolerance)
-    ops.integrator("Newmark", 0.5, 0.25)
-    ops.analysis("Transient")
+def _loop(ops, folder, source, load_case, settings, method=None):
+    commands = translate(source)
+    commands = replace(commands, solver=method or commands.solver)
+    start, record = time.process_time(), load_case.record
+    Session(ops, commands)
+    _excite(ops, source, record.dt, load_case.scale * record.acceleration)
+    step, tolerance = settings.step(record), settings.tolerance / commands.length_unit
+    algorithm = transient.first_algorithm(commands)
+    transient.begin_transient(ops, algorithm, tolerance)
     for kind in ("disp", "accel"):
         file = ("-binary", str(folder / kind))
-        ops.recorder("Node", *file, "-node", *rig.floors, "-dof", 1, kind)
-    heights = np.array(rig.storey_heights) / rig.length_unit
-    at_rest = np.array([ops.nodeDisp(node, 1) for node in rig.floors])
+        ops.recorder("Node", *file, "-node", *commands.floors, "-dof", 1, kind)
+    heights = np.array(commands.storey_heights) / commands.length_unit
+    at_rest = np.array([ops.nodeDisp(node, 1) for node in commands.floors])
     status, done, steps = Status.COMPLETED, 0, settings.steps(record)
     while done < steps and status == Status.COMPLETED:
         has_failed = ops.analyze(min(STEPS_AT_ONCE, steps - done), step) != 0
-        sways = np.array([ops.nodeDisp(node, 1) for node in rig.floors]) - at_rest
+        sways = np.array([ops.nodeDisp(node, 1) for node in commands.floors]) - at_rest
         if (np.abs(np.diff(sways)) >= settings.collapse_drift * heights).any():
             status = Status.COLLAPSED
-        elif has_failed and analysis._climb(ops, rig.method, step, tolerance) is None:
+        elif has_failed and transient.retry_step(ops, algorithm, step, tolerance) is None:
             status = Status.NOT_CONVERGED
         done = round(ops.getTime() / step)
     ops.wipe()

@@ -18,7 +18,7 @@ GRAVITY = 9.80665
 TAKEOVER = Path(__file__).with_name("plain_takeover")
 
 
-def shake(keys, clone, record, length_unit):
+def time_history(keys, clone, record, length_unit):
     """Each floor's displacement at each step, in the model's units."""
     with tempfile.TemporaryDirectory() as name:
         folder, root = Path(name), Path(name, "clone")

@@ -12,7 +12,7 @@ import sys
 import types
 from unittest.mock import MagicMock
 
-from quakeida.workers.opensees.library import load
+from quakeida.scripts.library import load
 
 ops, job = load(), json.loads(pathlib.Path(sys.argv[1]).read_text())
 real, state = types.SimpleNamespace(**vars(ops)), {"handler": ["Transformation"]}

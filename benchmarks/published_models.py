@@ -21,11 +21,11 @@ from quakeida import InputError, Record
 from quakeida.common.units import GRAVITY
 from quakeida.pipeline.campaign import Analysis
 from quakeida.pipeline.opening import open_frame
-from quakeida.pipeline.study import subject_of
+from quakeida.pipeline.study import prepare_frame
 from quakeida.pipeline.tasks import new_engine
 from quakeida.records.spectra import spectrum
 from quakeida.records.suites import load_suite
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 
 MODELS = tomllib.loads(Path(__file__).with_suffix(".toml").read_text())
 NOT_OF_A_FRAME = (
@@ -91,21 +91,23 @@ def compare(name, model, clone, folder, is_read_only):
         except InputError as error:
             return ["refused", "", "", "", "", "", ""], [str(error)]
     script = frame.script
-    subject = subject_of(frame, Analysis())
+    prepared = prepare_frame(frame, Analysis())
     row = [
         "unchanged",
         f"{script.periods[0]:.4f}",
         f"{model['T1']:.4f}" if "T1" in model else "none",
     ]
-    row += [f"{script.damping:.1%}", subject.engine]
+    row += [f"{script.damping:.1%}", prepared.engine]
     notes = [str(warning.message) for warning in caught]
     if is_read_only:
         return row, notes
     record = strong_motion(script, model.get("seconds", SECONDS))
-    runs = new_engine(subject, subject.engine).shake([Shaking(record, 1.0)], Settings(STEP, 0.0))
+    runs = new_engine(prepared, prepared.engine).time_history(
+        [LoadCase(record, 1.0)], Settings(STEP, 0.0)
+    )
     ((_, ours),) = runs
     try:
-        sways = plain_scripts.shake(model | keys, clone, record, script.length_unit)
+        sways = plain_scripts.time_history(model | keys, clone, record, script.length_unit)
     except RuntimeError as error:
         return [*row, f"{np.abs(ours.drift).max():.5f}", "not run"], [*notes, str(error)]
     theirs = np.diff(sways - sways[0]) * script.length_unit / script.storey_heights
@@ -113,7 +115,7 @@ def compare(name, model, clone, folder, is_read_only):
     if steps < record.npts:
         notes.append(f"Ours is {ours.status.name} at step {len(ours.drift)}.")
         notes.append(f"Plain OpenSees made {len(theirs)} steps. Those that both made are compared.")
-        steps -= 1  # the last may be a leap
+        steps -= 1  # the last step before a failure may be far off
     return row + [f"{np.abs(drift[:steps]).max():.5f}" for drift in (ours.drift, theirs)], notes
 
 

@@ -16,40 +16,50 @@ from collections import Counter
 import numba
 import numpy as np
 
+from quakeida.frames.frame import load_frame
+from quakeida.kernels.compiling import JIT_OPTIONS, register_kernels
+from quakeida.kernels.lanes import broadcast, load, store
+from quakeida.kernels.tables import WIDTH, new_table
 from quakeida.pipeline.campaign import Analysis
-from quakeida.pipeline.study import subject_of
+from quakeida.pipeline.study import prepare_frame
 from quakeida.records.measures import spectral_acceleration
 from quakeida.records.suites import load_suite
-from quakeida.structures.frames import load_frame
-from quakeida.workers.batch import Shaking
-from quakeida.workers.native import ldl, newmark, parts, runs, solver
+from quakeida.workers.engine import LoadCase
+from quakeida.workers.native import damping, ldl, newton, residual, runs, tangent
 from quakeida.workers.native import state as rows
-from quakeida.workers.native.compiling import compiled
+from quakeida.workers.native.compiling import newton_loop
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.lanes import JIT_OPTIONS, WIDTH, load, new_table, spread, store
 from quakeida.workers.native.products import multiply
+from quakeida.workers.native.state_determination import determine
 
-PHASES = ("laws and elements", "out-of-balance forces", "assembly and factoring", "substitution")
+PHASES = ("materials and elements", "residual", "assembly and factoring", "substitution")
 STRETCHES, PASSES, COUNTED = 12, 400, 6
+register_kernels()
 jit = numba.njit(**JIT_OPTIONS)
 
 
 @jit
 def repeat(phase, count, system, state):
-    step, never = load(state.run, rows.TIME_STEP), spread(0.0) > 0.0
+    step, equations = load(state.run, rows.TIME_STEP), system.equations
     for _ in range(count):
         if phase == 0:
-            multiply(system.deformations, state.trial, state.local.deformation)
-            parts.respond(system.parts, state.local, load(state.run, rows.CONVERGED) > 0, step, 1.0)
+            multiply(equations.deformations, state.trial, state.elements.deformation)
+            determine(
+                system.elements, state.elements, load(state.run, rows.CONVERGED) > 0, step, 1.0
+            )
         elif phase == 1:
-            newmark.find_out_of_balance(system, state, step, spread(0.0), spread(0.0))
+            residual.start(equations, state, 2.0 / step, 1.0)
+            damping.add_forces(
+                system.damping, equations.deformations, state, 2.0 / step, step < 0.0
+            )
+            residual.finish(equations, state, 2.0 / step)
         elif phase == 2:
-            store(state.run, rows.FACTORED_STEP, 0.0)
-            newmark.refresh_factors(system, state, step, spread(0.0), never | (step > 0.0))
+            store(state.run, rows.FACTORED_RATE, rows.UNFACTORED)
+            tangent.refresh_factors(system.tangent, state, 2.0 / step, broadcast(0.0), step > 0.0)
         else:
-            for unknown in range(len(system.mass)):
-                store(state.correction, unknown, load(state.out_of_balance, unknown))
-            ldl.solve(system.pattern, state.factors, state.correction)
+            for dof in range(len(state.residual)):
+                store(state.correction, dof, equations.load[dof])
+            ldl.solve(system.tangent.pattern, state.factors, state.correction)
 
 
 @jit
@@ -129,36 +139,37 @@ def operations_in_a_pass(system, state, lane, arguments):
     alone = mapped(lambda table: np.array([*map(Counting, table[:, lane])], object), state)
     Counting.operations = 0
     with np.errstate(all="ignore"):
-        solver.advance(system, alone, *arguments, COUNTED)
+        newton.iterate(system, alone, *arguments, COUNTED)
     return Counting.operations / COUNTED
 
 
 def profile(frame):
-    subject = subject_of(load_frame(frame), Analysis())
-    engine, settings = NativeEngine(subject.model), subject.settings
-    system, state, advance = engine.system, engine._new_state(), compiled(solver.advance)
-    shakings = [
-        Shaking(record, level / spectral_acceleration(record, subject.periods[0]))
+    prepared = prepare_frame(load_frame(frame), Analysis())
+    engine, settings = NativeEngine(prepared.model), prepared.settings
+    system, state, advance = engine.system, engine.new_state(), newton_loop()
+    plain = system._replace(elements=engine.at_rest.assembly.elements)
+    load_cases = [
+        LoadCase(record, level / spectral_acceleration(record, prepared.periods[0]))
         for record, level in zip(
             load_suite("p695-far-field"), [0.2, 0.4, 0.6, 0.8] * 2, strict=False
         )
     ][:WIDTH]
-    samples, first = runs.join(shakings)
-    columns = [runs.column(one, settings, first[one.record]) for one in shakings]
+    samples, first = runs.join(load_cases, 1)
+    columns = [runs.column(one, settings, first) for one in load_cases]
     engine.start(state, list(range(WIDTH)), np.transpose(columns))
-    longest = max(settings.steps(one.record) for one in shakings)
-    arguments = (samples, np.empty((longest + 1) * system.channels), settings.tolerance, 1.0)
-    engine.compile()
+    longest = max(settings.steps(one.record) for one in load_cases)
+    control = runs.control(settings)._replace(collapse_drift=1.0)
+    arguments = (control, samples, np.empty((longest + 1) * system.recorders.width))
     repeat(0, 0, system, state)
     spent, factorings, operations = Counter(), [], []
     for stretch in range(STRETCHES):
         before = mapped(aligned_copy, state)
         spent["all"] += seconds_of(advance, system, state, *arguments, PASSES)
-        operations.append(operations_in_a_pass(system, before, stretch % WIDTH, arguments))
+        operations.append(operations_in_a_pass(plain, before, stretch % WIDTH, arguments))
         for _ in range(PASSES):
-            pivots = before.factors[: subject.unknowns].copy()
+            pivots = before.factors[: prepared.dof_count].copy()
             advance(system, before, *arguments, 1)
-            factorings.append((pivots != before.factors[: subject.unknowns]).any())
+            factorings.append((pivots != before.factors[: prepared.dof_count]).any())
         for number, phase in enumerate(PHASES):
             share = np.mean(factorings[-PASSES:]) if number == 2 else 1.0
             spent[phase] += share * seconds_of(repeat, number, PASSES, system, before)

@@ -1,4 +1,4 @@
-"""Prints the table of docs/performance.md. It needs `pip install xara`, and about an hour.
+"""Prints the tables of docs/performance.md. It needs `pip install xara`, and about an hour.
 
 python benchmarks/speed.py [FRAME ...] [--sample N]
 
@@ -23,12 +23,12 @@ from step_cost import seconds_a_step
 
 import quakeida
 from quakeida.common.outcomes import Status
+from quakeida.frames.frame import load_frame
+from quakeida.kernels.tables import WIDTH
 from quakeida.pipeline import verification
 from quakeida.pipeline.campaign import resolve
 from quakeida.pipeline.study import prepare
-from quakeida.structures.frames import load_frame
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.lanes import WIDTH
 
 FAR_FIELD = {"suite": "p695-far-field"}
 # Fixed levels, because a peer takes minutes over each run near the dual frame's collapse.
@@ -37,11 +37,11 @@ DUAL = {
     "intensity": {"levels": [0.1, 0.3, 0.6, 1.0, 1.4, 2.0, 2.8, 4.0]},
     "analysis": {"time_step": 0.01},
 }
-# The target with AVX-512, how many runs the peers repeat, and the campaign.
+# How many runs the peers repeat, and the campaign.
 CASES = {
-    "moment-3": (100, 16, {"records": FAR_FIELD}),
-    "moment-10": (100, 6, {"records": FAR_FIELD}),
-    "dual-10-wuf": (40, 3, DUAL),
+    "moment-3": (16, {"records": FAR_FIELD}),
+    "moment-10": (6, {"records": FAR_FIELD}),
+    "dual-10-wuf": (3, DUAL),
 }
 
 
@@ -52,23 +52,23 @@ def row(*cells):
 def attempt(*run):
     """A run that ends the peer's process is not charged to it."""
     try:
-        found = peer.shake(*run)
+        found = peer.time_history(*run)
     except peer.PeerError:
         found = peer.Run(Status.FAILED, np.nan, 0, 0.0)
-    print(run[0], run[-1].system, found, file=sys.stderr, flush=True)
+    print(run[0], run[-1].system[0], found, file=sys.stderr, flush=True)
     return found
 
 
 def beside_the_peer(frame, keys, store, cost, sample):
     study = prepare(*resolve(quakeida.Campaign(**keys)))
-    subject, runs = study.subjects[frame], quakeida.open_results(store).runs.isel(frame=0).load()
+    prepared, runs = study.frames[frame], quakeida.open_results(store).runs.isel(frame=0).load()
     cells = verification._sample(runs.status.values, runs.peak_drift.values, sample, 0)
     ours = [runs.isel(record=record, run=number) for record, number in cells]
-    shakings = [study.shaking(frame, run.record.item(), run.im.item()) for run in ours]
+    load_cases = [study.load_case(frame, run.record.item(), run.im.item()) for run in ours]
     a_step, words = {}, []
     for name in [n for n in peer.LOADERS if n != "xara" or importlib.util.find_spec("xara")]:
-        method = best_method(name, subject.model)
-        theirs = [attempt(name, subject.model, s, subject.settings, method) for s in shakings]
+        method = best_method(name, prepared.model)
+        theirs = [attempt(name, prepared.model, s, prepared.settings, method) for s in load_cases]
         if not any(run.status == Status.COMPLETED for run in theirs):
             words.append(f"{name} completes none")
             continue
@@ -77,7 +77,7 @@ def beside_the_peer(frame, keys, store, cost, sample):
         stood = [(a, b) for a, b in alike if b.status == Status.COMPLETED]
         gap = max(abs(a.peak_drift.max().item() / b.drift - 1) for a, b in stood)
         words.append(
-            f"{name} ({method.system}, {method.newton.algorithm[0]}): {1e6 * a_step[name]:.0f} µs; "
+            f"{name} ({method.system[0]}, {method.algorithm}): {1e6 * a_step[name]:.0f} µs; "
             f"{len(alike)} of {len(ours)} end alike, drifts within {100 * gap:.2g} %"
         )
     native = cost.seconds / float(runs.samples.where(runs.status > 0).sum())
@@ -95,25 +95,25 @@ def main(folder):
     parser.add_argument("--sample", type=int)
     arguments = parser.parse_args()
     warnings.simplefilter("ignore")
-    NativeEngine(load_frame("example:oscillator").model).compile()
-    row("Case", "Target", "Measured", "A step of each peer, and its agreement")
-    row(*["---"] * 4)
+    NativeEngine(load_frame("example:oscillator").model)
+    row("Case", "Measured", "A step of each peer, and its agreement")
+    row(*["---"] * 3)
     for frame in arguments.frames:
-        target, sample, keys = CASES[frame]
+        sample, keys = CASES[frame]
         keys, store = keys | {"frames": [f"example:{frame}"]}, folder / f"{frame}.zarr"
         cost = campaign_cost.measured(keys, store)
         print(frame, cost, file=sys.stderr)
         cells = beside_the_peer(frame, keys, store, cost, arguments.sample or sample)
-        row(frame, f"{target * WIDTH // 8}× on {WIDTH} lanes", *cells)
+        row(f"{frame}, on {WIDTH} lanes", *cells)
         if frame == "moment-10":
             outside = 1 - cost.in_solver / cost.seconds
-            row("Time outside the solver, moment-10", "10 %", f"{outside:.1%}", "")
+            row("Time outside the solver, moment-10", f"{outside:.1%}", "")
     keys = {"frames": ["example:moment-3"], "records": FAR_FIELD}
     cost = campaign_cost.measured(keys, folder / "two.zarr", workers=2)
-    row("Lanes in use, moment-3 on two workers", "85 %", f"{cost.useful / cost.in_solver:.1%}", "")
-    row("A step, from 4 to 40 storeys", "13×", f"{seconds_a_step(40) / seconds_a_step(4):.1f}×", "")
-    for case, target, seconds in demo.timings(folder):
-        row(case, f"{target} s", f"{seconds:.1f} s", "")
+    row("Lanes in use, moment-3 on two workers", f"{cost.useful / cost.in_solver:.1%}", "")
+    row("A step, from 4 to 40 storeys", f"{seconds_a_step(40) / seconds_a_step(4):.1f}×", "")
+    for case, seconds in demo.timings(folder):
+        row(case, f"{seconds:.1f} s", "")
 
 
 if __name__ == "__main__":

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from quakeida.frames.frame import build_frame
 from quakeida.records.suites import load_suite
-from quakeida.structures.frames import build_frame
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
 
 DRIFTS, GENTLE, SETTINGS = (0.005, 0.01, 0.02, 0.03), 0.01, Settings(0.01, 0.0)
@@ -22,12 +22,14 @@ def seconds_a_step(storeys):
         "loads": {"beams": 2e4, "leaning": 1.5e6},
     }
     model, records = build_frame(keys, "", "").model, load_suite("p695-far-field")[:4]
-    elastic = NativeEngine(model).shake([Shaking(record, GENTLE) for record in records], SETTINGS)
-    shakings = [
-        Shaking(records[n], GENTLE * drift / np.abs(response.drift).max())
+    elastic = NativeEngine(model).time_history(
+        [LoadCase(record, GENTLE) for record in records], SETTINGS
+    )
+    load_cases = [
+        LoadCase(records[n], GENTLE * drift / np.abs(response.drift).max())
         for n, response in elastic
         for drift in DRIFTS
     ]
     engine = NativeEngine(model)
-    steps = sum(len(response.history) for _, response in engine.shake(shakings, SETTINGS))
+    steps = sum(len(response.history) for _, response in engine.time_history(load_cases, SETTINGS))
     return engine.useful_seconds / steps

@@ -47,26 +47,28 @@ def describe(results, frame):
         print(medians.to_string(float_format="{:.3g}".format))
 
 
-def strongest(shaking, seconds):
+def strongest(load_case, seconds):
     """The stretch of its record that holds the most energy."""
-    record, samples = shaking.record, round(seconds / shaking.record.dt)
+    record, samples = load_case.record, round(seconds / load_case.record.dt)
     first = np.convolve(record.acceleration**2, np.ones(samples), "valid").argmax()
     return replace(
-        shaking, record=replace(record, acceleration=record.acceleration[first:][:samples])
+        load_case, record=replace(record, acceleration=record.acceleration[first:][:samples])
     )
 
 
 def compare(results, study, frame, count, seconds):
-    runs, subject = results.runs.sel(frame=frame).load(), study.subjects[frame]
+    runs, prepared = results.runs.sel(frame=frame).load(), study.frames[frame]
     status = np.where(runs.peak_drift.max("storey") < 0.02, runs.status, 0)
     cells = verification._sample(status, runs.peak_drift.values, count, 0)
-    shakings = [study.shaking(frame, results.records[r], runs.im.values[r, n]) for r, n in cells]
-    settings = subject.settings
+    load_cases = [
+        study.load_case(frame, results.records[r], runs.im.values[r, n]) for r, n in cells
+    ]
+    settings = prepared.settings
     if seconds:
-        shakings = [strongest(shaking, seconds) for shaking in shakings]
+        load_cases = [strongest(load_case, seconds) for load_case in load_cases]
         settings = replace(settings, free_vibration=0.0)
     ours, theirs = (
-        dict(new_engine(subject, engine).shake(shakings, settings))
+        dict(new_engine(prepared, engine).time_history(load_cases, settings))
         for engine in ("native", "opensees")
     )
     peaks = np.array([[np.abs(one[n].drift).max() for n in ours] for one in (ours, theirs)])

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from quakeida.api import run, verify
     from quakeida.pipeline.campaign import Campaign
     from quakeida.records.record import Record
-    from quakeida.results.results import Results, open_results
+    from quakeida.report.results import Results, open_results
     from quakeida.statics import capacity, cycle, pushover
 
 __all__ = [
@@ -37,11 +37,11 @@ __all__ = [
 _HOMES = {
     "Campaign": "quakeida.pipeline.campaign",
     "Record": "quakeida.records.record",
-    "Results": "quakeida.results.results",
+    "Results": "quakeida.report.results",
     "capacity": "quakeida.statics",
     "cycle": "quakeida.statics",
     "verify": "quakeida.api",
-    "open_results": "quakeida.results.results",
+    "open_results": "quakeida.report.results",
     "pushover": "quakeida.statics",
     "run": "quakeida.api",
 }

@@ -23,7 +23,7 @@ from quakeida.pipeline.driver import Need, Tally, run_study
 from quakeida.pipeline.opening import say_nothing
 from quakeida.pipeline.progress import tell
 from quakeida.pipeline.study import Study, prepare
-from quakeida.results.results import Results, open_results
+from quakeida.report.results import Results, open_results
 from quakeida.results.verification import summarised
 from quakeida.store.reading import StoreReader
 
@@ -161,9 +161,9 @@ def _plan(campaign: Campaign | str | Path, choices: Choices) -> tuple[Study, Loc
     redo = _redone(choices)
     kept = {name: item for name, item in stored.items() if name not in redo}
     study = prepare(described, folder, source, choices.engine, kept, say)
-    if unknown := redo - study.subjects.keys():
+    if unknown := redo - study.frames.keys():
         name = min(unknown)
-        raise InputError(f"--redo: {source} has no frame '{name}'. {suggest(name, study.subjects)}")
+        raise InputError(f"--redo: {source} has no frame '{name}'. {suggest(name, study.frames)}")
     return study, location, site
 
 

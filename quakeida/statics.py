@@ -9,16 +9,15 @@ from quakeida.common.errors import InputError, suggest, warn
 from quakeida.common.schema import validate
 from quakeida.common.units import to_drift, to_g, to_period, to_si
 from quakeida.common.usual_values import Usual, slips, usual_ratio
-from quakeida.pipeline import capacity as capacity_design
+from quakeida.design import capacity as capacity_design
+from quakeida.frames import cautions
+from quakeida.frames.frame import check_period, read_frame_file
+from quakeida.frames.steel_frame_file import SteelFrameFile
 from quakeida.pipeline import cycling
 from quakeida.pipeline.opening import open_frame
 from quakeida.pipeline.pushover import push_over
-from quakeida.results.pushover import Pushover
-from quakeida.results.views import MemberLoop
-from quakeida.structures import cautions
-from quakeida.structures.frames import check_period, read_frame_file
-from quakeida.structures.steel_frame_file import SteelFrameFile
-from quakeida.workers.native.cpu import stand
+from quakeida.report.drawable import MemberLoop, Pushover
+from quakeida.workers.native.cpu import native_engine
 
 _USUAL = {"drift": usual_ratio(0.3), "coefficient": usual_ratio(1)}
 _USUAL_AMPLITUDE = {
@@ -70,9 +69,10 @@ def capacity(frame: str | Path, *, brace_modulus: float | str = "1 kgf/cm^2") ->
 
 
 def members(frame: str | Path) -> list[dict[str, Any]]:
-    model = stand(open_frame(frame, engine="native")).model
+    model = native_engine(open_frame(frame, engine="native")).model
     return [
-        {"name": one.name, "kind": one.kind, **cycling.facts_of(model, one)} for one in model.gauges
+        {"name": one.name, "kind": one.kind, **cycling.facts_of(model, one)}
+        for one in model.recorders
     ]
 
 
@@ -85,12 +85,12 @@ def cycle(
     period: float | str = 1.0,
 ) -> MemberLoop:
     """One member alone, in `cycles` at each amplitude. Only a damper feels their `period`."""
-    model = stand(open_frame(frame, engine="native")).model
-    gauges = {gauge.name: gauge for gauge in model.gauges}
-    if member not in gauges:
-        hint = suggest(member, gauges) if gauges else "It has no named members."
+    model = native_engine(open_frame(frame, engine="native")).model
+    recorders = {recorder.name: recorder for recorder in model.recorders}
+    if member not in recorders:
+        hint = suggest(member, recorders) if recorders else "It has no named members."
         raise InputError(f"{frame}: there is no member '{member}'. {hint}")
-    turns = gauges[member].kind == "hinge"
+    turns = recorders[member].kind == "hinge"
     unit, seconds = "rad" if turns else "m", _read("period", to_period, period)
     sizes = [_read("amplitudes", lambda one: to_si(one, unit), one) for one in amplitudes]
     if not (sizes and 0 < min(sizes) <= max(sizes) <= 2 and 0 < cycles <= 1000):
@@ -101,7 +101,9 @@ def cycle(
     typed = {"amplitudes": list(amplitudes)}
     for caution in slips(typed, {"amplitudes": _USUAL_AMPLITUDE[unit]}).values():
         warn(caution)
-    return MemberLoop(member, *cycling.cycle(model, gauges[member], sizes, cycles, seconds), turns)
+    return MemberLoop(
+        member, *cycling.cycle(model, recorders[member], sizes, cycles, seconds), turns
+    )
 
 
 def _read(name: str, read: Callable[[object], float], given: object) -> float:

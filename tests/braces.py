@@ -5,25 +5,29 @@ import math
 import numpy as np
 from helpers import push
 
-from quakeida.structures.braces import Bracing
-from quakeida.structures.builder import Builder
-from quakeida.structures.model import Axis, Model, Node
-from quakeida.structures.sections import find_section
-from quakeida.structures.steel_frame_file import Steel
-from quakeida.structures.systems_file import Braces
-from quakeida.workers.opensees.pushing import _Pusher
+from quakeida.elements.dofs import PLANE, Dof
+from quakeida.frames.braces import Bracing
+from quakeida.frames.builder import Builder
+from quakeida.frames.sections import find_section
+from quakeida.frames.steel_frame_file import Steel
+from quakeida.frames.systems_file import Braces
+from quakeida.model.model import Model, Node
+from quakeida.scripts.translation import translate
+from quakeida.workers.opensees.pushover import _Pushover
 
 STRESS, MODULUS = 345e6, 200e9
 
 
 def brace(section, length, **keys):
     builder = Builder()
-    start = builder.add(Node(0.0, 0.0, tuple(Axis)))
+    start = builder.add(Node(0.0, 0.0, PLANE))
     # A hair's rise, so that it counts as a storey.
-    end = builder.add(Node(length, 1e-9, (Axis.Y, Axis.ROTATION), mass=(1e4, 0.0, 0.0)))
+    end = builder.add(Node(length, 1e-9, (Dof.UY, Dof.RZ), mass=(1e4, 0.0, 0.0)))
     rule = Braces(bays=[1], layout="diagonal", sections=section, **keys)
     Bracing(builder, rule, find_section(section), Steel(yield_stress=STRESS)).single(start, end)
-    return Model(tuple(builder.nodes), tuple(builder.elements), (start, end), tuple(builder.ties))
+    return Model(
+        tuple(builder.nodes), tuple(builder.elements), (start, end), tuple(builder.constraints)
+    )
 
 
 def buckling_stress(section, slenderness, **keys):
@@ -45,7 +49,7 @@ def assert_buckles_as_aisc_and_euler(section, slenderness):
 
 
 def opensees_loop(ops, model, path):
-    pusher, forces = _Pusher(ops, model, [1.0]), []
+    pusher, forces = _Pushover(ops, translate(model), [1.0]), []
     ops.test("NormDispIncr", 1e-9, 200)
     for step in np.diff(path, prepend=0.0).tolist():
         assert pusher._move(pusher.roof, 1, step)

@@ -3,9 +3,9 @@
 import numpy as np
 from scipy.sparse.linalg import spsolve
 
-from quakeida.structures.frame_layout import Layout
-from quakeida.structures.frames import build_frame
-from quakeida.structures.steel_frame import SteelFrame
+from quakeida.frames.frame import build_frame
+from quakeida.frames.frame_layout import Layout
+from quakeida.frames.steel_frame import SteelFrame
 from quakeida.workers.native.cpu import NativeEngine
 
 G, FOOT, FY, RY = 9.80665, 0.3048, 344.74e6, 1.1
@@ -28,7 +28,8 @@ def check(definition):
 
     def drifts(forces):
         return (
-            np.diff(assembly.floors @ spsolve(stiffness, assembly.floors[1:].T @ forces)) / heights
+            np.diff(assembly.floors() @ spsolve(stiffness, assembly.floors()[1:].T @ forces))
+            / heights
         )
 
     # Drift may use the computed period, and of the lower limits only 0.5·S1/R (12.8.6).

@@ -1,57 +1,75 @@
-"""Small models that cover every part, on a device and on the CPU.
+"""Small models that cover every registered material and element, on a device and on the CPU.
 
 The simulator must be chosen before Numba is imported, so its tests run this as a script.
 """
 
 import sys
+from dataclasses import replace
+from functools import partial
 from unittest import mock
 
 import numpy as np
 import pytest
 from helpers import in_order, model_of, noise, oscillator, portal, shake
+from specimens import (
+    ELEMENT_EXAMPLES,
+    MATERIAL_EXAMPLES,
+    element_calls,
+    material_calls,
+    model_of_calls,
+    read_material,
+    spring,
+    spring_and_fibres,
+)
 
 from quakeida import QuakeidaError, Record
 from quakeida.common.outcomes import Status
-from quakeida.structures.materials import (
-    Bilinear,
-    Breaking,
-    Flag,
-    Growth,
-    Maxwell,
-    Parallel,
-    Pinching,
-    Plastic,
-    Slack,
-)
-from quakeida.structures.model import Axis, Fibre, FibreBeam, Model, Node, Spring, Station
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.elements.dofs import PLANE, Dof
+from quakeida.materials.base import is_viscous
+from quakeida.materials.parallel import Parallel
+from quakeida.model.damping import Rayleigh
+from quakeida.model.model import EqualDOF, Node
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.gpu import engine
 from quakeida.workers.native.gpu.device import SIMULATOR, Device
 
 IMK = {"hinges": "imk", "sections": "W21x68"}
 BRACE = {"bays": [1], "layout": "diagonal", "sections": "BOX120x10", "elements": 2, "fibres": 4}
 LOADS = {"p_delta": True, "loads": {"beams": 2e4, "leaning": 5e5}}
-CORNERS = ((0.01, 1.0), (0.03, 1.3), (0.2, 0.5))
-LAWS = (
-    Flag(100.0, 1.0, 0.05, 0.6),
-    Slack(100.0, 1.0, 0.01),
-    Maxwell(200.0, 1.0, 0.5),
-    Pinching(CORNERS, CORNERS, (0.6, 0.3), (0.01, 0.02), 0.3),
-    Bilinear(100.0, 1.0, 0.01, Growth(0.05, 1.0, 0.03, 1.5)),
-    Breaking(Plastic(100.0, 1.0, 1.4), limits=(-0.05, 0.05)),
-)
-FIBRES = tuple(Fibre(height, 1e-3, Bilinear(2e11, 3e8, 0.02)) for height in (-0.1, 0.1))
-STATIONS = tuple(Station(x, weight, FIBRES) for x, weight in ((0, 1 / 6), (0.5, 2 / 3), (1, 1 / 6)))
 
 
-def stick(element, mass, held=()):
-    nodes = (Node(0.0, 0.0, tuple(Axis)), Node(0.0, 2.0, held, (mass, 0.0, 0.0)))
-    return Model(nodes, (element,), (0, 1))
+def with_mass(model, mass):
+    nodes = tuple(replace(node, mass=(mass, mass, mass)) for node in model.nodes)
+    return replace(model, nodes=nodes, damping=Rayleigh(mass=0.5))
 
 
-MODELS = {
-    "other laws": lambda: stick(Spring(0, 1, Axis.X, Parallel(LAWS)), 1.0, (Axis.Y, Axis.ROTATION)),
-    "force-based": lambda: stick(FibreBeam(0, 1, STATIONS, force_based=True), 5e3),
+def every_material():
+    examples = (read_material(material_calls(name)) for name in MATERIAL_EXAMPLES)
+    return with_mass(spring(Parallel(tuple(examples))), 30.0)
+
+
+def of_element(name):
+    """The example's own nodes may be level, so its floors are two of their own."""
+    model = with_mass(model_of_calls(element_calls(name)), 1.0)
+    count = len(model.nodes)
+    nodes = (*model.nodes, Node(0, 0, PLANE), Node(0, 2, (Dof.UY, Dof.RZ)))
+    constraints = (*model.constraints, EqualDOF(1, count + 1, (Dof.UX,)))
+    return replace(model, nodes=nodes, constraints=constraints, floors=(count, count + 1))
+
+
+def every_kind():
+    """For compiling: every example's element, and every material as a spring and as a fibre."""
+    materials = (read_material(material_calls(name)) for name in MATERIAL_EXAMPLES)
+    model = spring_and_fibres(Parallel(tuple(one for one in materials if not is_viscous(one))))
+    examples = (model_of_calls(element_calls(name)).elements[0] for name in ELEMENT_EXAMPLES)
+    between_its_nodes = [one for one in examples if one.nodes == (0, 1)]
+    return with_mass(replace(model, elements=(*model.elements, *between_its_nodes)), 1.0)
+
+
+# The last example of each kind.
+ELEMENTS = {name.partition("-")[0]: partial(of_element, name) for name in ELEMENT_EXAMPLES}
+MODELS = ELEMENTS | {
+    "every material": every_material,
     "oscillator": lambda: oscillator(period=0.3, yield_strength=0.1, p_delta=True),
     "hinges and panels": lambda: model_of(
         vertical=True, **portal(**LOADS, beams=IMK, panel_zones={})
@@ -62,8 +80,10 @@ MODELS = {
 MOTION = Record("", 0.02, noise(1, 0.8, 0.02).acceleration, noise(2, 0.8, 0.02).acceleration)
 
 
-def assert_alike(gpu, shakings, settings):
-    pairs = list(zip(*(in_order(one, shakings, settings) for one in (gpu, gpu.host)), strict=True))
+def assert_alike(gpu, load_cases, settings):
+    pairs = list(
+        zip(*(in_order(one, load_cases, settings) for one in (gpu, gpu.host)), strict=True)
+    )
     for ours, theirs in pairs:
         assert (ours.status, ours.cut_steps) == (theirs.status, theirs.cut_steps)
         for name, peaks in theirs.demands.items():
@@ -75,7 +95,7 @@ def assert_alike(gpu, shakings, settings):
 def compare(name, device):
     gpu = engine.GpuEngine(MODELS[name](), device)
     responses = assert_alike(
-        gpu, [Shaking(MOTION, scale) for scale in (2, 40)], Settings(0.02, 0.1)
+        gpu, [LoadCase(MOTION, scale) for scale in (2, 40)], Settings(0.02, 0.1)
     )
     assert responses[1].status == Status.COLLAPSED
     if name == "fracture":
@@ -86,7 +106,7 @@ def compare(name, device):
 def cut_steps(device):
     gpu = engine.GpuEngine(MODELS["uplift"](), device)
     coarse = Record("", 0.2, MOTION.acceleration[10:26])
-    (response,) = assert_alike(gpu, [Shaking(coarse, 100)], Settings(0.2, 0.0, collapse_drift=1.0))
+    (response,) = assert_alike(gpu, [LoadCase(coarse, 100)], Settings(0.2, 0.0, collapse_drift=1.0))
     assert response.cut_steps > 0
 
 
@@ -99,7 +119,7 @@ def little_memory(device):
         return zeros(*shape)
 
     with mock.patch.object(device, "zeros", scarce), mock.patch.object(engine, "BLOCK", 7):
-        assert_alike(gpu, [Shaking(MOTION, scale) for scale in range(1, 10)], Settings(0.01, 0.2))
+        assert_alike(gpu, [LoadCase(MOTION, scale) for scale in range(1, 10)], Settings(0.01, 0.2))
     assert widths == {1, 9, 4, 2}
 
 
@@ -109,7 +129,7 @@ def wrong_device(device):
         device, "to_host", lambda a: to_host(a) * (1.001 if a.ndim == 3 else 1)
     )
     with faulty, pytest.raises(QuakeidaError, match="disagree"):
-        list(gpu.shake([Shaking(MOTION, 1.0)], Settings(0.02, 0.0)))
+        list(gpu.time_history([LoadCase(MOTION, 1.0)], Settings(0.02, 0.0)))
 
 
 def check(case, device):

@@ -10,11 +10,10 @@ import pytest
 
 from quakeida import QuakeidaWarning, Record
 from quakeida.cli.main import main
+from quakeida.frames.frame import build_frame
 from quakeida.records.files import read_components
-from quakeida.structures.frames import build_frame
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.pushing import Push
 
 G = 9.80665
 SHARED = Path(__file__).parents[2] / "shared" / "data"
@@ -65,18 +64,18 @@ def portal(**changes):
 
 def shake(model, record, scale=1.0, time_step=0.01, free_vibration=0.0, **settings):
     settings = Settings(time_step, free_vibration, **settings)
-    return next(NativeEngine(model).shake([Shaking(record, scale)], settings))[1]
+    return next(NativeEngine(model).time_history([LoadCase(record, scale)], settings))[1]
 
 
-def in_order(engine, shakings, settings):
-    responses = dict(engine.shake(shakings, settings))
-    return [responses[position] for position in range(len(shakings))]
+def in_order(engine, load_cases, settings):
+    responses = dict(engine.time_history(load_cases, settings))
+    return [responses[position] for position in range(len(load_cases))]
 
 
 def push(model, roofs, pattern=None):
     """The base shear at each roof displacement."""
     pattern = pattern or [0.0] * (len(model.floors) - 2) + [1.0]
-    shears = [state.base_shear for state in Push(NativeEngine(model), pattern).through(roofs)]
+    shears = NativeEngine(model).pushover(pattern, roofs)
     assert len(shears) == len(roofs)
     return np.array(shears)
 

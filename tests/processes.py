@@ -46,16 +46,16 @@ class Saboteur(WorkerPlugin):
     """One record ends its worker's process, one hangs it, and one raises."""
 
     def setup(self, worker):
-        sound = tasks.NativeEngine.shake
+        sound = tasks.NativeEngine.time_history
 
-        def shake(engine, shakings, settings):
-            names = {shaking.record.name for shaking in shakings if shaking.scale == 0.2}
+        def time_history(engine, load_cases, settings):
+            names = {load_case.record.name for load_case in load_cases if load_case.scale == 0.2}
             if "noise-0" in names:
                 os._exit(1)
             if "noise-1" in names:
                 time.sleep(1000)
             if "noise-2" in names:
                 raise ArithmeticError("a fault in one run")
-            return sound(engine, shakings, settings)
+            return sound(engine, load_cases, settings)
 
-        tasks.NativeEngine.shake = shake
+        tasks.NativeEngine.time_history = time_history

@@ -11,10 +11,11 @@ from helpers import in_order, noise
 
 from quakeida.pipeline.campaign import Analysis
 from quakeida.pipeline.opening import open_frame
-from quakeida.pipeline.study import subject_of
+from quakeida.pipeline.study import prepare_frame
 from quakeida.pipeline.tasks import new_engine
-from quakeida.workers.batch import Settings, Shaking
-from quakeida.workers.opensees import analysis
+from quakeida.scripts.commands import script_commands
+from quakeida.workers.engine import LoadCase, Settings
+from quakeida.workers.opensees.transient import time_history
 
 SCRIPTS = Path(__file__).parent / "scripts"
 CASES = SCRIPTS / "cases"
@@ -71,9 +72,9 @@ def read(path, engine="opensees"):
 
 
 def drifts(frame, record=MOTION, scale=1.0):
-    subject = subject_of(frame, Analysis())
-    engine = new_engine(subject, subject.engine)
-    return in_order(engine, [Shaking(record, scale)], Settings(record.dt, 0.0))[0].drift
+    prepared = prepare_frame(frame, Analysis())
+    engine = new_engine(prepared, prepared.engine)
+    return in_order(engine, [LoadCase(record, scale)], Settings(record.dt, 0.0))[0].drift
 
 
 def peak(frame, record=MOTION, scale=1.0):
@@ -116,5 +117,6 @@ def periods_without_forking(ops, script):
 
 def shake_and_count_terms(ops, script, record):
     """Also how many terms the matrix then has, which only a dense system gives. In a child."""
-    response = analysis.shake(ops, script, Shaking(record, 1.0), Settings(record.dt, 0.0))
+    commands = script_commands(script)
+    response = time_history(ops, commands, LoadCase(record, 1.0), Settings(record.dt, 0.0))
     return response.drift, len(ops.printA("-ret") or ())

@@ -10,8 +10,8 @@ from quakeida.cli.output import AsJson, Force, print_json, print_table, ratio, s
 from quakeida.common.errors import FitError, InputError
 
 if TYPE_CHECKING:
+    from quakeida.report.results import Results
     from quakeida.results.fragility import Fragility
-    from quakeida.results.results import Results
 
 MeasureName = Annotated[
     str | None,
@@ -124,7 +124,7 @@ def p695(
     as_json: AsJson = False,
 ) -> None:
     """Give FEMA P695's collapse margin and verdict."""
-    from quakeida.results.display import words
+    from quakeida.report.display import words
 
     results = _open(store, listed, frame)
     keys = {"category": category, "ratings": ratings.replace(",", ""), "period": period}
@@ -215,7 +215,7 @@ def _open(
     measure: str | None = None,
     period: float | None = None,
 ) -> "Results":
-    from quakeida.results.results import open_results
+    from quakeida.report.results import open_results
 
     results = open_results(store).listed() if listed else open_results(store)
     if measure or period is not None:

@@ -16,10 +16,10 @@ def modes(
     frame: FrameName, plot: Picture = None, force: Force = False, as_json: AsJson = False
 ) -> None:
     """Show a frame's weight, masses, damping and periods under gravity."""
+    from quakeida.frames.frame import check_period
     from quakeida.pipeline import frame_facts
     from quakeida.pipeline.opening import open_frame
-    from quakeida.structures.frames import check_period
-    from quakeida.workers.native.cpu import stand
+    from quakeida.workers.native.cpu import native_engine
 
     loaded = open_frame(frame, with_trial=False)
     if loaded.obstacles and plot is not None:
@@ -28,15 +28,15 @@ def modes(
         model = loaded.model
         periods, shares = list(loaded.script.periods), list(loaded.script.mass_shares)
     else:
-        standing = stand(loaded)
-        model = standing.model
-        periods, shares = standing.periods.tolist(), standing.mass_shares.tolist()
+        native = native_engine(loaded)
+        model = native.model
+        periods, shares = native.periods.tolist(), native.modes().mass_shares.tolist()
         check_period(loaded, periods[0])
     if plot is not None:
-        from quakeida.structures.drawing import draw
+        from quakeida.frames.drawing import draw
 
-        standing = stand(loaded)
-        figure = draw(loaded.model, loaded.name, standing.periods.tolist(), standing.nodal_shapes)
+        native = native_engine(loaded)
+        figure = draw(loaded.model, loaded.name, native.periods.tolist(), native.nodal_shapes)
         save_picture(figure, plot, f"{loaded.name}-modes", force)
     facts = frame_facts.facts_of(
         loaded, model, periods, "opensees" if loaded.obstacles else "native"
@@ -67,7 +67,7 @@ def pushover(
 ) -> None:
     """Push a frame over, and give its ductility and overstrength."""
     from quakeida import statics
-    from quakeida.results.display import figure_of, words
+    from quakeida.report.display import figure_of, words
     from quakeida.results.pushover import DEFINITIONS
 
     curve = statics.pushover(frame, pattern, drift=drift, coefficient=coefficient, engine=engine)
@@ -93,15 +93,16 @@ def script(
     as_json: AsJson = False,
 ) -> None:
     """Write a frame as an OpenSeesPy script that stands alone."""
-    from quakeida.structures.frames import build_frame, read_frame_file
-    from quakeida.workers.native.cpu import stand
-    from quakeida.workers.opensees.writing import as_script
+    from quakeida.frames.frame import build_frame, read_frame_file
+    from quakeida.scripts.translation import translate
+    from quakeida.scripts.writing import as_script
+    from quakeida.workers.native.cpu import native_engine
 
     definition, name, source, _ = read_frame_file(frame, Path())
     if definition.get("type") == "opensees":
         raise InputError(f"{source}: this frame is a script already: {definition.get('script')}.")
-    model = stand(build_frame(definition, name, source)).model
-    text, floors = as_script(model, name), [floor + 1 for floor in model.floors]
+    model = native_engine(build_frame(definition, name, source)).model
+    text, floors = as_script(translate(model), name), [floor + 1 for floor in model.floors]
     if output is None:
         return print_json({"script": text, "floors": floors}) if as_json else print(text, end="")
     write_outputs({output: text.encode()}, force)

@@ -105,7 +105,7 @@ def cycle(
 ) -> None:
     """Put one brace, damper, link, bearing or connection through cycles, alone."""
     from quakeida import statics
-    from quakeida.results.display import figure_of
+    from quakeida.report.display import figure_of
 
     if member is None:
         listed = statics.members(frame)

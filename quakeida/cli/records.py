@@ -54,7 +54,7 @@ def records(
     as_json: AsJson = False,
 ) -> None:
     """Show what record files hold."""
-    from quakeida.records.code_spectra import code_spectrum
+    from quakeida.design.spectra import code_spectrum
     from quakeida.records.offsets import warn_of_offsets
 
     at, corners = _numbers(periods, "--periods", "0.2,1,2"), _numbers(band, "--filter", "0.1,25")

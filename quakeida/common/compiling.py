@@ -1,5 +1,6 @@
 """Compiles a function once per kind of processor, and keeps it on disk."""
 
+import contextlib
 import functools
 import hashlib
 import os
@@ -23,37 +24,53 @@ def processor() -> tuple[str, str]:
     return name or binding.get_host_cpu_name(), host_features if features is None else features
 
 
-def cached_jit(function: Callable[..., Any], sources: tuple[Path, ...], **options: Any) -> Any:
-    """`sources` are all the files that it is made from.
+class Compiled:
+    """If a full disk will not keep it, Numba raises an error and holds it in memory."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._dispatcher = dispatcher
+
+    def __call__(self, *arguments: Any) -> Any:
+        try:
+            return self._dispatcher(*arguments)
+        except OSError:
+            return self._dispatcher(*arguments)
+
+    def address(self, argument_types: tuple[Any, ...]) -> int:
+        """Of its machine code, which has Numba's own calling convention."""
+        with contextlib.suppress(OSError):
+            self._dispatcher.compile(argument_types)
+        result = self._dispatcher.overloads[argument_types]
+        return result.library.get_pointer_to_function(result.fndesc.llvm_func_name)
+
+
+def cached_jit(
+    function: Callable[..., Any], sources: tuple[Path, ...], variant: str = "", **options: Any
+) -> Compiled:
+    """`sources` are all the files that it is made from, and `variant` is whatever else.
 
     With nowhere to keep it, each process compiles its own.
     """
-    folder = _cache_folder(sources)
+    folder = _cache_folder(sources, variant)
     with _LOCK:
         # Numba reads this setting as it decorates, and has no argument for it.
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
         try:
-            kernel = numba.njit(function, cache=folder is not None, nogil=True, **options)
+            dispatcher = numba.njit(function, cache=folder is not None, nogil=True, **options)
         finally:
             numba.config.CACHE_DIR = previous
 
-    def call(*arguments: Any) -> Any:
-        try:
-            return kernel(*arguments)
-        except OSError:  # it was compiled, and a full disk would not keep it
-            return kernel(*arguments)
-
-    return call
+    return Compiled(dispatcher)
 
 
 @functools.cache
-def _cache_folder(sources: tuple[Path, ...]) -> Path | None:
+def _cache_folder(sources: tuple[Path, ...], variant: str) -> Path | None:
     # Numba notices edits only in a kernel's own file, so the folder is named for all the source.
     # The processor is in the name too: nodes that share a home must not share an index.
     digest = hashlib.sha256()
     for path in sources:
         digest.update(path.read_bytes())
-    digest.update(repr((processor(), numba.__version__, sys.version)).encode())
+    digest.update(repr((processor(), numba.__version__, sys.version, variant)).encode())
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("quakeida"))
     folder = root / f"kernels-{digest.hexdigest()[:16]}"
     try:

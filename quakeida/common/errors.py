@@ -26,8 +26,8 @@ class QuakeidaWarning(UserWarning):
     """Something that does not stop the work but bears on how far to trust it."""
 
 
-def warn(message: str) -> None:
-    warnings.warn(message, QuakeidaWarning, stacklevel=3)
+def warn(message: str, stacklevel: int = 3) -> None:
+    warnings.warn(message, QuakeidaWarning, stacklevel=stacklevel)
 
 
 def say_read(message: str) -> None:

@@ -1,6 +1,9 @@
 """The store's names, which its writer and its readers share. docs/store.md describes them."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
+
+from quakeida.common import demands
 
 FORMAT_VERSION = 2
 HISTORIES, PROGRESS, PUSHOVERS = "histories", "progress", "pushovers"
@@ -38,6 +41,15 @@ SPECTRAL_PERIODS = tuple(
     for milliseconds in range(*span)
 )
 RUN = ("frame", "record", "run")
+
+
+def _of_demands(rows: Iterable[demands.Demand]) -> dict[str, Variable]:
+    return {
+        row.variable: Variable((*RUN, row.along) if row.along else RUN, row.unit, row.meaning)
+        for row in rows
+    }
+
+
 VARIABLES = {
     "period": Variable(("frame",), "s", "first period under gravity"),
     "im_period": Variable(("frame",), "s", "period of the intensity measure"),
@@ -54,10 +66,7 @@ VARIABLES = {
     "fiv3": Variable(("frame", "record"), "m/s", "filtered incremental velocity, as recorded"),
     "im": Variable(RUN, "im", "intensity"),
     "scale": Variable(RUN, "1", "factor on the motion as recorded"),
-    "peak_drift": Variable((*RUN, "storey"), "1", "peak storey drift ratio"),
-    "residual_drift": Variable((*RUN, "storey"), "1", "residual storey drift ratio"),
-    "peak_floor_acceleration": Variable((*RUN, "floor"), "g", "peak absolute floor acceleration"),
-    "peak_base_shear": Variable(RUN, "N", "peak base shear"),
+    **_of_demands(row for row in demands.DEMANDS.values() if row.in_every_store),
     "cut_steps": Variable(RUN, "1", "time steps that had to be divided"),
     "samples": Variable(RUN, "1", "instants analysed, from t = 0"),
     "history_batch": Variable(RUN, "1", "group under histories/ that holds the run"),
@@ -65,16 +74,13 @@ VARIABLES = {
     "numerics_revision": Variable(RUN, "1", "revision of the numerics that made the run"),
     "status": Variable(RUN, "1", "how the run ended"),
 }
-_STOREY = (*RUN, "storey")
-MEMBER_VARIABLES = {
-    "peak_hinge_rotation": Variable(_STOREY, "rad", "peak rotation of a hinge or a connection"),
-    "peak_link_rotation": Variable(_STOREY, "rad", "peak link rotation"),
-    "peak_brace_ductility": Variable(_STOREY, "1", "peak brace ductility"),
-    "cumulative_brace_ductility": Variable(_STOREY, "1", "cumulative plastic brace ductility"),
-    "peak_damper_force": Variable(_STOREY, "N", "peak damper force"),
-    "peak_damper_stroke": Variable(_STOREY, "m", "peak stroke of a damper with its brace"),
-    "peak_bearing_displacement": Variable(_STOREY, "m", "peak bearing displacement"),
-}
+for _row in demands.DEMANDS.values():
+    if not _row.in_every_store and _row.variable in VARIABLES | DIMENSIONS:
+        raise ValueError(f"The demand '{_row.name}' takes the store's name '{_row.variable}'.")
+MEMBER_VARIABLES = _of_demands(row for row, _ in demands.from_members())
+_OF_HISTORIES = _of_demands(row for row, _ in demands.from_histories())
+# Every frame gives these, but a store from before their rows were added lacks them.
+ADDED_VARIABLES = {name: one for name, one in _OF_HISTORIES.items() if name not in VARIABLES}
 
 
 def _across(variables: dict[str, Variable], *names: str) -> dict[str, Variable]:
@@ -84,18 +90,16 @@ def _across(variables: dict[str, Variable], *names: str) -> dict[str, Variable]:
     }
 
 
-ACROSS_VARIABLES = _across(
-    VARIABLES, "peak_drift", "residual_drift", "peak_floor_acceleration", "peak_base_shear"
-)
+ACROSS_VARIABLES = _across(_OF_HISTORIES, *_OF_HISTORIES)
 # A store has these only if one of its frames gives them.
-OPTIONAL_VARIABLES = MEMBER_VARIABLES | ACROSS_VARIABLES
+OPTIONAL_VARIABLES = MEMBER_VARIABLES | ADDED_VARIABLES | ACROSS_VARIABLES
 HISTORY_VARIABLES = {
     "time": Variable(("sample",), "s", "time from the start of the run"),
     "drift": Variable(("sample", "storey"), "1", "storey drift ratio"),
     "floor_acceleration": Variable(("sample", "floor"), "g", "absolute floor acceleration"),
     "base_shear": Variable(("sample",), "N", "base shear"),
 }
-ACROSS_HISTORIES = _across(HISTORY_VARIABLES, "drift", "floor_acceleration", "base_shear")
+ACROSS_HISTORIES = _across(HISTORY_VARIABLES, *demands.HISTORIES)
 MEMBER_HISTORIES = {
     "member_deformation": Variable(("sample", "member"), "m or rad", "member deformation"),
     "member_force": Variable(("sample", "member"), "N or N m", "member force"),
@@ -103,7 +107,11 @@ MEMBER_HISTORIES = {
 ALL_HISTORIES = HISTORY_VARIABLES | ACROSS_HISTORIES | MEMBER_HISTORIES
 LINKS = ("history_batch", "history_start")  # where a run's history is
 # The run table's variable that holds each history's peak.
-PEAKS = {name: f"peak_{name}" for name in HISTORY_VARIABLES | ACROSS_HISTORIES if name != "time"}
+PEAKS = {
+    history + axis: demand.variable + axis
+    for axis in ("", "_y")
+    for history, demand in demands.history_peaks().items()
+}
 PUSHOVER_VARIABLES = {
     "roof_drift": Variable(("step",), "1", "roof drift ratio"),
     "base_shear": Variable(("step",), "N", "base shear"),

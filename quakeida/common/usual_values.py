@@ -81,9 +81,9 @@ def _caution(value: Any, rule: Usual) -> str:
         sure = str(Fraction(f"{size:g}")) if size < rule.low else f"{size:g}"
     else:
         read = sure = f"{100 * size:g} %"
-    subject = f'"{value}"' if typed else f"a bare {number:g}"
+    quoted = f'"{value}"' if typed else f"a bare {number:g}"
     return (
-        f"{subject} is read as {read}, which is unusually {'small' if is_small else 'large'}. "
+        f"{quoted} is read as {read}, which is unusually {'small' if is_small else 'large'}. "
         f'{cure}If it is right, write "{sure}".'
     )
 

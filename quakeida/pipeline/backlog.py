@@ -4,20 +4,20 @@ import math
 from collections import deque
 from dataclasses import replace
 
+from quakeida.kernels.tables import WIDTH
 from quakeida.pipeline import limits, search
 from quakeida.pipeline.devices import Slot
 from quakeida.pipeline.store import Store
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.tasks import Batch
 from quakeida.store import merging
-from quakeida.workers.batch import ATTEMPTS
-from quakeida.workers.native.lanes import WIDTH
+from quakeida.workers.engine import ATTEMPTS
 
-# Steps × unknowns that take an engine a few seconds, and the fewest runs that keep it busy.
+# Steps × DOFs that take an engine a few seconds, and the fewest runs that keep it busy.
 _WORK = {"native": 1.5e8, "opensees": 1e6}
 _FEWEST_RUNS = {"native": 24, "opensees": 1}
 _BRIEF_WORK = 2e9  # about a minute
-_STEP_OVERHEAD = 10  # in unknowns
+_STEP_OVERHEAD = 10  # in DOFs
 _MOST_HISTORY_VALUES = 1.2e7  # bounds a worker's memory
 _GPU_RUNS = 32_768
 _HOST_BYTES_PER_VALUE = 48  # three times what a batch's histories need at their peak
@@ -29,22 +29,20 @@ class Backlog:
     ) -> None:
         """`repeats` are levels to be run by frame and record, whatever the campaign says."""
         self._study, self._store, self._repeats = study, store, repeats or {}
-        self._ready: dict[str, deque[tuple[str, float]]] = {
-            name: deque() for name in study.subjects
-        }
+        self._ready: dict[str, deque[tuple[str, float]]] = {name: deque() for name in study.frames}
         self._retries: deque[Batch] = deque()
         self.last_chances: deque[Batch] = deque()
         self._issued: set[tuple[str, str, float]] = set()
         self._left: dict[tuple[str, str], int] = {}
-        self._awaited: dict[str, dict[str, int]] = {name: {} for name in study.subjects}
+        self._awaited: dict[str, dict[str, int]] = {name: {} for name in study.frames}
         self.unpushed = [
             frame
-            for frame in study.subjects
+            for frame in study.frames
             if study.campaign.analysis.pushover
             and not store.has_pushover(frame)
-            and any(study.subjects[frame].model.floor_masses)
+            and any(study.frames[frame].model.floor_masses)
         ]
-        for frame in study.subjects:
+        for frame in study.frames:
             for record in study.entries:
                 self.review(frame, record)
 
@@ -59,7 +57,7 @@ class Backlog:
     @property
     def useful_workers(self) -> int:
         """How many the ready runs could keep busy."""
-        widths = {n: WIDTH if s.engine == "native" else 1 for n, s in self._study.subjects.items()}
+        widths = {n: WIDTH if s.engine == "native" else 1 for n, s in self._study.frames.items()}
         waiting = sum(len(runs) / widths[frame] for frame, runs in self._ready.items())
         return math.ceil(waiting + len(self._retries))
 
@@ -73,8 +71,8 @@ class Backlog:
 
     def work(self, frame: str, record: str) -> float:
         """Of one run, if it stands."""
-        unknowns = self._study.subjects[frame].unknowns
-        return self._study.steps(frame, record) * (unknowns + _STEP_OVERHEAD)
+        dof_count = self._study.frames[frame].dof_count
+        return self._study.steps(frame, record) * (dof_count + _STEP_OVERHEAD)
 
     @property
     def is_brief(self) -> bool:
@@ -90,26 +88,26 @@ class Backlog:
     def bytes_left(self) -> float:
         study, keeps_histories = self._study, self._study.campaign.analysis.histories
         return sum(
-            runs * limits.run_bytes(study.subjects[f].channels, keeps_histories * study.steps(f, r))
+            runs * limits.run_bytes(study.frames[f].channels, keeps_histories * study.steps(f, r))
             for (f, r), runs in self._left.items()
         )
 
     def inodes_left(self) -> int:
         """About how many files and folders the runs to come add, at the most."""
         study, inodes = self._study, 0
-        runs = dict.fromkeys(study.subjects, 0)
-        values = dict.fromkeys(study.subjects, 0.0)
+        runs = dict.fromkeys(study.frames, 0)
+        values = dict.fromkeys(study.frames, 0.0)
         for (frame, record), left in self._left.items():
             runs[frame] += left
-            values[frame] += left * study.steps(frame, record) * study.subjects[frame].channels
-        for frame, subject in study.subjects.items():
+            values[frame] += left * study.steps(frame, record) * study.frames[frame].channels
+        for frame, prepared in study.frames.items():
             if not runs[frame]:
                 continue
-            inodes += limits.table_inodes(runs[frame], len(study.entries), len(subject.variables))
+            inodes += limits.table_inodes(runs[frame], len(study.entries), len(prepared.variables))
             if study.campaign.analysis.histories:
-                in_a_batch = _WORK[subject.engine] / (subject.unknowns + _STEP_OVERHEAD)
-                full = values[frame] / min(in_a_batch * subject.channels, _MOST_HISTORY_VALUES)
-                full = min(full, runs[frame] / _FEWEST_RUNS[subject.engine])
+                in_a_batch = _WORK[prepared.engine] / (prepared.dof_count + _STEP_OVERHEAD)
+                full = values[frame] / min(in_a_batch * prepared.channels, _MOST_HISTORY_VALUES)
+                full = min(full, runs[frame] / _FEWEST_RUNS[prepared.engine])
                 inodes += merging.inodes(runs[frame], full, values[frame])
         return inodes
 
@@ -145,16 +143,16 @@ class Backlog:
         if self._retries:
             return self._numbered(self._retries.popleft())
         study, frame = self._study, max(self._ready, key=self._urgency)
-        subject, queue = study.subjects[frame], self._ready[frame]
+        prepared, queue = study.frames[frame], self._ready[frame]
         share = math.ceil(self.ready / idle_workers)
         most_values = (
             _MOST_HISTORY_VALUES if gpu is None else gpu.host_bytes / _HOST_BYTES_PER_VALUE
         )
         runs: list[tuple[str, float]] = []
         steps = 0
-        while queue and len(runs) < share and steps * subject.channels < most_values:
-            is_long = steps * (subject.unknowns + _STEP_OVERHEAD) > _WORK[subject.engine]
-            if is_long and len(runs) >= (_GPU_RUNS if gpu else _FEWEST_RUNS[subject.engine]):
+        while queue and len(runs) < share and steps * prepared.channels < most_values:
+            is_long = steps * (prepared.dof_count + _STEP_OVERHEAD) > _WORK[prepared.engine]
+            if is_long and len(runs) >= (_GPU_RUNS if gpu else _FEWEST_RUNS[prepared.engine]):
                 break
             runs.append(queue.popleft())
             steps += study.steps(frame, runs[-1][0])
@@ -165,9 +163,9 @@ class Backlog:
 
         The largest of those goes first, or its last rounds would keep one worker alone at the end.
         """
-        ready, unknowns = len(self._ready[frame]), self._study.subjects[frame].unknowns
+        ready, dof_count = len(self._ready[frame]), self._study.frames[frame].dof_count
         is_waiting = ready > 0 and ready == sum(self._awaited[frame].values())
-        return is_waiting, unknowns if is_waiting else ready * unknowns
+        return is_waiting, dof_count if is_waiting else ready * dof_count
 
     def give_back(self, batch: Batch) -> None:
         self._ready[batch.frame].extendleft(reversed(batch.runs))

@@ -39,7 +39,7 @@ def choose(asked: str, study: Study, is_local: bool) -> Choice:
         len(study.intensity(r).levels or ()) or study.campaign.intensity.width
         for r in study.entries
     )
-    if asked == "auto" and (at_once := len(study.subjects) * sum(widths)) < WIDE_ENOUGH:
+    if asked == "auto" and (at_once := len(study.frames) * sum(widths)) < WIDE_ENOUGH:
         return Choice("cpu", f"Using CPUs: {at_once} runs at once are too few for a GPU.")
     try:
         if asked == "gpu-simulator":
@@ -54,17 +54,22 @@ def choose(asked: str, study: Study, is_local: bool) -> Choice:
     return Choice(asked, reason if asked == "auto" else "", gpus)
 
 
-def _survey(is_simulated: bool) -> tuple[tuple[str, str], int, float, str]:
+class _Hardware(NamedTuple):
+    """What a worker finds on its machine."""
+
+    machine: tuple[str, str]  # its host and CUDA_VISIBLE_DEVICES
+    gpus: int
+    free_bytes: float
+    error: str = ""  # why it has no GPU
+
+
+def _inspect(is_simulated: bool) -> _Hardware:
     machine = (socket.gethostname(), os.environ.get("CUDA_VISIBLE_DEVICES", ""))
     try:
-        return (
-            machine,
-            1 if is_simulated else device.count_gpus(),
-            psutil.virtual_memory().available,
-            "",
-        )
+        gpus = 1 if is_simulated else device.count_gpus()
     except InputError as error:
-        return machine, 0, 0, str(error)
+        return _Hardware(machine, gpus=0, free_bytes=0, error=str(error))
+    return _Hardware(machine, gpus, psutil.virtual_memory().available)
 
 
 class Gpus:
@@ -72,7 +77,7 @@ class Gpus:
 
     def __init__(self, client: Any, choice: Choice) -> None:
         self._client, self._device = client, choice.device
-        self._surveys: dict[str, tuple[tuple[str, str], int, float, str]] = {}
+        self._hardware: dict[str, _Hardware] = {}
         self.slots: dict[str, Slot] = {}  # by the worker's address
 
     @property
@@ -83,16 +88,18 @@ class Gpus:
         if self._device == "cpu":
             return
         is_simulated, present = self._device == "gpu-simulator", self._client.nthreads()
-        if new := [worker for worker in present if worker not in self._surveys]:
-            self._surveys |= self._client.run(_survey, is_simulated, workers=new, on_error="ignore")
-        self._surveys = {w: survey for w, survey in self._surveys.items() if w in present}
+        if new := [worker for worker in present if worker not in self._hardware]:
+            self._hardware |= self._client.run(
+                _inspect, is_simulated, workers=new, on_error="ignore"
+            )
+        self._hardware = {w: found for w, found in self._hardware.items() if w in present}
         self.slots = {worker: slot for worker, slot in self.slots.items() if worker in present}
-        for worker, (machine, count, memory, _) in self._surveys.items():
+        for worker, (machine, count, memory, _) in self._hardware.items():
             taken = {slot.number for slot in self.slots.values() if slot.machine == machine}
             numbers = {device.SIMULATOR} if is_simulated else set(range(count))
             if worker not in self.slots and numbers - taken:
                 self.slots[worker] = Slot(machine, min(numbers - taken), memory / count)
-        if self._surveys and not (self.slots or self.cpus_may_work):
+        if self._hardware and not (self.slots or self.cpus_may_work):
             raise InputError(
-                f"--device gpu: on the workers, {next(iter(self._surveys.values()))[3]}"
+                f"--device gpu: on the workers, {next(iter(self._hardware.values())).error}"
             )

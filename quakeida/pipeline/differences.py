@@ -6,8 +6,8 @@ from typing import Any
 
 from quakeida.common.errors import InputError, redo_options
 from quakeida.common.layout import is_listed
-from quakeida.pipeline.study import Study, Subject
-from quakeida.structures.frames import build_frame
+from quakeida.frames.frame import build_frame
+from quakeida.pipeline.study import PreparedFrame, Study
 
 Attributes = dict[str, Any]
 _SAME_PERIOD = 1e-3
@@ -81,7 +81,7 @@ def in_frames(stored: Attributes, wanted: Attributes, study: Study) -> dict[str,
         if (now := frames.get(name := before["name"])) is None:
             continue
         was, period = before["measure_period"], now["measure_period"]
-        if not _is_same_model(before, now, study.subjects[name], was_vertical):
+        if not _is_same_model(before, now, study.frames[name], was_vertical):
             found[name] = f"the frame '{name}' has changed since it was run"
         elif abs(period - was) > _SAME_PERIOD * period:
             found[name] = (
@@ -106,15 +106,15 @@ def cure_for_frames(names: list[str], stored: Attributes, wanted: Attributes) ->
 
 
 def _is_same_model(
-    before: Attributes, now: Attributes, subject: Subject, was_vertical: bool
+    before: Attributes, now: Attributes, prepared: PreparedFrame, was_vertical: bool
 ) -> bool:
     """A script is known by its OpenSees commands, and a frame file by what it builds today.
 
     A Model's checksum has our own classes' names in it. So where it differs, the stored
     definition is built again, and the two Models of this version are compared.
     """
-    if subject.frame.script:
-        return before["checksum"] in subject.frame.script.checksums()
+    if prepared.frame.script:
+        return before["checksum"] in prepared.frame.script.checksums()
     if before["checksum"] == now["checksum"]:
         return True
     try:

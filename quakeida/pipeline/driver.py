@@ -24,11 +24,18 @@ from quakeida.pipeline.devices import Choice, Gpus
 from quakeida.pipeline.progress import Meter, tell
 from quakeida.pipeline.store import Store, cannot_write, open_store
 from quakeida.pipeline.study import Study
-from quakeida.pipeline.tasks import Batch, Workshop, run_batch, run_merge, run_pushover, time_limit
+from quakeida.pipeline.tasks import (
+    Batch,
+    CampaignPlugin,
+    run_batch,
+    run_merge,
+    run_pushover,
+    time_limit,
+)
 from quakeida.store import histories
 from quakeida.store.batches import Merge
 from quakeida.store.receipts import Receipt, Summary
-from quakeida.workers.batch import ATTEMPTS
+from quakeida.workers.engine import ATTEMPTS
 from quakeida.workers.native.cpu import NativeEngine
 
 SECONDS_TO_COMPILE = 120
@@ -81,8 +88,10 @@ def run_study(
                 meter.say(choice.reason)
             store.save(meter.update(store.runs, backlog.runs_left, 0.0, backlog.work_left))
             if backlog.ready or backlog.unpushed:
-                for subject in [s for s in study.subjects.values() if s.engine == "native"][:1]:
-                    NativeEngine(subject.model).compile()
+                # Compiled here, a script's kinds are on disk for every worker. A frame file's are.
+                for prepared in study.frames.values():
+                    if prepared.engine == "native" and prepared.frame.script:
+                        NativeEngine(prepared.model)
                 with connect(Need(backlog.most_tasks, backlog.is_brief)) as pool:
                     driver = _Driver(pool, study, store, backlog, meter, Gpus(pool.client, choice))
                     with pool.reporting_a_lost_scheduler(), stopping.deferred() as stop_if_asked:
@@ -108,8 +117,8 @@ class _Driver:
 
     def run(self, stop_if_asked: Callable[[], None]) -> None:
         self.pool.require_same_version()
-        workshop = Workshop(self.study, self.store.location, self.store.id)
-        self.client.register_plugin(workshop, name=self.name)
+        plugin = CampaignPlugin(self.study, self.store.location, self.store.id)
+        self.client.register_plugin(plugin, name=self.name)
         try:
             self._poll()
             self._warn_of_workers()
@@ -161,7 +170,7 @@ class _Driver:
                 self._after_a_lost_gpu(batch)
                 continue
             # OpenSees times each of its attempts itself.
-            attempts = ATTEMPTS + 1 if self.study.subjects[batch.frame].engine == "opensees" else 1
+            attempts = ATTEMPTS + 1 if self.study.frames[batch.frame].engine == "opensees" else 1
             limit = SECONDS_TO_COMPILE + attempts * time_limit(self.study, batch)
             if self.pool.seconds_on(future) > limit:
                 del self.running[future]
@@ -174,7 +183,7 @@ class _Driver:
         if not self.threads and not self.pool.grows:
             warn("The scheduler has no workers yet. The campaign starts when one joins.")
         study = self.study
-        at_once = len(study.subjects) * len(study.entries) * study.campaign.intensity.width
+        at_once = len(study.frames) * len(study.entries) * study.campaign.intensity.width
         is_hunt = not study.intensity(next(iter(study.entries))).levels
         if is_hunt and at_once < self.threads and not self.backlog.is_brief:
             warn(
@@ -248,7 +257,7 @@ class _Driver:
             self.backlog.retry(batch)
             return
         ((record, level),) = batch.runs
-        scale = self.study.shaking(batch.frame, record, level).scale
+        scale = self.study.load_case(batch.frame, record, level).scale
         values = {"im": level, "scale": scale, "status": int(Status.FAILED)}
         self._record(batch, [Summary(record, values, log)])
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from quakeida.common.units import GRAVITY
+from quakeida.elements.elastic_beam_column import ElasticBeamColumn
+from quakeida.frames.frame import Frame
+from quakeida.model.model import Model
 from quakeida.pipeline.opening import NOT_ASKED_FOR
-from quakeida.structures.frames import Frame
-from quakeida.structures.model import Axis, Beam, Model
 
 
 def facts_of(frame: Frame, model: Model, periods: Sequence[float], engine: str) -> dict[str, Any]:
@@ -60,8 +61,8 @@ def _listed(values: Sequence[float]) -> str:
 
 
 def _gravity_load(model: Model) -> float:
-    total = -sum(node.load[Axis.Y] for node in model.nodes)
+    total = -float(model.nodal("load")[:, model.node_dofs.index(model.vertical)].sum())
     for element in model.elements:
-        if isinstance(element, Beam):
+        if isinstance(element, ElasticBeamColumn):
             total -= element.line_load * (model.nodes[element.end].x - model.nodes[element.start].x)
     return total + 0.0

@@ -18,10 +18,10 @@ def describe(study: Study) -> dict[str, Any]:
     """The root attributes of a new store."""
     campaign = study.campaign
     packages = ["numba", "numpy"] + ["openseespy"] * any(
-        subject.engine == "opensees" or subject.frame.script for subject in study.subjects.values()
+        prepared.engine == "opensees" or prepared.frame.script for prepared in study.frames.values()
     )
     is_hunt = not study.intensity(next(iter(study.entries))).levels
-    has_two_axes = any(subject.is_shaken_both_ways for subject in study.subjects.values())
+    has_two_axes = any(prepared.is_bidirectional for prepared in study.frames.values())
     return {
         "format_version": FORMAT_VERSION,
         "store_id": uuid.uuid4().hex,
@@ -39,25 +39,25 @@ def describe(study: Study) -> dict[str, Any]:
         "frames": [
             {
                 "name": name,
-                "checksum": (subject.frame.script or subject.frame.model).checksum(),
-                "engine": subject.engine,
-                "fall_back": list(subject.frame.obstacles),
-                "members": list(subject.model.watched),
-                "two_axes": subject.is_shaken_both_ways,
-                "time_step": subject.settings.time_step,
-                "free_vibration": subject.settings.free_vibration,
-                "storeys": subject.storeys,
-                "periods": subject.periods,
-                "measure_period": campaign.intensity.period or subject.periods[0],
-                "design_period": subject.frame.design and subject.frame.design.period,
-                "braced": subject.frame.is_braced,
-                "storey_heights": subject.model.storey_heights,
+                "checksum": (prepared.frame.script or prepared.frame.model).checksum(),
+                "engine": prepared.engine,
+                "fall_back": list(prepared.frame.obstacles),
+                "members": list(prepared.model.watched),
+                "two_axes": prepared.is_bidirectional,
+                "time_step": prepared.settings.time_step,
+                "free_vibration": prepared.settings.free_vibration,
+                "storeys": prepared.storeys,
+                "periods": prepared.periods,
+                "measure_period": campaign.intensity.period or prepared.periods[0],
+                "design_period": prepared.frame.design and prepared.frame.design.period,
+                "braced": prepared.frame.is_braced,
+                "storey_heights": prepared.model.storey_heights,
                 "hunted": is_hunt,
                 "levels": list(campaign.intensity.levels or ()),
-                "notes": subject.frame.notes,
-                "definition": subject.frame.definition,
+                "notes": prepared.frame.notes,
+                "definition": prepared.frame.definition,
             }
-            for name, subject in study.subjects.items()
+            for name, prepared in study.frames.items()
         ],
         "records": [
             {
@@ -102,10 +102,10 @@ def continued(
     names = {item["name"] for item in stored["frames"]}
     if shared and not redo >= names:
         difference, cure = shared
-        if (dropped := sorted(names - study.subjects.keys())) and (redo or "--redo" in cure):
+        if (dropped := sorted(names - study.frames.keys())) and (redo or "--redo" in cure):
             cure += f" To redo every frame, list {first_few(dropped)} again."
         raise _refusal(reader.location, difference, cure)
-    kept = [name for name in study.subjects if name in names - redo and name not in changed]
+    kept = [name for name in study.frames if name in names - redo and name not in changed]
     changed |= stored_measures.outdated_frames(reader, study, kept)
     if refused := {name: text for name, text in changed.items() if name not in redo}:
         cure = differences.cure_for_frames(list(refused), stored, wanted)

@@ -8,13 +8,13 @@ from pathlib import Path
 from quakeida.common import layout
 from quakeida.common.errors import InputError
 from quakeida.common.location import Location
+from quakeida.frames.frame import Frame
 from quakeida.pipeline.campaign import CampaignFile
 from quakeida.pipeline.search import typical_runs
 from quakeida.records.entries import Entry
 from quakeida.records.record import Record
 from quakeida.store.run_table import RECORDS_IN_A_CHUNK, RUNS_IN_A_CHUNK
-from quakeida.structures.frames import Frame
-from quakeida.workers.batch import Settings, channels
+from quakeida.workers.engine import Settings, channels
 
 MOST_RUNS = 2_000_000
 _MOST_VALUES_IN_THE_TABLE = 3e8

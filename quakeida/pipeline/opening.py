@@ -6,16 +6,16 @@ from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
+from quakeida.common.arguments import UnsupportedError
 from quakeida.common.errors import InputError, warn
 from quakeida.common.schema import validate
+from quakeida.frames.frame import Frame, build_frame, read_frame_file
+from quakeida.frames.script import Script, ScriptFile
+from quakeida.model.model import Model, Node
 from quakeida.pipeline import trial
+from quakeida.scripts import library
 from quakeida.scripts.capture.reader import capture
-from quakeida.scripts.capture.words import UnsupportedError
 from quakeida.scripts.reading import read_script
-from quakeida.structures.frames import Frame, build_frame, read_frame_file
-from quakeida.structures.model import Model, Node
-from quakeida.structures.script import Script, ScriptFile
-from quakeida.workers.opensees import library
 
 ENGINES = ("auto", "native", "opensees")
 NOT_ASKED_FOR = "it was not asked for"

@@ -9,11 +9,10 @@ from quakeida.common import standard_2800
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest
 from quakeida.common.units import GRAVITY
-from quakeida.structures.frames import Frame
-from quakeida.workers.native.cpu import stand
-from quakeida.workers.native.pushing import Push
-from quakeida.workers.opensees import pushing
-from quakeida.workers.opensees.child import Child
+from quakeida.frames.frame import Frame
+from quakeida.workers.engine import Engine
+from quakeida.workers.native.cpu import native_engine
+from quakeida.workers.opensees.engine import OpenSeesEngine
 
 PATTERNS = ("first-mode", "triangular", "uniform", "code")
 # Roof drifts, and the step taken below each: braces buckle early and suddenly.
@@ -31,36 +30,31 @@ def push_over(
         raise InputError(f"A roof drift of {drift:g} cannot be pushed to. Give a ratio, as 0.04.")
     masses, height = np.array(frame.model.floor_masses), sum(frame.model.storey_heights)
     if frame.script:
-        standing = None if frame.obstacles else stand(frame)
+        native = None if frame.obstacles else native_engine(frame)
         period, mode = frame.script.periods[0], np.array(frame.script.first_mode)
     else:
-        standing = stand(frame)
-        period = float(standing.periods[0])
-        mode = (standing.at_rest.assembly.floors @ standing.shapes[:, 0])[1:]
+        native = native_engine(frame)
+        period = float(native.periods[0])
+        mode = native.modes().shapes[0, 1:]
     if not masses.any():
         raise InputError(f"{frame.source}: a pushover needs masses on the nodes, and it has none.")
-    mode /= mode[-1]
+    mode = mode / mode[-1]
     forces = _forces(frame, masses, period, pattern, mode)
     forces, roofs = (forces / forces.sum()).tolist(), (height * _drifts(drift)).tolist()
 
-    shears = [0.0]
-    if engine == "opensees" or standing is None:
-        source = frame.script or (standing and standing.model)
-        with Child() as child:
-            shears += child.call(pushing.push, source, forces, roofs, _LOWEST_SHARE)
+    pushing: Engine
+    if native and engine != "opensees":
+        pushing = native
     else:
-        for state in Push(standing, forces).through(roofs):
-            shears.append(state.base_shear)
-            if shears[-1] < _LOWEST_SHARE * max(shears):
-                break
+        pushing = OpenSeesEngine(frame.script or (native.model if native else frame.model))
+    shears = [0.0, *pushing.pushover(forces, roofs, _LOWEST_SHARE)]
     return {
         "frame": frame.name,
         "pattern": pattern,
         "roof_drift": (np.array([0.0, *roofs])[: len(shears)] / height).tolist(),
         "base_shear": shears,
         "converged": len(shears) > len(roofs) or shears[-1] < _LOWEST_SHARE * max(shears),
-        "first_yield_shear": standing
-        and Push(standing, forces).first_yield(roofs[: len(shears) - 1]),
+        "first_yield_shear": native and native.first_yield(forces, roofs[: len(shears) - 1]),
         "weight": float(GRAVITY * masses.sum()),
         "height": height,
         "period": period,

@@ -45,14 +45,14 @@ class Store:
         self.id, self._files = self._attributes["store_id"], reader.files
         self._frames = {item["name"]: n for n, item in enumerate(self._attributes["frames"])}
         self._records = {item["name"]: n for n, item in enumerate(self._attributes["records"])}
-        kept = (name for name in study.subjects if name not in self._emptied)
-        found = examine(reader, {name: study.subjects[name].variables for name in kept})
+        kept = (name for name in study.frames if name not in self._emptied)
+        found = examine(reader, {name: study.frames[name].variables for name in kept})
         self._table = new_table(study, self._attributes, found.table, self._emptied)
         self._pushed = {n for n in found.pushovers if self._name(n) not in self._emptied}
         self._unsaved: dict[str, bytes] = {}
         for position in self._pushed:
             self._unsaved |= pushovers.encode(position, found.pushovers[position])
-        self._listed = self._cells_of(study.subjects, study.entries)
+        self._listed = self._cells_of(study.frames, study.entries)
         self._small, self._is_saved = SmallBatches(), False
         # Receipts and batches, which are removed once the table has been saved without them.
         self._obsolete = [receipts.key(batch) for batch in receipts.numbers(location)]
@@ -195,13 +195,13 @@ class Store:
         return np.outer(in_frames, in_records)[..., None]
 
     def _consider_merging(self, batch: int, cells: list[Cell]) -> None:
-        if cells and (subject := self._study.subjects.get(self._name(cells[0][0]))):
+        if cells and (prepared := self._study.frames.get(self._name(cells[0][0]))):
             samples = sum(self._table.values["samples"][cell] for cell in cells)
-            self._small.consider(batch, cells, samples * subject.channels)
+            self._small.consider(batch, cells, samples * prepared.channels)
 
     def _warn_of_numerics(self) -> None:
         revisions, older = self._table.values["numerics_revision"], {}
-        for name in self._study.subjects:
+        for name in self._study.frames:
             found = revisions[self._frames[name]]
             if others := set(np.unique(found[np.isfinite(found)]).tolist()) - {NUMERICS_REVISION}:
                 older[name] = int(min(others))

@@ -50,11 +50,11 @@ def _rises(reader: StoreReader, study: Study, frames: list[str]) -> dict[str, di
     )
     multiples = np.array(AVERAGED_PERIODS if intensity.measure == "avgsa" else [1.0])
     found: dict[str, dict[str, float]] = {}
-    for frame, measured in zip(study.subjects, study.measures[intensity.measure], strict=True):
+    for frame, measured in zip(study.frames, study.measures[intensity.measure], strict=True):
         if frame not in frames or not values["status"][rows[frame]].any():
             continue
         stored = values[intensity.measure][rows[frame]]
-        periods = multiples * (intensity.period or study.subjects[frame].periods[0])
+        periods = multiples * (intensity.period or study.frames[frame].periods[0])
         for (name, entry), now in zip(study.entries.items(), measured, strict=True):
             if name not in columns or not now > (was := stored[columns[name]]) * (1 + _ROUNDING):
                 continue

@@ -11,6 +11,9 @@ from quakeida.common import layout
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.common.periods import check_measure_period
+from quakeida.frames.frame import Frame, check_period
+from quakeida.model import recorders
+from quakeida.model.model import Model
 from quakeida.pipeline import frame_facts, limits, record_set
 from quakeida.pipeline.campaign import Analysis, CampaignFile, Intensity
 from quakeida.pipeline.opening import Say, check_engine, open_frame, say_nothing
@@ -20,38 +23,34 @@ from quakeida.records.entries import Entry, normalisations
 from quakeida.records.offsets import warn_of_offsets
 from quakeida.records.record import Record
 from quakeida.records.spectra import spectrum
-from quakeida.structures import gauges
-from quakeida.structures.frames import Frame, check_period
-from quakeida.structures.model import Model
-from quakeida.workers.batch import Settings, Shaking, channels
-from quakeida.workers.native.cpu import stand
+from quakeida.workers.engine import LoadCase, Settings, channels
+from quakeida.workers.native.cpu import native_engine
 
 
 @dataclass(frozen=True)
-class Subject:
+class PreparedFrame:
     """A frame that stands under gravity, and how it is to be analysed."""
 
     frame: Frame
     model: Model  # with explicit damping
     periods: list[float]
-    unknowns: int
+    dof_count: int
     settings: Settings
     engine: str = "native"
 
     @property
-    def is_shaken_both_ways(self) -> bool:
-        return self.frame.script is not None and len(self.frame.script.freedoms) == 2
+    def is_bidirectional(self) -> bool:
+        return self.frame.script is not None and len(self.frame.script.shaken_dofs) == 2
 
     @property
     def variables(self) -> list[str]:
         """Of the store's optional ones."""
-        return (
-            gauges.demand_names(self.model) + [*layout.ACROSS_VARIABLES] * self.is_shaken_both_ways
-        )
+        across = list(layout.ACROSS_VARIABLES) if self.is_bidirectional else []
+        return [*recorders.demand_names(self.model), *layout.ADDED_VARIABLES, *across]
 
     @property
     def channels(self) -> int:
-        return channels(self.storeys, len(self.model.watched)) * (1 + self.is_shaken_both_ways)
+        return channels(self.storeys, len(self.model.watched)) * (1 + self.is_bidirectional)
 
     @property
     def storeys(self) -> int:
@@ -61,14 +60,14 @@ class Subject:
 @dataclass(frozen=True)
 class Study:
     campaign: CampaignFile
-    subjects: dict[str, Subject]
+    frames: dict[str, PreparedFrame]
     entries: dict[str, Entry]
-    measures: dict[str, Floats]  # by the store's names, in the order of `subjects` and `entries`
+    measures: dict[str, Floats]  # by the store's names, in the order of `frames` and `entries`
     unscaled: dict[tuple[str, str], float]  # the level of a motion as recorded, by frame and record
 
     @property
     def engines(self) -> set[str]:
-        return {subject.engine for subject in self.subjects.values()}
+        return {prepared.engine for prepared in self.frames.values()}
 
     @property
     def engine(self) -> str:
@@ -85,14 +84,14 @@ class Study:
             shared.model_copy(update={"levels": (*(shared.levels or ()), *own)}) if own else shared
         )
 
-    def shaking(self, frame: str, record: str, level: float) -> Shaking:
-        entry, both = self.entries[record], self.subjects[frame].is_shaken_both_ways
-        return Shaking(
+    def load_case(self, frame: str, record: str, level: float) -> LoadCase:
+        entry, both = self.entries[record], self.frames[frame].is_bidirectional
+        return LoadCase(
             entry.record, level / self.unscaled[frame, record], entry.across if both else None
         )
 
     def steps(self, frame: str, record: str) -> int:
-        return self.subjects[frame].settings.steps(self.entries[record].record)
+        return self.frames[frame].settings.steps(self.entries[record].record)
 
 
 def prepare(
@@ -110,43 +109,45 @@ def prepare(
         check_measure_period(campaign.intensity.period, f"{source}: intensity.period")
     entries = record_set.load_entries(campaign, folder, source)
     vertical = any(entry.record.vertical is not None for entry in entries.values())
-    frames = [
+    opened = [
         open_frame(reference, folder, vertical, engine, stored=stored, say=say)
         for reference in campaign.frames
     ]
-    record_set.refuse_repeats([frame.name for frame in frames], f"{source}: frames")
-    limits.check_runs(campaign, frames, list(entries.values()), source)
-    subjects = {frame.name: subject_of(frame, campaign.analysis, engine) for frame in frames}
-    _check_members(campaign.analysis.members, subjects, source)
-    for name, subject in subjects.items():
-        check_measure_period(subject.periods[0], f"{subject.frame.source}: T1")
-        facts = frame_facts.facts_of(subject.frame, subject.model, subject.periods, subject.engine)
+    record_set.refuse_repeats([frame.name for frame in opened], f"{source}: frames")
+    limits.check_runs(campaign, opened, list(entries.values()), source)
+    frames = {frame.name: prepare_frame(frame, campaign.analysis, engine) for frame in opened}
+    _check_members(campaign.analysis.members, frames, source)
+    for name, prepared in frames.items():
+        check_measure_period(prepared.periods[0], f"{prepared.frame.source}: T1")
+        facts = frame_facts.facts_of(
+            prepared.frame, prepared.model, prepared.periods, prepared.engine
+        )
         say(frame_facts.in_words(name, facts))
         for entry in entries.values():
-            limits.check_length(name, subject.storeys, subject.settings, entry.record, source)
-            if subject.is_shaken_both_ways:
-                _check_pair(entry, subject.frame.source)
-    periods = [campaign.intensity.period or subject.periods[0] for subject in subjects.values()]
+            limits.check_length(name, prepared.storeys, prepared.settings, entry.record, source)
+            if prepared.is_bidirectional:
+                _check_pair(entry, prepared.frame.source)
+    periods = [campaign.intensity.period or prepared.periods[0] for prepared in frames.values()]
     measured = _measure(list(entries.values()), periods, campaign.intensity.damping)
     _warn_of_offsets(campaign.intensity, list(entries.values()), max(periods))
     levels = _levels_as_recorded(campaign.intensity, list(entries.values()), measured)
     unscaled = {
         (frame, record): level
-        for frame, row in zip(subjects, levels.tolist(), strict=True)
+        for frame, row in zip(frames, levels.tolist(), strict=True)
         for record, level in zip(entries, row, strict=True)
     }
-    return Study(campaign, subjects, entries, measured, unscaled)
+    return Study(campaign, frames, entries, measured, unscaled)
 
 
-def subject_of(frame: Frame, analysis: Analysis, engine: str = "auto") -> Subject:
+def prepare_frame(frame: Frame, analysis: Analysis, engine: str = "auto") -> PreparedFrame:
     # The periods have one source whatever the engine, so that both get the same scale factors.
     if frame.script:
-        model, periods, unknowns = frame.model, list(frame.script.periods), frame.script.unknowns
+        model, periods, dof_count = frame.model, list(frame.script.periods), frame.script.dof_count
     else:
-        standing = stand(frame)
-        model, periods, unknowns = standing.model, standing.periods.tolist(), len(standing.order)
+        native = native_engine(frame)
+        model, periods, dof_count = native.model, native.periods.tolist(), native.dof_count
         check_period(frame, periods[0])
-    names = (gauge.name for gauge in model.gauges)
+    names = (recorder.name for recorder in model.recorders)
     watched = tuple(n for n in names if any(fnmatchcase(n, word) for word in analysis.members))
     period = periods[0]
     # The defaults are rounded, so that they are the same on every machine.
@@ -161,11 +162,13 @@ def subject_of(frame: Frame, analysis: Analysis, engine: str = "auto") -> Subjec
         )
     settings = Settings(time_step, tail, analysis.tolerance, analysis.collapse_drift)
     engine = "opensees" if engine == "opensees" or frame.obstacles else "native"
-    return Subject(frame, replace(model, watched=watched), periods, unknowns, settings, engine)
+    return PreparedFrame(
+        frame, replace(model, watched=watched), periods, dof_count, settings, engine
+    )
 
 
-def _check_members(words: tuple[str, ...], subjects: dict[str, Subject], source: str) -> None:
-    names = [gauge.name for subject in subjects.values() for gauge in subject.model.gauges]
+def _check_members(words: tuple[str, ...], frames: dict[str, PreparedFrame], source: str) -> None:
+    names = [recorder.name for prepared in frames.values() for recorder in prepared.model.recorders]
     for word in words:
         if not any(fnmatchcase(name, word) for name in names):
             hint = suggest(word, names) if names else "These frames have no named members."

@@ -1,14 +1,14 @@
-"""What the store keeps of a run."""
+"""What the store keeps of a run: its EDPs and its time histories."""
 
 from typing import Any
 
 import numpy as np
 
-from quakeida.common.arrays import Floats
-from quakeida.common.layout import ACROSS_VARIABLES, HISTORY_VARIABLES, MEMBER_HISTORIES
+from quakeida.common import demands
+from quakeida.common.layout import ACROSS_VARIABLES, MEMBER_HISTORIES
 from quakeida.common.outcomes import Status
 from quakeida.store.histories import History
-from quakeida.workers.batch import Response
+from quakeida.workers.engine import Response
 
 SHORTEST_TAIL = 2  # in first periods
 
@@ -23,34 +23,23 @@ def summarise(response: Response, tail_steps: int, steps_per_period: float) -> d
             f"{name}_y": one for name, one in across.items() if f"{name}_y" in ACROSS_VARIABLES
         }
     values |= response.demands
-    values["peak_drift"] = _peaks(response.drift)
-    values["peak_floor_acceleration"] = _peaks(response.floor_acceleration)
-    values["peak_base_shear"] = float(np.abs(response.base_shear).max())
     values["cut_steps"], values["samples"] = response.cut_steps, len(response.history)
     shortest = round(SHORTEST_TAIL * steps_per_period)
-    if response.status == Status.COMPLETED and tail_steps >= shortest > 0:
-        swinging = response.drift[-max(tail_steps // 2, shortest) - 1 :]
-        values["residual_drift"] = residual(swinging).tolist()
+    has_tail = response.status == Status.COMPLETED and tail_steps >= shortest > 0
+    for demand, source in demands.from_histories():
+        history = getattr(response, source.history)
+        if source.in_free_vibration:
+            if not has_tail:
+                continue
+            history = history[-max(tail_steps // 2, shortest) - 1 :]
+        values[demand.variable] = np.asarray(source.reduce(history)).tolist()
     return values
 
 
 def history_of(response: Response, time_step: float) -> History:
-    demands = {name: getattr(response, name) for name in HISTORY_VARIABLES if name != "time"}
+    found = {name: getattr(response, name) for name in demands.HISTORIES}
     if response.across:
-        demands |= {f"{name}_y": getattr(response.across, name) for name in demands}
+        found |= {f"{name}_y": getattr(response.across, name) for name in demands.HISTORIES}
     if response.members is not None:
-        demands |= dict(zip(MEMBER_HISTORIES, np.moveaxis(response.members, 2, 0), strict=True))
-    return {"time": np.arange(len(response.history)) * time_step} | demands
-
-
-def _peaks(history: Floats) -> list[float]:
-    return np.abs(history.T, order="C").max(axis=1).tolist()  # quicker than down narrow rows
-
-
-def residual(drift: Floats) -> Floats:
-    """The centre of a free vibration: its mean under a Hann window.
-
-    A lightly damped frame is still swinging when the tail ends, so its last drift would not do.
-    """
-    weights = np.hanning(len(drift))[:, None]
-    return np.abs((weights * drift).sum(axis=0) / weights.sum())
+        found |= dict(zip(MEMBER_HISTORIES, np.moveaxis(response.members, 2, 0), strict=True))
+    return {"time": np.arange(len(response.history)) * time_step} | found

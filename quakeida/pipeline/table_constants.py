@@ -25,17 +25,17 @@ def new_table(
         storeys=max(item["storeys"] for item in attributes["frames"]),
         runs=max(len(set(study.intensity(record).levels or ())) for record in study.entries),
         im_units=layout.MEASURE_UNITS[intensity.measure],
-        optional={name for subject in study.subjects.values() for name in subject.variables},
+        optional={name for prepared in study.frames.values() for name in prepared.variables},
         stored=stored,
     )
     of_records = {name: position for position, name in enumerate(records)}
     places = {
-        "frame": [frames.index(name) for name in study.subjects],
+        "frame": [frames.index(name) for name in study.frames],
         "record": [of_records[name] for name in study.entries],
     }
     motions = [entry.record for entry in study.entries.values()]
     constants: dict[str, Any] = study.measures | {
-        "time_step": [list(map(one.settings.step, motions)) for one in study.subjects.values()]
+        "time_step": [list(map(one.settings.step, motions)) for one in study.frames.values()]
     }
     _renormalise(table.values["normalisation"], places["record"], constants["normalisation"])
     for name, values in constants.items():

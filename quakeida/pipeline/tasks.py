@@ -11,23 +11,23 @@ from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.common.version import fingerprint
 from quakeida.pipeline.pushover import push_over
-from quakeida.pipeline.study import Study, Subject
+from quakeida.pipeline.study import PreparedFrame, Study
 from quakeida.pipeline.summary import history_of, summarise
+from quakeida.scripts import library
 from quakeida.store import receipts
 from quakeida.store.batches import Merge
 from quakeida.store.histories import BatchWriter
 from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
-from quakeida.workers.batch import Engine
+from quakeida.workers.engine import TimeHistoryEngine
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu.device import Device
 from quakeida.workers.native.gpu.engine import GpuEngine
-from quakeida.workers.opensees import library
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 # With no limit given, a run hangs once it has taken some ten times what a slow machine needs.
 _PATIENCE_SECONDS = 600
-_SECONDS_PER_STEP_AND_UNKNOWN = {"native": 2e-5, "opensees": 5e-4}
+_SECONDS_PER_STEP_AND_DOF = {"native": 2e-5, "opensees": 5e-4}
 
 
 @dataclass(frozen=True)
@@ -43,24 +43,24 @@ def time_limit(study: Study, batch: Batch) -> float:
     if study.campaign.analysis.time_limit:
         return study.campaign.analysis.time_limit * len(batch.runs)
     steps = sum(study.steps(batch.frame, record) for record, _ in batch.runs)
-    subject = study.subjects[batch.frame]
-    rate = _SECONDS_PER_STEP_AND_UNKNOWN[subject.engine] * subject.unknowns
+    prepared = study.frames[batch.frame]
+    rate = _SECONDS_PER_STEP_AND_DOF[prepared.engine] * prepared.dof_count
     return _PATIENCE_SECONDS + rate * steps
 
 
-def new_engine(subject: Subject, name: str) -> Engine:
+def new_engine(prepared: PreparedFrame, name: str) -> TimeHistoryEngine:
     if name == "native":
-        return NativeEngine(subject.model)
-    return OpenSeesEngine(subject.frame.script or subject.model)
+        return NativeEngine(prepared.model)
+    return OpenSeesEngine(prepared.frame.script or prepared.model)
 
 
-class Workshop(WorkerPlugin):
+class CampaignPlugin(WorkerPlugin):
     """The study, which Dask hands to each worker once, late arrivals included."""
 
     def __init__(self, study: Study, store: Location, store_id: str) -> None:
         self.study, self.store, self.store_id = study, store, store_id
         self.version, self._is_checked = fingerprint(), False
-        self._engines: dict[tuple[str, int | None], Engine] = {}
+        self._engines: dict[tuple[str, int | None], TimeHistoryEngine] = {}
         self._is_closed = False
 
     def teardown(self, worker: object) -> None:
@@ -92,19 +92,21 @@ class Workshop(WorkerPlugin):
         self._is_checked = True
 
     def run(self, batch: Batch) -> list[Summary]:
-        study, subject = self.study, self.study.subjects[batch.frame]
+        study, prepared = self.study, self.study.frames[batch.frame]
         longest = max(batch.runs, key=lambda run: study.steps(batch.frame, run[0]))
         limit = time_limit(study, replace(batch, runs=[longest]))
-        settings = replace(subject.settings, time_limit=limit)
-        shakings = [study.shaking(batch.frame, *run) for run in batch.runs]
+        settings = replace(prepared.settings, time_limit=limit)
+        load_cases = [study.load_case(batch.frame, *run) for run in batch.runs]
         histories, summaries = BatchWriter(), {}
-        for position, response in self._engine(batch.frame, batch.gpu).shake(shakings, settings):
+        for position, response in self._engine(batch.frame, batch.gpu).time_history(
+            load_cases, settings
+        ):
             if self._is_closed:  # a thread cannot be stopped from outside
                 raise QuakeidaError("The campaign was stopped.")
-            record = shakings[position].record
+            record = load_cases[position].record
             step = settings.step(record)
-            values = summarise(response, settings.tail_steps(record), subject.periods[0] / step)
-            values["im"], values["scale"] = batch.runs[position][1], shakings[position].scale
+            values = summarise(response, settings.tail_steps(record), prepared.periods[0] / step)
+            values["im"], values["scale"] = batch.runs[position][1], load_cases[position].scale
             if study.campaign.analysis.histories and response.status != Status.FAILED:
                 values["history_batch"] = batch.number
                 values["history_start"] = histories.add(history_of(response, step))
@@ -115,31 +117,31 @@ class Workshop(WorkerPlugin):
         receipts.write(self.store, Receipt(batch.number, batch.frame, in_order))
         return in_order
 
-    def _engine(self, frame: str, gpu: int | None) -> Engine:
+    def _engine(self, frame: str, gpu: int | None) -> TimeHistoryEngine:
         if (frame, gpu) not in self._engines:
-            subject = self.study.subjects[frame]
+            prepared = self.study.frames[frame]
             self._engines[frame, gpu] = (
-                new_engine(subject, subject.engine)
+                new_engine(prepared, prepared.engine)
                 if gpu is None
-                else GpuEngine(subject.model, Device(gpu))
+                else GpuEngine(prepared.model, Device(gpu))
             )
         return self._engines[frame, gpu]
 
 
-def _workshop(name: str) -> Workshop:
-    workshop = get_worker().plugins[name]
-    workshop.check()
-    return workshop
+def _plugin(name: str) -> CampaignPlugin:
+    plugin = get_worker().plugins[name]
+    plugin.check()
+    return plugin
 
 
-def run_batch(workshop: str, batch: Batch) -> list[Summary]:
-    return _workshop(workshop).run(batch)
+def run_batch(plugin: str, batch: Batch) -> list[Summary]:
+    return _plugin(plugin).run(batch)
 
 
-def run_merge(workshop: str, merge: Merge) -> list[int | None]:
-    here = _workshop(workshop)
+def run_merge(plugin: str, merge: Merge) -> list[int | None]:
+    here = _plugin(plugin)
     return merge.write(here.store, here.store_id)
 
 
-def run_pushover(workshop: str, frame: str) -> dict[str, Any]:
-    return push_over(_workshop(workshop).study.subjects[frame].frame)
+def run_pushover(plugin: str, frame: str) -> dict[str, Any]:
+    return push_over(_plugin(plugin).study.frames[frame].frame)

@@ -7,10 +7,11 @@ import numpy as np
 
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Status
+from quakeida.elements.fibre_beam_column import FibreBeamColumn
+from quakeida.frames.script import Call, Script
+from quakeida.model.model import Model
 from quakeida.records.record import Record, quiet_record
-from quakeida.structures.model import FibreBeam, Model
-from quakeida.structures.script import Call, Script
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
@@ -36,7 +37,7 @@ def disagreements(
 
 def _in_periods(native: NativeEngine, script: Script) -> str:
     for period in script.periods:
-        nearest = min(native.at_rest.periods, key=lambda ours: abs(ours - period))
+        nearest = min(native.all_periods, key=lambda ours: abs(ours - period))
         if abs(nearest / period - 1) > _PERIODS:
             return f"it finds a period of {nearest:.4g} s, where OpenSees has {period:.4g} s"
     return ""
@@ -44,9 +45,9 @@ def _in_periods(native: NativeEngine, script: Script) -> str:
 
 def _motion(model: Model, script: Script) -> Record:
     """It swells, so that its start shows the damping and its end the yielding."""
-    members = (element for element in model.elements if isinstance(element, FibreBeam))
-    fibres = sum(len(station.fibres) for member in members for station in member.stations)
-    steps = int(np.clip(_WORK / (script.unknowns + fibres / _FIBRES_LIKE_A_DOF), *_STEPS))
+    members = (element for element in model.elements if isinstance(element, FibreBeamColumn))
+    fibres = sum(len(point.fibres) for member in members for point in member.points)
+    steps = int(np.clip(_WORK / (script.dof_count + fibres / _FIBRES_LIKE_A_DOF), *_STEPS))
     cycles = int(np.clip(steps // _FEWEST_IN_A_CYCLE, *_CYCLES))
     phase = np.linspace(0, cycles, steps + 1)
     waves = np.sin(2 * np.pi * phase) + 0.5 * np.sin(2 * np.pi * 2.7 * phase)
@@ -59,20 +60,20 @@ def _in_a_run(native: NativeEngine, script: Script, say: Callable[[str], None]) 
     settings = Settings(record.dt, 0.0, collapse_drift=_DRIFT, time_limit=1200.0)
     strongest = None
     for scales in np.geomspace(0.005, 30, 24).reshape(-1, 4).tolist():
-        shakings = [Shaking(record, scale) for scale in scales]
-        runs = dict(native.shake(shakings, settings))
+        load_cases = [LoadCase(record, scale) for scale in scales]
+        runs = dict(native.time_history(load_cases, settings))
         stood = [n for n, run in runs.items() if run.status == Status.COMPLETED]
-        strongest = (shakings[max(stood)], runs[max(stood)]) if stood else strongest
+        strongest = (load_cases[max(stood)], runs[max(stood)]) if stood else strongest
         if len(stood) < len(scales):
             break
     if strongest is None:
         return "it cannot finish a short trial run"
-    shaking, ours = strongest
+    load_case, ours = strongest
     say(f"the same trial in OpenSees, of {record.npts - 1} steps")
-    if script.unknowns > _BANDED_DOFS:  # the script's own solver may be many times slower
+    if script.dof_count > _BANDED_DOFS:  # the script's own solver may be many times slower
         sparse = (Call("numberer", ("RCM",)), Call("system", ("UmfPack",)))
         script = replace(script, analysis=(script.analysis[0], *sparse))
-    ((_, theirs),) = OpenSeesEngine(script).shake([shaking], settings)
+    ((_, theirs),) = OpenSeesEngine(script).time_history([load_case], settings)
     steps = len(theirs.history)
     if steps < 0.7 * len(ours.history):
         return "OpenSees cannot finish the short trial run that would check it"

@@ -8,20 +8,15 @@ from typing import Any
 import numpy as np
 
 from quakeida.cluster.connect import usable_cpus
+from quakeida.common.demands import history_peaks
 from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import identity
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.tasks import new_engine
+from quakeida.scripts import library
 from quakeida.store import verification
 from quakeida.store.reading import StoreReader
-from quakeida.workers.opensees import library
-
-_PEAKS = {
-    "peak_drift": "drift",
-    "peak_floor_acceleration": "floor_acceleration",
-    "peak_base_shear": "base_shear",
-}
 
 
 def verify(
@@ -34,7 +29,7 @@ def verify(
     identity.continued(reader, study)
     if not half_step:
         library.require()
-    names = ("status", "im", *_PEAKS)
+    names = ("status", "im", *(demand.variable for demand in history_peaks().values()))
     table: dict[str, Any] = {name: dataset[name].values for name in names}
     records = [item["name"] for item in stored["records"]]
     table["status"][:, [name not in study.entries for name in records]] = Status.NOT_RUN
@@ -45,7 +40,7 @@ def verify(
             {n: values[frame, record, run] for n, values in table.items()},
         )
         for frame, item in enumerate(stored["frames"])
-        if item["name"] in study.subjects
+        if item["name"] in study.frames
         for record, run in _sample(table["status"][frame], table["peak_drift"][frame], runs, seed)
     ]
     if not sample:
@@ -74,19 +69,18 @@ def _sample(status: Any, drifts: Any, count: int, seed: int) -> list[tuple[int, 
 def _repeat(
     study: Study, half_step: bool, frame: str, record: str, stored: dict[str, Any]
 ) -> dict[str, Any]:
-    subject, shaking = study.subjects[frame], study.shaking(frame, record, float(stored["im"]))
-    settings = subject.settings
+    prepared, load_case = study.frames[frame], study.load_case(frame, record, float(stored["im"]))
+    settings = prepared.settings
     if half_step:
-        settings = replace(settings, time_step=settings.step(shaking.record) / 2)
-    engine = new_engine(subject, subject.engine if half_step else "opensees")
-    ((_, response),) = engine.shake([shaking], settings)
+        settings = replace(settings, time_step=settings.step(load_case.record) / 2)
+    engine = new_engine(prepared, prepared.engine if half_step else "opensees")
+    ((_, response),) = engine.time_history([load_case], settings)
     statuses = [Status(int(status)).name.lower() for status in (stored["status"], response.status)]
     run = {"frame": frame, "record": record, "im": float(stored["im"]), "status": statuses}
-    for name, history in _PEAKS.items():
+    for history, demand in history_peaks().items():
         # Floor 0 is the ground, which is the same in both.
-        above = slice(name == "peak_floor_acceleration", None)
+        above = slice(1 if demand.along == "floor" else 0, None)
         again = np.abs(getattr(response, history)).max(axis=0, initial=0.0)
-        run[name] = [
-            float(np.nanmax(np.atleast_1d(peaks)[above])) for peaks in (stored[name], again)
-        ]
+        both = (stored[demand.variable], again)
+        run[demand.variable] = [float(np.nanmax(np.atleast_1d(peaks)[above])) for peaks in both]
     return run

@@ -15,11 +15,11 @@ _TAPERED_SHARE = 0.02
 def corrected(record: Record, baseline: bool, band: tuple[float, float] | None) -> Record:
     """A filtered record has its baseline corrected too, since its pads are cut off again."""
     if band is not None:
-        record = _filtered(_levelled(record), *band)
-    return _levelled(record) if baseline or band else record
+        record = _filtered(_baseline_corrected(record), *band)
+    return _baseline_corrected(record) if baseline or band else record
 
 
-def _levelled(record: Record) -> Record:
+def _baseline_corrected(record: Record) -> Record:
     """Less the straight line whose integral fits the velocity best."""
     time = np.linspace(0, 1, record.npts)
     velocity = integral(record.acceleration, time[1])

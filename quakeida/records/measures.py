@@ -1,9 +1,12 @@
-"""Intensity measures of a record. Accelerations are in g, and the rest is SI."""
+"""Intensity measures of a record. Accelerations are in g, and the rest is SI.
+
+SciPy's `integrate` and `signal` are slow to import. Workers import this module and never call it,
+so each function imports its own.
+"""
 
 import math
 
 import numpy as np
-from scipy.linalg import lapack
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
@@ -19,7 +22,10 @@ _LONGEST_PAD = 4_000_000  # samples
 
 def integral(values: Floats, dt: float) -> Floats:
     """From zero, by trapezoids."""
-    return np.append(0.0, np.cumsum(values[1:] + values[:-1]) * dt / 2)
+    from scipy.integrate import cumulative_trapezoid
+
+    # `dx=dt` rounds otherwise, which would change the checksum of a baseline-corrected record.
+    return cumulative_trapezoid(values, initial=0) * dt
 
 
 def spectral_acceleration(record: Record, period: float, damping: float = 0.05) -> float:
@@ -35,23 +41,14 @@ def peak_velocity(record: Record) -> float:
     return GRAVITY * float(np.abs(integral(record.acceleration, record.dt)).max())
 
 
-def _low_pass(values: Floats, cut_off: float) -> Floats:
-    """Butterworth's, of second order, at a share of Nyquist's frequency.
-
-    SciPy has it too, in a package that takes a third of a second to import.
-    """
-    k = math.tan(math.pi * cut_off / 2)
-    feedback = [[1 + math.sqrt(2) * k + k * k], [2 * (k * k - 1)], [1 - math.sqrt(2) * k + k * k]]
-    fed = k * k * np.convolve(values, [1, 2, 1])[: values.size]
-    return lapack.dtbtrs(np.repeat(feedback, values.size, axis=1), fed, uplo="L")[0]
-
-
 def filtered_incremental_velocity(record: Record, period: float) -> float:
     """FIV3 of Dávalos and Miranda (2019).
 
     V(t) = ∫ a dτ from t to t + α·T, with a through a second-order Butterworth low-pass at β/T.
     FIV3 is the sum of V's three highest peaks or of its three deepest troughs, if larger.
     """
+    from scipy import signal
+
     if not (pad := 2 * period / record.dt) <= _LONGEST_PAD:
         raise InputError(
             f"{record.name}: a period of {period:g} s is too long to measure at a time step of "
@@ -59,24 +56,24 @@ def filtered_incremental_velocity(record: Record, period: float) -> float:
         )
     ground = np.append(record.acceleration, np.zeros(math.ceil(pad)))
     if (cut_off := 2 * record.dt * _CUT_OFF / period) < 1:
-        ground = _low_pass(ground, cut_off)
+        ground = signal.sosfilt(signal.butter(2, cut_off, output="sos"), ground)
     velocity, samples = integral(GRAVITY * ground, record.dt), np.arange(ground.size)
-    gained = np.interp(samples + _WINDOW * period / record.dt, samples, velocity) - velocity
+    incremental = np.interp(samples + _WINDOW * period / record.dt, samples, velocity) - velocity
     sums = []
-    for side in (np.pad(gained, 1), -np.pad(gained, 1)):
-        peaks = side[1:-1][(side[1:-1] > side[:-2]) & (side[1:-1] >= side[2:])]
+    for side in (np.pad(incremental, 1), -np.pad(incremental, 1)):
+        peaks = side[signal.find_peaks(side)[0]]
         sums.append(np.sort(peaks)[-3:].sum())
     return float(max(sums))
 
 
 def of_the_ground(record: Record) -> dict[str, float]:
     """The measures that need no period. The significant duration is from 5 to 95 % of Arias."""
-    energy = integral(record.acceleration**2, record.dt)
-    start, end = np.interp([0.05 * energy[-1], 0.95 * energy[-1]], energy, np.arange(record.npts))
+    husid = integral(record.acceleration**2, record.dt)  # the Husid curve, ∫ a² dt
+    start, end = np.interp([0.05 * husid[-1], 0.95 * husid[-1]], husid, np.arange(record.npts))
     return {
         "pga": record.pga,
         "pgv": peak_velocity(record),
-        "arias": float(math.pi * GRAVITY / 2 * energy[-1]),
+        "arias": float(math.pi * GRAVITY / 2 * husid[-1]),
         "cav": float(GRAVITY * integral(np.abs(record.acceleration), record.dt)[-1]),
         "significant_duration": float((end - start) * record.dt),
     }

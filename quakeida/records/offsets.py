@@ -19,9 +19,9 @@ def warn_of_offsets(
     """`measure` gives those that matter, by their labels. Only a drifting record is measured."""
     found = []
     for record in records:
-        if (levelled := _levelled_if_drifting(record)) is None:
+        if (adjusted := _corrected_if_drifting(record)) is None:
             continue
-        given, wanted = measure(record), measure(levelled)
+        given, wanted = measure(record), measure(adjusted)
         changes = {label: abs(np.log(given[label] / wanted[label])) for label in given}
         if changes and changes[label := max(changes, key=changes.__getitem__)] > _DISTORTION:
             found.append(
@@ -34,18 +34,19 @@ def warn_of_offsets(
         )
 
 
-def _levelled_if_drifting(record: Record) -> Record | None:
+def _corrected_if_drifting(record: Record) -> Record | None:
     """The correction changes pulses, sines and short bursts too, though they have no offset."""
+    from scipy.signal import find_peaks  # slow to import
+
     values = np.trim_zeros(record.acceleration, "b")  # people pad a record for free vibration
-    rises = np.diff(values) > 0
-    if values.size < _FEWEST_SAMPLES or np.sum(rises[:-1] & ~rises[1:]) < _FEWEST_PEAKS:
+    if values.size < _FEWEST_SAMPLES or find_peaks(values)[0].size < _FEWEST_PEAKS:
         return None
-    # An offset is still there when the shaking has ended.
+    # An offset is still there when the ground motion has ended.
     if np.abs(values[-max(values.size // 100, 2) :]).max() < 0.5 * abs(values.mean()):
         return None
-    # And the velocity has drifted by much more than it swings at the end.
-    levelled, sixth = corrected(altered(record, acceleration=values), True, None), values.size // 6
+    # And the velocity has drifted by much more than its amplitude at the end.
+    adjusted, sixth = corrected(altered(record, acceleration=values), True, None), values.size // 6
     velocity = integral(values, record.dt)
     drift = velocity[-sixth:].mean() - velocity[:sixth].mean()
-    swing = np.abs(integral(levelled.acceleration, record.dt)[-sixth:]).max()
-    return levelled if abs(drift) > 2 * swing else None
+    amplitude = np.abs(integral(adjusted.acceleration, record.dt)[-sixth:]).max()
+    return adjusted if abs(drift) > 2 * amplitude else None

@@ -40,8 +40,8 @@ def _free_peak(u: Floats, v: Floats, damping: float) -> Floats:
     """|ω²u| where a free vibration from (ω²u, ωu̇) first comes to rest. Later peaks decay."""
     damped = np.sqrt(1 - damping**2)
     phase = np.arctan2(damped * v, u + damping * v) % np.pi
-    swing = u * np.cos(phase) + (v + damping * u) / damped * np.sin(phase)
-    return np.exp(-damping / damped * phase) * np.abs(swing)
+    oscillation = u * np.cos(phase) + (v + damping * u) / damped * np.sin(phase)
+    return np.exp(-damping / damped * phase) * np.abs(oscillation)
 
 
 def displacements(accelerations: Floats, periods: Sequence[float]) -> Floats:
@@ -62,7 +62,11 @@ def _steps(dt: float, periods: tuple[float, ...], damping: float) -> tuple[Integ
 
 
 def _peaks(ground: Floats, substeps: Integers, steps: Floats) -> Floats:
-    """Its rows are each period's peak, and the ω²u and ωu̇ that it ends with."""
+    """Its rows are each period's peak, and the ω²u and ωu̇ that it ends with.
+
+    SciPy has no response spectrum. Its `lsim` steps in Python, and `lfilter` would need the record
+    resampled and the whole response kept for each of some 200 periods.
+    """
     found = np.zeros((3, substeps.size))
     for period in range(substeps.size):
         (uu, uv, ug, uc), (vu, vv, vg, vc) = steps[period, 0], steps[period, 1]

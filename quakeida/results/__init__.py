@@ -1,1 +1,1 @@
-"""What a store means: curves, fragility, plots and the report."""
+"""The statistics of a store: IDA curves, limit states, fragility, risk and FEMA P695."""

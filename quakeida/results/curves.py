@@ -1,9 +1,8 @@
-"""IDA curves: each record's largest demand against intensity."""
+"""IDA curves: each record's largest demand (EDP) against the intensity measure (IM)."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
@@ -11,10 +10,6 @@ import xarray as xr
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Bracket, Status, bracket
-from quakeida.results.display import as_html
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _GRID_POINTS = 400
 
@@ -72,11 +67,6 @@ class IdaCurves:
     def __repr__(self) -> str:
         return f"<IdaCurves of {self.frame}: {len(self.curves)} records>"
 
-    def _repr_html_(self) -> str:
-        collapsed = sum(math.isfinite(curve.collapses) for curve in self.curves.values())
-        facts = {"records": len(self.curves), "collapsed": collapsed, "measure": self.im_label}
-        return as_html(f"IDA curves of {self.frame}", facts, self.plot)
-
     def fractiles(
         self, percents: Sequence[float] = (16, 50, 84), im: Sequence[float] | None = None
     ) -> xr.DataArray:
@@ -96,9 +86,3 @@ class IdaCurves:
         demands[levels >= np.array([[curve.collapses] for curve in self.curves.values()])] = np.inf
         coordinates = {"percent": list(percents), "im": levels}
         return xr.DataArray(fractiles_of(demands, percents), coordinates, name=self.demand)
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Every record's curve, with the 16, 50 and 84 % fractiles."""
-        from quakeida.results.plots import plot_ida
-
-        return plot_ida(self, ax)

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,14 +14,10 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.results import bootstrap, risk
 from quakeida.results.bootstrap import Interval
-from quakeida.results.display import as_html
 from quakeida.results.estimators import Empirical, Estimator, Likelihood, Moments, Stripes
 from quakeida.results.hazard_arrays import hazard_from
 from quakeida.results.hazard_files import read_hazard
 from quakeida.results.measure import Measure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 BY_CAPACITY = {"likelihood": Likelihood, "moments": Moments, "empirical": Empirical}
 METHODS = (*BY_CAPACITY, "stripes", "cloud")
@@ -109,15 +105,6 @@ class Fragility:
     def to_dict(self) -> dict[str, Any]:
         public = {key: value for key, value in vars(self).items() if not key.startswith("_")}
         return public | {"measure": self._measure.label}
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The fitted curve over the observed fractions, with the median's interval."""
-        from quakeida.results.plots import plot_fragility
-
-        return plot_fragility(self, ax)
-
-    def _repr_html_(self) -> str:
-        return as_html("Fragility", self.to_dict(), self.plot)
 
 
 def from_capacities(lower: Floats, upper: Floats, about: About, options: Options) -> Fragility:

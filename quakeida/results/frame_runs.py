@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 
 from quakeida.common.arrays import Floats
+from quakeida.common.demands import DEMANDS
 from quakeida.common.errors import FitError, InputError
-from quakeida.common.layout import MEMBER_VARIABLES
 from quakeida.common.outcomes import RESOLUTION, Status
 from quakeida.results import fragility
 from quakeida.results.curves import Curve, IdaCurves
 from quakeida.results.estimators import Cloud, Flags, Stripes
 from quakeida.results.fragility import About, Fragility, Options
-from quakeida.results.limit_states import COLLAPSE, DEMANDS, LimitState
+from quakeida.results.limit_states import COLLAPSE, LimitState
 from quakeida.results.measure import Measure
 
 _FIRST_LEVELS_OF_A_HUNT = (0.1, (0.18, 0.05556))  # in format 1: the first, and then up or down
@@ -67,8 +67,9 @@ class FrameRuns:
 
     def by_level(self, demand: str) -> xr.DataArray:
         """With two horizontal axes, the larger of the two."""
-        name = DEMANDS[demand].variable
-        if name in MEMBER_VARIABLES:
+        row = DEMANDS[demand]
+        name = row.variable
+        if row.is_of_members:
             if name not in self.runs or self.runs[name].load().isnull().all():
                 raise FitError(f"it has no member with a {demand.replace('_', ' ')}.")
             is_blank = self.runs[name].isnull().all("storey").values
@@ -78,14 +79,16 @@ class FrameRuns:
                     f"Run its campaign with --redo {self.frame}."
                 )
             return self.runs[name].fillna(0.0)
+        lacking = f"the runs have no {demand.replace('_', ' ')}."
+        redo = f"Run the campaign with --redo {self.frame}."
+        if name not in self.runs:
+            raise FitError(f"{lacking} {redo}")
         values = self.runs[name].load()
         if f"{name}_y" in self.runs:
             values = values.copy(data=np.fmax(values.values, self.runs[f"{name}_y"].values))
         if np.isnan(values.values[self.status == Status.COMPLETED]).any():
-            raise FitError(
-                f"the runs have no {demand.replace('_', ' ')}. Run the campaign with a longer "
-                "analysis.free_vibration."
-            )
+            longer = "Run the campaign with a longer analysis.free_vibration."
+            raise FitError(f"{lacking} {longer if row.needs_free_vibration else redo}")
         return values
 
     def largest(self, demand: str) -> Floats:

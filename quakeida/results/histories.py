@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import dask.array
 import numpy as np
 import xarray as xr
-from xarray.plot.accessor import DatasetPlotAccessor
 
 from quakeida.common.errors import InputError
 from quakeida.common.layout import ALL_HISTORIES, PEAKS
@@ -18,23 +17,6 @@ from quakeida.store.manifest import read_manifest
 from quakeida.store.reading import StoreReader
 
 _OF_RUN = ["im", "scale", "status"]
-
-
-class _HistoryPlots(DatasetPlotAccessor):
-    def __call__(self, ax: Any = None, demand: str = "drift") -> Any:  # type: ignore[override]
-        from quakeida.results.plots import plot_history
-
-        return plot_history(self._ds, demand, ax)
-
-
-class History(xr.Dataset):
-    """A plain Dataset, except that `.plot(ax=...)` draws it."""
-
-    __slots__ = ()
-
-    @property
-    def plot(self) -> _HistoryPlots:  # type: ignore[override]
-        return _HistoryPlots(self)
 
 
 class _Source(NamedTuple):
@@ -70,7 +52,7 @@ def read_run(reader: StoreReader, run: xr.Dataset, frame: dict[str, Any]) -> xr.
         name: (("time", *ALL_HISTORIES[name].dimensions[1:]), values, _attributes(name))
         for name, values in histories.items()
     }
-    return History(variables, _coordinates(run, frame).coords)
+    return xr.Dataset(variables, _coordinates(run, frame).coords)
 
 
 def read_runs(reader: StoreReader, runs: xr.Dataset, frame: dict[str, Any]) -> xr.Dataset:

@@ -3,42 +3,15 @@
 import math
 import re
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
+from quakeida.common.demands import Demand, choose_demand
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.common.units import as_typed, to_drift, to_factor, to_g, to_si
-from quakeida.common.usual_values import Usual, slips, usual_ratio
+from quakeida.common.usual_values import slips
 from quakeida.results.curves import Curve
 
-
-class Demand(NamedTuple):
-    variable: str
-    label: str
-    is_ratio: bool
-    unit: str = ""  # of a threshold that is a bare number
-
-
-DEMANDS = {
-    "drift": Demand("peak_drift", "Peak storey drift", True),
-    "residual_drift": Demand("residual_drift", "Residual storey drift", True),
-    "floor_acceleration": Demand(
-        "peak_floor_acceleration", "Peak floor acceleration [g]", False, "g"
-    ),
-    "base_shear": Demand("peak_base_shear", "Peak base shear [N]", False, "N"),
-    "hinge_rotation": Demand("peak_hinge_rotation", "Peak hinge rotation [rad]", False, "rad"),
-    "link_rotation": Demand("peak_link_rotation", "Peak link rotation [rad]", False, "rad"),
-    "brace_ductility": Demand("peak_brace_ductility", "Peak brace ductility", False),
-    "cumulative_brace_ductility": Demand(
-        "cumulative_brace_ductility", "Cumulative brace ductility", False
-    ),
-    "damper_force": Demand("peak_damper_force", "Peak damper force [N]", False, "N"),
-    "damper_stroke": Demand("peak_damper_stroke", "Peak damper stroke [m]", False, "m"),
-    "bearing_displacement": Demand(
-        "peak_bearing_displacement", "Peak bearing displacement [m]", False, "m"
-    ),
-}
 COLLAPSE, PREVENTION, OCCUPANCY = "collapse", "collapse-prevention", "immediate-occupancy"
 STANDARD = (COLLAPSE, PREVENTION, OCCUPANCY)
 # FEMA 350's drift for moment frames, and FEMA 356's for braced ones.
@@ -46,20 +19,8 @@ _OCCUPANCY_DRIFT = {False: 0.02, True: 0.005}
 _PREVENTION_DRIFT, _PREVENTION_SLOPE = 0.10, 0.2
 _THRESHOLD = re.compile(r"\s*([\w -]+?)\s*(?:>=|[=>:≥])\s*(\S.*?)\s*")
 # An oscillator of 1 kg, which is the default, has forces of a few newtons.
-_USUAL_FORCE, _OSCILLATORS_FORCE = Usual(20_000, math.inf, "N", "kN"), 30
-_USUAL_ROTATION = Usual(0, 0.5, "rad", "", ("mrad", "% rad"), typical=0.025)
+_OSCILLATORS_FORCE = 30
 _FAR_BELOW_A_RUN = 30
-_USUAL = {
-    "drift": usual_ratio(0.5, least_percentage=0.0006),
-    "residual_drift": usual_ratio(0.1, least_percentage=0.0003),
-    "floor_acceleration": Usual(0, 4, "g", "", ("m/s2", "gal"), typical=0.5),
-    "base_shear": _USUAL_FORCE,
-    "damper_force": _USUAL_FORCE,
-    "hinge_rotation": _USUAL_ROTATION,
-    "link_rotation": _USUAL_ROTATION,
-    "damper_stroke": Usual(0.001, 1, "m", "", "mm"),
-    "bearing_displacement": Usual(0.003, 2, "m", "", "mm"),
-}
 
 
 @dataclass(frozen=True)
@@ -96,13 +57,6 @@ class LimitState:
         return (float(min(crossings)),) * 2 if crossings else (lower, upper)
 
 
-def choose_demand(name: str) -> str:
-    plain = name.lower().replace("-", "_").replace(" ", "_").removeprefix("peak_")
-    if plain not in DEMANDS:
-        raise InputError(f"There is no demand '{name}'. {suggest(name, DEMANDS)}")
-    return plain
-
-
 def parse(text: str, is_braced: bool) -> LimitState:
     name = str(text).strip().lower().replace("_", "-").replace(" ", "-")
     if name == COLLAPSE:
@@ -119,31 +73,33 @@ def parse(text: str, is_braced: bool) -> LimitState:
         )
     demand = choose_demand(match[1])
     try:
-        value = _threshold(match[2], DEMANDS[demand])
+        value = _threshold(match[2], demand)
     except InputError as error:
-        raise InputError(f"The limit state of {demand}: {error}.") from None
-    if value <= 0 or (DEMANDS[demand].is_ratio and value >= 0.5):
+        raise InputError(f"The limit state of {demand.name}: {error}.") from None
+    if value <= 0 or (demand.is_drift and value >= 0.5):
         raise InputError(
             f"'{text}': a threshold is above zero, and a drift is a ratio: 0.02 or 2%."
         )
     number, typed, _ = as_typed(match[2])
-    is_an_oscillators = demand == "base_shear" and value <= _OSCILLATORS_FORCE and not typed
-    caution = "" if is_an_oscillators else slips({demand: match[2]}, _USUAL).get(demand, "")
-    doubt = ""
+    is_an_oscillators = demand.name == "base_shear" and value <= _OSCILLATORS_FORCE and not typed
+    caution = doubt = ""
+    if demand.usual and not is_an_oscillators:
+        caution = slips({demand.name: match[2]}, {demand.name: demand.usual}).get(demand.name, "")
     if caution:
         warn(f"The limit state of {caution}")
-    elif DEMANDS[demand].unit == "N" and not (typed and number == value):
+    elif demand.unit == "N" and not (typed and number == value):
         doubt = (
-            f"The limit state of {demand}: {match[2]} is read as {value:g} N, which is far below "
-            "the force in a record's lowest run. A bare number is in N, and is not a share of the "
-            f'weight. Write any other unit, as in "1500 kN". If it is right, write "{value:g} N".'
+            f"The limit state of {demand.name}: {match[2]} is read as {value:g} N, which is "
+            "far below the force in a record's lowest run. A bare number is in N, and is not a "
+            'share of the weight. Write any other unit, as in "1500 kN". If it is right, write '
+            f'"{value:g} N".'
         )
-    return LimitState(f"{demand}={value:g}", demand, value, doubt=doubt)
+    return LimitState(f"{demand.name}={value:g}", demand.name, value, doubt=doubt)
 
 
 def _threshold(text: str, demand: Demand) -> float:
     if demand.unit == "g":
         return to_g(text)
-    if demand.unit:
+    if demand.unit != "1":
         return to_si(text, demand.unit)
-    return to_drift(text) if demand.is_ratio else to_factor(text)
+    return to_drift(text) if demand.is_drift else to_factor(text)

@@ -26,27 +26,30 @@ def fit_intervals(lower: Floats, upper: Floats, weights: Floats) -> tuple[Floats
     bounded = highest > np.where(weights > 0, upper, np.inf).min(axis=1)
     offset, slope = np.full((2, len(weights)), np.nan)
     if bounded.any():
-        offset[bounded], slope[bounded] = _climb((bounds - centre) / spread, weights[bounded])
+        offset[bounded], slope[bounded] = _maximise((bounds - centre) / spread, weights[bounded])
     slope[~(slope * _WIDEST > spread)] = np.nan
     return centre + spread * offset / slope, spread / slope
 
 
-def _climb(bounds: Floats, weights: Floats) -> Floats:
-    """Newton's method on z = slope·x − offset. In these parameters the likelihood is concave."""
+def _maximise(bounds: Floats, weights: Floats) -> Floats:
+    """Newton's method on z = slope·x − offset. In these parameters the likelihood is concave.
+
+    SciPy's minimisers take one problem a call, and the bootstrap has one for each resampling.
+    """
     exact = bounds[0] == bounds[1]
     sums = weights[:, exact] @ (bounds[0, exact, None] ** np.arange(3))
     bounds, weights = bounds[:, ~exact], weights[:, ~exact]
     best = np.tile([0.0, 1.0], (len(weights), 1))
-    height, step = _likelihood(best, sums, bounds, weights)
+    log_likelihood, step = _likelihood(best, sums, bounds, weights)
     for _ in range(_ITERATIONS):
         going = np.flatnonzero(np.abs(step).max(axis=1) > 1e-10)
         if not going.size:
             break
         trial = best[going] + step[going]
         reached, onwards = _likelihood(trial, sums[going], bounds, weights[going])
-        better = reached >= height[going] - 1e-12 * np.abs(height[going])
+        better = reached >= log_likelihood[going] - 1e-12 * np.abs(log_likelihood[going])
         step[going] = np.where(better[:, None], onwards, step[going] / 2)
-        best[going[better]], height[going[better]] = trial[better], reached[better]
+        best[going[better]], log_likelihood[going[better]] = trial[better], reached[better]
     return np.where(np.abs(step).max(axis=1) < 1e-6, best.T, np.nan)
 
 
@@ -67,13 +70,15 @@ def _likelihood(
     def total(terms: Floats) -> Floats:
         return np.einsum("ij,ij->i", weights, terms)
 
-    height = special.xlogy(n, np.where(n > 0, b, 1)) - (b * b * x2 - 2 * a * b * x1 + a * a * n) / 2
+    log_likelihood = (
+        special.xlogy(n, np.where(n > 0, b, 1)) - (b * b * x2 - 2 * a * b * x1 + a * a * n) / 2
+    )
     ga, gb = b * x1 - a * n + total(da), n / b - b * x2 + a * x1 + total(db)
     haa = -n + total(q.sum(axis=0) - da * da)
     hab = x1 - total((q * x).sum(axis=0) + da * db)
     hbb = -n / b**2 - x2 + total((q * x * x).sum(axis=0) - db * db)
     step = np.stack([hab * gb - hbb * ga, hab * ga - haa * gb]) / (haa * hbb - hab * hab)
-    return height + total(mass), step.T
+    return log_likelihood + total(mass), step.T
 
 
 def _log_mass(low: Floats, high: Floats) -> Floats:

@@ -9,9 +9,10 @@ import numpy as np
 
 from quakeida.common.errors import FitError
 from quakeida.common.outcomes import Status
-from quakeida.results.fragility import Fragility
+from quakeida.results import statistics
+from quakeida.results.fragility import Fragility, Options
 from quakeida.results.limit_states import COLLAPSE, STANDARD
-from quakeida.results.results import Results
+from quakeida.results.selection import Selection
 
 
 @dataclass(frozen=True)
@@ -30,7 +31,7 @@ def count_outcomes(status: np.ndarray) -> dict[str, int]:
     return {kind.name.lower(): int((status == kind).sum()) for kind in list(Status)[1:]}
 
 
-def troubled_runs(results: Results) -> list[dict[str, Any]]:
+def troubled_runs(results: Selection) -> list[dict[str, Any]]:
     """Those that did not converge or failed, with how far they came."""
     failures = results._reader.progress.get("failures", [])
     logs = {(run["frame"], run["record"], run["im"]): run["log"] for run in failures}
@@ -54,7 +55,7 @@ def troubled_runs(results: Results) -> list[dict[str, Any]]:
     return found
 
 
-def general_cautions(results: Results) -> list[str]:
+def general_cautions(results: Selection) -> list[str]:
     cautions, periods = [], results.runs.im_period.values
     if periods.max() > 1.001 * periods.min():
         cautions.append(
@@ -65,19 +66,27 @@ def general_cautions(results: Results) -> list[str]:
 
 
 def standard_fits(
-    results: Results, frame: str, limit_states: Sequence[str] = STANDARD, **options: Any
+    results: Selection,
+    frame: str,
+    limit_states: Sequence[str] = STANDARD,
+    *,
+    unconverged_collapse: bool = False,
+    **options: Any,
 ) -> tuple[list[Fragility], list[str]]:
     fits, reasons = [], []
     for limit_state in limit_states:
         try:
-            fits.append(results.fragility(limit_state, frame, **options))
+            fit = statistics.fragility(
+                results, limit_state, frame, Options(**options), unconverged_collapse
+            )
+            fits.append(fit)
         except FitError as error:
             reasons.append(str(error))
     return fits, reasons
 
 
 def overview(
-    results: Results, limit_states: Sequence[str] = STANDARD, **options: Any
+    results: Selection, limit_states: Sequence[str] = STANDARD, **options: Any
 ) -> list[FrameOverview]:
     frames = []
     for frame in results.frames:
@@ -87,7 +96,7 @@ def overview(
     return frames
 
 
-def _of_outcomes(results: Results, frame: str, fits: list[Fragility]) -> list[str]:
+def _of_outcomes(results: Selection, frame: str, fits: list[Fragility]) -> list[str]:
     outcomes, cautions = count_outcomes(results._runs_of(frame).status), []
     for kind, words in (("failed", "failed"), ("not_converged", "did not converge")):
         if outcomes[kind]:
@@ -109,11 +118,11 @@ def _of_outcomes(results: Results, frame: str, fits: list[Fragility]) -> list[st
     return cautions
 
 
-def _of_fits(results: Results, frame: str, fits: list[Fragility]) -> list[str]:
+def _of_fits(results: Selection, frame: str, fits: list[Fragility]) -> list[str]:
     cautions = []
     for fit in fits:
         if fit.limit_state == COLLAPSE and fit.n_interval and fit.finished:
-            curves = results.ida_curves(frame).curves
+            curves = statistics.ida_curves(results, frame).curves
             wide = [r for r, c in curves.items() if c.capacity_bounds[0] < c.collapses < math.inf]
             cautions.append(
                 f"Collapse is not bracketed within 2 % for {', '.join(wide[:10])}"

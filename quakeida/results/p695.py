@@ -3,15 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from scipy import special
 
 from quakeida.common.errors import InputError, suggest
-from quakeida.results.display import as_html
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 # S_MS and S_M1 in g, by seismic design category.
 CATEGORIES = {
@@ -48,15 +44,6 @@ class P695:
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The adjusted fragility, with the maximum considered earthquake."""
-        from quakeida.results.plots import plot_p695
-
-        return plot_p695(self, ax)
-
-    def _repr_html_(self) -> str:
-        return as_html("FEMA P695", self.to_dict(), self.plot)
 
 
 def spectral_shape_factor(

@@ -3,17 +3,13 @@
 import math
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any, Self
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.layout import PUSHOVER_VARIABLES
 from quakeida.common.units import GRAVITY
-from quakeida.results.display import as_html
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 DEFINITIONS = {
     "peak_shear": "Vmax [N]",
@@ -51,7 +47,7 @@ class Pushover:
     design_period: float | None
 
     @classmethod
-    def from_fields(cls, fields: dict[str, Any]) -> "Pushover":
+    def from_fields(cls, fields: dict[str, Any]) -> Self:
         curve: dict[str, Any] = {key: np.asarray(fields[key]) for key in PUSHOVER_VARIABLES}
         return cls(**fields | curve)
 
@@ -76,6 +72,7 @@ class Pushover:
         shear = np.interp(drift, self.roof_drift, self.base_shear)
         area, rising = np.trapezoid(shear, drift), np.maximum.accumulate(shear)
         strength, corner = self.peak_shear, last
+        # SciPy's `fixed_point` raises if this has not settled, and here the last iterate serves.
         for _ in range(100 if area > 0 else 0):
             secant = _SECANT_SHARE * strength
             stiffness = secant / np.interp(secant, rising, drift)
@@ -158,13 +155,3 @@ class Pushover:
         }
         curve = {"roof_drift": self.roof_drift.tolist(), "base_shear": self.base_shear.tolist()}
         return about | self.factors | {"definitions": DEFINITIONS} | curve
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """The curve, with its bilinear fit, its first yield and the design shear."""
-        from quakeida.results.plots import plot_pushover
-
-        return plot_pushover(self, ax)
-
-    def _repr_html_(self) -> str:
-        facts = {DEFINITIONS[name]: value for name, value in self.factors.items()}
-        return as_html(f"Pushover of {self.frame}", facts, self.plot)

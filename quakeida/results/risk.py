@@ -2,25 +2,38 @@
 
 import math
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, warn
-from quakeida.results.display import as_html
 from quakeida.results.hazard import Hazard
 from quakeida.results.measure import Measure
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-    from quakeida.results.fragility import Fragility
 
 _POINTS = 4000
 _PERIOD_TOLERANCE, _LARGEST_DOUBT = 0.05, 0.02
 _LIFETIME_RATE = 1 / 50
 _RETURN_PERIOD, _LARGEST_INTENSITY = 475, 5.0  # in years, and in g or m/s
+
+
+class FragilityCurve(Protocol):
+    """What the risk integral needs of a fragility."""
+
+    @property
+    def frame(self) -> str: ...
+
+    @property
+    def limit_state(self) -> str: ...
+
+    @property
+    def median(self) -> float: ...
+
+    @property
+    def _measure(self) -> Measure: ...
+
+    def probability(self, im: ArrayLike) -> Floats: ...
 
 
 @dataclass(frozen=True)
@@ -36,17 +49,8 @@ class Risk:
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if not key.startswith("_")}
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Which intensities the rate comes from."""
-        from quakeida.results.plots import plot_risk
 
-        return plot_risk(self, ax)
-
-    def _repr_html_(self) -> str:
-        return as_html("Risk", self.to_dict(), self.plot)
-
-
-def assess(fragility: "Fragility", hazard: Hazard) -> Risk:
+def assess(fragility: FragilityCurve, hazard: Hazard) -> Risk:
     """λ = ∫ P(im) |dλ(im)|, with the hazard a power law between its points.
 
     What lies above the last point counts with the probability there.
@@ -85,7 +89,7 @@ def _first_slope(hazard: Hazard) -> float:
     return math.log(hazard.rate[0] / hazard.rate[1]) / math.log(hazard.im[1] / hazard.im[0])
 
 
-def _in_the_unit_of(fragility: "Fragility", hazard: Hazard) -> Hazard:
+def _in_the_unit_of(fragility: FragilityCurve, hazard: Hazard) -> Hazard:
     """A table with no unit shares the curve's, unless the building would fail in a lifetime."""
     if hazard.written_in is None or hazard.written_in[1] == 1 or fragility._measure.units:
         return hazard

@@ -10,7 +10,7 @@ from quakeida.common.errors import warn
 from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.results.overview import count_outcomes, troubled_runs
-from quakeida.results.results import Results
+from quakeida.results.selection import Selection
 from quakeida.store import receipts
 from quakeida.store.damage import in_words
 from quakeida.store.lock import has_a_driver
@@ -29,7 +29,7 @@ def campaign_status(store: str | Path) -> dict[str, Any]:
     outcomes, troubled = count_outcomes(np.empty(0)), []
     runs_left = progress.get("runs_left")
     if reader.arrays or reader.damage:  # else it was stopped before its first save
-        results = Results(reader)
+        results = Selection(reader)
         status = results.runs.status.values
         outcomes, troubled = count_outcomes(status), troubled_runs(results)
         for ending in _not_in_the_table(waiting, results, status):
@@ -51,7 +51,9 @@ def campaign_status(store: str | Path) -> dict[str, Any]:
     }
 
 
-def _not_in_the_table(waiting: list[Receipt], results: Results, status: np.ndarray) -> list[Status]:
+def _not_in_the_table(
+    waiting: list[Receipt], results: Selection, status: np.ndarray
+) -> list[Status]:
     if not waiting:
         return []
     levels, endings = results.runs.im.values, {}

@@ -4,7 +4,9 @@ from typing import Any
 
 import numpy as np
 
-DEMANDS = ("peak_drift", "peak_floor_acceleration", "peak_base_shear")
+from quakeida.common.demands import history_peaks
+
+_PEAKS = [demand.variable for demand in history_peaks().values()]
 
 
 def summarised(found: dict[str, Any]) -> dict[str, Any]:
@@ -16,7 +18,7 @@ def summarised(found: dict[str, Any]) -> dict[str, Any]:
     compared = [run["differences"] for run in runs if run["differences"]]
     spread = {
         name: {"median": float(np.median(sizes)), "largest": float(sizes.max())}
-        for name in (DEMANDS if compared else ())
+        for name in (_PEAKS if compared else ())
         for sizes in [np.abs([differences[name] for differences in compared])]
     }
     alike = sum(len(set(run["status"])) == 1 for run in runs)
@@ -24,7 +26,7 @@ def summarised(found: dict[str, Any]) -> dict[str, Any]:
 
 
 def _differences(run: dict[str, Any]) -> dict[str, float]:
-    return {name: run[name][0] / run[name][1] - 1 if run[name][1] else 0.0 for name in DEMANDS}
+    return {name: run[name][0] / run[name][1] - 1 if run[name][1] else 0.0 for name in _PEAKS}
 
 
 def sentence(summary: dict[str, Any]) -> str:
@@ -43,15 +45,13 @@ def sentence(summary: dict[str, Any]) -> str:
 def rows(summary: dict[str, Any]) -> list[tuple[str, ...]]:
     """A table, with its header first."""
     header = ("frame", "record", "im", "outcome", "drift", "again")
-    return [(*header, "Δ drift", "Δ acceleration", "Δ shear")] + [
+    differences = [f"Δ {name.split('_')[-1]}" for name in _PEAKS]
+    return [(*header, *differences)] + [
         (
             *(run["frame"], run["record"], f"{run['im']:.4g}"),
             " / ".join(dict.fromkeys(run["status"])).replace("_", " "),
             *(f"{drift:.3%}" for drift in run["peak_drift"]),
-            *(
-                f"{run['differences'][name]:+.2%}" if run["differences"] else "–"
-                for name in DEMANDS
-            ),
+            *(f"{run['differences'][name]:+.2%}" if run["differences"] else "–" for name in _PEAKS),
         )
         for run in summary["runs"]
     ]

@@ -1,17 +1,12 @@
-"""Small results that exist mostly to be drawn."""
+"""Profiles up the building, and hysteresis loops."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
 from quakeida.common.arrays import Floats
 from quakeida.results.curves import fractiles_of
-from quakeida.results.display import as_html
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,14 +25,6 @@ class Profile:
         found = fractiles_of(known if len(known) else self.values.values, percents)
         return xr.DataArray(found, {"percent": list(percents), along: self.values[along].values})
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from quakeida.results.plots import plot_profile
-
-        return plot_profile(self, ax)
-
-    def _repr_html_(self) -> str:
-        return as_html(f"Profile of {self.frame}", {self.im_label: self.im}, self.plot)
-
 
 @dataclass(frozen=True, eq=False)
 class Loop:
@@ -46,18 +33,6 @@ class Loop:
     title: str
     roof_drift: Floats
     base_shear: Floats
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from quakeida.results.plots import plot_loop
-
-        return plot_loop(self, ax)
-
-    def _repr_html_(self) -> str:
-        peaks = {
-            "roof drift": abs(self.roof_drift).max(),
-            "base shear [N]": abs(self.base_shear).max(),
-        }
-        return as_html(self.title, peaks, self.plot)
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,11 +48,3 @@ class MemberLoop:
     def energy(self) -> float:
         """The work done on it, in joules: what it dissipated, and what it holds at the end."""
         return float(np.trapezoid(self.force.astype(float), self.deformation))
-
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        from quakeida.results.plots import plot_member_loop
-
-        return plot_member_loop(self, ax)
-
-    def _repr_html_(self) -> str:
-        return as_html(self.title, {"energy [J]": self.energy}, self.plot)

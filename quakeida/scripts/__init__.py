@@ -1,1 +1,1 @@
-"""A Python or Tcl script, read into OpenSees commands, and those into a Model."""
+"""A Python or Tcl script to OpenSees commands, those to a Model, and a Model to commands."""

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from quakeida.frames.script import AXES, ScriptFile
 from quakeida.scripts.events import Build, Load, Pattern, ScriptError
-from quakeida.structures.script import AXES, ScriptFile
 
 
 def dimensions_of(build: Build) -> int:

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from quakeida.common.units import GRAVITY
+from quakeida.frames.script import AXES, Call, Script, ScriptFile
 from quakeida.scripts import imk_bilin
 from quakeida.scripts.events import Build
 from quakeida.scripts.loading import numbers_after
 from quakeida.scripts.operators import Operators
-from quakeida.structures.script import AXES, Call, Script, ScriptFile
 
 NO_DAMPING = "NO DAMPING"
 _BEARING = re.compile(r"Bearing|FrictionPendulum|LeadRubber|HDR|Slider|Isolator|^TFP|^FP")
@@ -61,14 +61,14 @@ def _is_viscous(call: Call) -> bool:
 
 
 def _of_gravity(script: Script, operators: Operators) -> Iterator[str]:
-    moving = operators.along(script.freedoms[0] - 1) * operators.is_free
+    moving = operators.along(script.shaken_dofs[0] - 1) * operators.is_free
     weight = (
         GRAVITY * moving @ operators.mass_times(moving) * script.force_unit / script.length_unit
     )
-    if script.upwards and not script.gravity_load:
+    if script.vertical_dof and not script.gravity_load:
         yield "it carries no gravity load, so it has no P-delta effect and may never collapse."
     elif (
-        script.upwards
+        script.vertical_dof
         and not _USUAL_GRAVITY[0] * weight <= script.gravity_load <= _USUAL_GRAVITY[1] * weight
     ):
         yield (
@@ -77,14 +77,14 @@ def _of_gravity(script: Script, operators: Operators) -> Iterator[str]:
             "and that the masses are not weights."
         )
     dimensions = len(operators.ops.nodeCoord(script.floors[0]))
-    for axis in (axis for axis in range(dimensions) if axis + 1 != script.upwards):
+    for axis in (axis for axis in range(dimensions) if axis + 1 != script.vertical_dof):
         net = float(operators.along(axis) @ operators.loads) * script.force_unit
         if abs(net) > _NET_HORIZONTAL * max(weight, script.gravity_load):
             yield (
                 f"a net horizontal load of {net / 1e3:.4g} kN along {AXES[axis]} comes on with "
                 "its gravity, and stays on. To leave it out, give it a pattern of its own."
             )
-    for dof in script.freedoms:
+    for dof in script.shaken_dofs:
         sway = operators.at_nodes(operators.displacements, script.floors, dof - 1)
         drifts = np.abs(np.diff(sway)) * script.length_unit / script.storey_heights
         if drifts.max() > _DRIFT_AT_REST:
@@ -100,13 +100,13 @@ def _of_storeys(script: Script, build: Build, operators: Operators) -> Iterator[
         yield f"its storeys are {usual:.3g} m high. Check length_unit."
         return
     holding = set()
-    if script.upwards:
-        levels = [build.nodes[floor][script.upwards - 1] for floor in script.floors]
+    if script.vertical_dof:
+        levels = [build.nodes[floor][script.vertical_dof - 1] for floor in script.floors]
         for call in script.calls:
             if call.name == "element" and _BEARING.search(str(call.arguments[0])):
                 ends = [build.nodes.get(node) for node in call.arguments[2:4]]
                 if all(ends) and not _is_on_bearings(script, operators):
-                    top = max(end[script.upwards - 1] for end in ends)  # type: ignore[index]
+                    top = max(end[script.vertical_dof - 1] for end in ends)  # type: ignore[index]
                     holding.add(max(int(np.searchsorted(levels, top)), 1))
     for storey, height in enumerate(script.storey_heights, 1):
         if storey in holding or height < _LOWEST_STOREY:
@@ -119,7 +119,7 @@ def _of_storeys(script: Script, build: Build, operators: Operators) -> Iterator[
 
 def _is_on_bearings(script: Script, operators: Operators) -> bool:
     return bool(
-        operators.at_nodes(operators.is_free * 1.0, script.floors[:1], script.freedoms[0] - 1)[0]
+        operators.at_nodes(operators.is_free * 1.0, script.floors[:1], script.shaken_dofs[0] - 1)[0]
     )
 
 

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from quakeida.frames.script import Call, Damping
 from quakeida.scripts.events import ScriptError, sets_damping
 from quakeida.scripts.gravity_state import MODAL_DAMPING
 from quakeida.scripts.modes import Mode
 from quakeida.scripts.operators import Operators
-from quakeida.structures.script import Call, Damping
 
 _PLACE = "[damping]"
 _STIFFNESSES = ("current", "initial", "committed")  # in the order of `rayleigh`

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from quakeida.structures.script import Call
+from quakeida.frames.script import Call
 
 Vector = tuple[float, float, float]
 # A ramp keeps one sign, as gravity does. What varies may be a ground motion.

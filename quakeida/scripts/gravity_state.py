@@ -4,6 +4,7 @@ import itertools
 import math
 from collections import defaultdict
 
+from quakeida.frames.script import Call
 from quakeida.scripts.events import (
     SETTINGS,
     Analysis,
@@ -17,7 +18,6 @@ from quakeida.scripts.events import (
     sets_damping,
 )
 from quakeida.scripts.stages import INITIAL_CONDITIONS, Stages
-from quakeida.structures.script import Call
 
 MODAL_DAMPING = ("modalDamping", "modalDampingQ")
 _CONSTRAINTS = ("equalDOF", "equalDOF_Mixed", "rigidDiaphragm", "rigidLink")
@@ -68,12 +68,12 @@ class GravityState:
         self._eigen: Eigen | None = None
         self._after_eigen = 0
         self._unlike_script: Call | None = None  # since when the live state has been another
-        self._survey(build)
+        self._inspect(build)
         for at in range(len(self.stages.events)):
             self._follow(at)
         self._finish()
 
-    def _survey(self, build: Build) -> None:
+    def _inspect(self, build: Build) -> None:
         stages = self.stages
         for at, event in enumerate(stages.events):
             if isinstance(event, Load) and at in stages.gravity:
@@ -321,12 +321,12 @@ def _eigen_calls(eigen: Eigen) -> list[Call]:
 
 def _solver(build: Build) -> tuple[Call, ...]:
     """The script's own constraint handler, numberer and system, or else ones that suit it."""
-    is_tied = any(
+    is_constrained = any(
         call.name in _CONSTRAINTS or (call.name == "element" and "Joint" in str(call.arguments[0]))
         for call in build.calls
     )
     usual = {
-        "constraints": "Transformation" if is_tied else "Plain",
+        "constraints": "Transformation" if is_constrained else "Plain",
         "numberer": "RCM",
         "system": "BandGeneral",
     }

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
+from quakeida.frames.script import Call
 from quakeida.scripts.loading import leading_numbers
-from quakeida.structures.script import Call
 
 # Lignos and Krawinkler's Λ is a few times θp + θpc. Ibarra's γ is some hundred times more.
 _LARGEST_LAMBDA = 50

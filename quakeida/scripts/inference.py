@@ -6,12 +6,12 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.units import GRAVITY, METRES
+from quakeida.frames.script import Call
 from quakeida.scripts import axes
 from quakeida.scripts.events import Build, ScriptError
 from quakeida.scripts.gravity_state import GravityState
 from quakeida.scripts.loading import leading_numbers
 from quakeida.scripts.operators import Operators
-from quakeida.structures.script import Call
 
 # In the order of their use with each length.
 _METRIC = {"kN": 1e3, "N": 1.0, "MN": 1e6, "tf": 1e3 * GRAVITY, "kgf": GRAVITY}

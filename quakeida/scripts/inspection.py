@@ -1,16 +1,16 @@
-"""Makes a Script of a model that a user's file built: stands it up, and measures it. In a child."""
+"""Makes a Script of a user's model, by inspecting it under gravity. This runs in a child."""
 
 from typing import Any
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
+from quakeida.frames.script import AXES, Script, ScriptFile
 from quakeida.scripts import axes, cautions, damping, released
 from quakeida.scripts.events import Build, ScriptError
 from quakeida.scripts.gravity_state import GravityState
 from quakeida.scripts.modes import find_modes
 from quakeida.scripts.operators import Operators
-from quakeida.structures.script import AXES, Script, ScriptFile
 
 
 def inspect(
@@ -52,8 +52,8 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
         floors=described.floors,
         length_unit=described.length_unit,
         force_unit=described.force_unit,
-        freedoms=tuple(axis + 1 for axis in shaken),
-        upwards=None if up is None else up + 1,
+        shaken_dofs=tuple(axis + 1 for axis in shaken),
+        vertical_dof=None if up is None else up + 1,
         storey_heights=heights,
         floor_masses=_floor_masses(operators, masses, described, up),
         periods=tuple(mode.period for mode in modes),
@@ -61,7 +61,7 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
         first_mode=tuple(
             operators.at_nodes(modes[0].shape, described.floors[1:], shaken[0]).tolist()
         ),
-        unknowns=operators.dof_of.size,
+        dof_count=operators.dof_of.size,
         has_vertical_mass=bool(is_mass_vertical),
         gravity_load=gravity_load if abs(gravity_load) > 1e-9 * masses.sum() else 0.0,
         damping=damping.ratio_of(modes[0], calls, operators),
@@ -79,11 +79,5 @@ def _floor_masses(
     operators: Operators, masses: Floats, described: ScriptFile, up: int | None
 ) -> tuple[float, ...]:
     """In kg. Each node's goes to the floor that it is nearest to."""
-    floors, ops = described.floors, operators.ops
-    totals = np.array([masses[operators.node_of == floor].sum() for floor in floors])
-    levels = [0.0 if up is None else ops.nodeCoord(floor, up + 1) for floor in floors]
-    if up is not None and np.diff(levels).min() > 0:
-        heights = [ops.nodeCoord(node, up + 1) for node in operators.node_of.tolist()]
-        nearest = np.abs(np.subtract.outer(heights, levels)).argmin(axis=1)
-        totals = np.bincount(nearest, masses, len(floors))
+    totals = np.array([masses[dofs].sum() for dofs in operators.by_floor(described.floors, up)])
     return tuple((totals[1:] * described.force_unit / described.length_unit).tolist())

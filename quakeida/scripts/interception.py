@@ -8,6 +8,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NoReturn
 
+from quakeida.frames.script import Call
 from quakeida.scripts import loading
 from quakeida.scripts.events import (
     SETTINGS,
@@ -23,7 +24,6 @@ from quakeida.scripts.events import (
     Series,
 )
 from quakeida.scripts.workspace import Workspace
-from quakeida.structures.script import Call
 
 QUESTION = re.compile(
     r"get|sens[A-Z]|node[A-Z]|ele[A-Z](?!oad)|section[A-Z]|basic[A-Z]|test[A-Z]|num[A-Z]|print"

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from quakeida.frames.script import Call
 from quakeida.scripts.events import Series, Vector
 from quakeida.scripts.workspace import Workspace
-from quakeida.structures.script import Call
 
 NO_FORCE = (0.0, 0.0, 0.0)
 _SELECTIONS = re.compile(r"-(ele|node)(Only)?(Range)?$")

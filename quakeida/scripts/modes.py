@@ -1,10 +1,11 @@
-"""A script's modes along the axis that is shaken, each checked by its residual.
+"""A model's modes along the axis that is shaken, each checked by its residual.
 
 ARPACK's are tried first. It cannot find all the modes of a model with few masses, and under
 Penalty constraints it finds false ones. Lanczos's method on the flexibility then takes its place.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -30,17 +31,68 @@ class Mode(NamedTuple):
         return 2 * math.pi / math.sqrt(self.eigenvalue)
 
 
+# Whether these modes hold so many of the kind that is sought.
+Has = Callable[[list[Mode], int], bool]
+
+
 def find_modes(operators: Operators, axis: int, count: int, least: int) -> list[Mode]:
-    """Up to `count`, and `least` if there are so many.
+    """Those with mass along the axis: up to `count`, and `least` if there are so many.
 
     First is the one with the most mass, and the others follow, longest first.
     """
+    modes, total = _solve(operators, axis, count, least, _has_with_mass)
+    first = max(modes, key=lambda mode: mode.share)
+    others = [mode for mode in modes if mode is not first and mode.share > _LEAST_SHARE]
+    first = _as_deflection(operators, first, total)
+    return [first, *sorted(others, key=lambda mode: mode.eigenvalue)][:count]
+
+
+def sway_modes(
+    operators: Operators, axis: int, floors: Sequence[int], up: int | None
+) -> list[Mode]:
+    """Those in which each floor moves as one, longest first. A brace's own mode is not one.
+
+    There is one for each floor with mass. The base counts only if its own node has mass that can
+    move, as on bearings. The highest are left out if they lie beyond more local modes than the
+    solvers find.
+    """
+    # Each floor's inertia forces, for a translation of that floor alone with φᵀMφ = 1.
+    inertias, moving = [], operators.along(axis) * operators.is_free
+    is_base_fixed = not operators.at_nodes(operators.mass_times(moving) * moving, floors[:1], axis)[
+        0
+    ]
+    for translation in operators.by_floor(floors, up)[int(is_base_fixed) :] * moving:
+        inertia = operators.mass_times(translation)
+        if (mass := translation @ inertia) > 0:
+            inertias.append(inertia / math.sqrt(mass))
+    if not inertias:
+        raise ScriptError(f"the floors have no mass along {'xyz'[axis]}.")
+    of_floors = np.array(inertias)
+
+    def sway(mode: Mode) -> float:
+        """The share of its kinetic energy. Over all modes, these sum to the count of floors."""
+        return float(np.sum((of_floors @ mode.shape) ** 2))
+
+    def count_among(modes: list[Mode]) -> int:
+        return round(sum(map(sway, modes)))
+
+    count = len(inertias)
+    modes, total = _solve(operators, axis, count, count, lambda some, n: count_among(some) >= n)
+    chosen = sorted(modes, key=sway, reverse=True)[: max(count_among(modes), 1)]
+    chosen.sort(key=lambda mode: mode.eigenvalue)
+    return [_as_deflection(operators, mode, total) for mode in chosen]
+
+
+def _solve(
+    operators: Operators, axis: int, count: int, least: int, has: Has
+) -> tuple[list[Mode], float]:
+    """The lowest modes, and the mass that can move along the axis."""
     ground = operators.along(axis) * operators.is_free
     inertia = operators.mass_times(ground)
     if not (total := float(ground @ inertia)) > 0:
         raise ScriptError(f"the model has no mass along {'xyz'[axis]}.")
-    modes = _by_arpack(operators, inertia, total, count, least)
-    modes = modes or _by_lanczos(operators, inertia, total, count, least)
+    modes = _by_arpack(operators, inertia, total, count, least, has)
+    modes = modes or _by_lanczos(operators, inertia, total, count, least, has)
     if any(mode.eigenvalue <= 0 for mode in modes):
         raise ScriptError("the model is unstable under gravity: an eigenvalue is below zero.")
     if not _is_settled(modes):
@@ -48,18 +100,19 @@ def find_modes(operators: Operators, axis: int, count: int, least: int) -> list[
             "its periods cannot be trusted: no eigensolver gives modes that pass their check. "
             "Look for a mechanism, or for links so stiff that rounding hides the rest."
         )
-    first = max(modes, key=lambda mode: mode.share)
-    if first.period > _LONGEST_PERIOD:
+    if (period := max(modes, key=lambda mode: mode.share).period) > _LONGEST_PERIOD:
         raise ScriptError(
-            f"its period is {first.period:.3g} s, so it is all but a mechanism. Check its "
+            f"its period is {period:.3g} s, so it is all but a mechanism. Check its "
             "supports, and that its masses are not weights."
         )
-    others = [mode for mode in modes if mode is not first and mode.share > _LEAST_SHARE]
-    # Both methods leave errors where there is no mass, and a deflection has none.
+    return modes, total
+
+
+def _as_deflection(operators: Operators, mode: Mode, total: float) -> Mode:
+    """Both methods leave errors where there is no mass, and a deflection has none."""
     size = _ACCELERATION * math.sqrt(total)
-    deflection = operators.flexibility_times(size * operators.mass_times(first.shape))
-    first = first._replace(shape=deflection * first.eigenvalue / size)
-    return [first, *sorted(others, key=lambda mode: mode.eigenvalue)][:count]
+    deflection = operators.flexibility_times(size * operators.mass_times(mode.shape))
+    return mode._replace(shape=deflection * mode.eigenvalue / size)
 
 
 def _is_settled(modes: list[Mode]) -> bool:
@@ -68,14 +121,14 @@ def _is_settled(modes: list[Mode]) -> bool:
     return bool(shares) and 1 - max(shares) < sum(shares) <= 1 + _RESIDUAL
 
 
-def _has(modes: list[Mode], count: int) -> bool:
+def _has_with_mass(modes: list[Mode], count: int) -> bool:
     """So many that share in the motion, or all that do."""
     shares = [mode.share for mode in modes]
     return sum(share > _LEAST_SHARE for share in shares) >= count or sum(shares) > 1 - _LEAST_SHARE
 
 
 def _by_arpack(
-    operators: Operators, inertia: Floats, total: float, count: int, least: int
+    operators: Operators, inertia: Floats, total: float, count: int, least: int, has: Has
 ) -> list[Mode]:
     masses = operators.mass_times(operators.is_free * 1.0) * operators.is_free
     massive = np.count_nonzero(np.abs(masses) > 1e-7 * np.abs(inertia).max())
@@ -97,7 +150,7 @@ def _by_arpack(
             shape = weights @ pair / np.linalg.norm(weights) if weights.any() else shape
         modes.append(Mode(value, shape, float(shape @ inertia) ** 2 / total))
     used = [mode for mode in modes if mode.share > _LEAST_SHARE]
-    if not (_has(modes, least) and _is_settled(modes)):
+    if not (has(modes, least) and _is_settled(modes)):
         return []
     # The residual is linear in the shapes, so one solution checks them all.
     size = _ACCELERATION * math.sqrt(total) / used[0].eigenvalue
@@ -107,7 +160,7 @@ def _by_arpack(
 
 
 def _by_lanczos(
-    operators: Operators, inertia: Floats, total: float, count: int, least: int
+    operators: Operators, inertia: Floats, total: float, count: int, least: int, has: Has
 ) -> list[Mode]:
     """It starts from the deflection under the ground's inertia, so it finds the sway modes."""
     size = _ACCELERATION * math.sqrt(total)
@@ -138,7 +191,7 @@ def _by_lanczos(
                 break
             is_exact &= error < 1e-10 or len(modes) >= count
             modes.append(Mode(float(value), shape, float(shape @ inertia) ** 2 / total))
-        is_enough = is_exact and _has(modes, count)
-        if _is_settled(modes) and (is_enough or (step > count + 15 and _has(modes, least))):
+        is_enough = is_exact and has(modes, count)
+        if _is_settled(modes) and (is_enough or (step > count + 15 and has(modes, least))):
             break
     return modes

@@ -10,10 +10,12 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from quakeida.common.arrays import Floats
+from quakeida.frames.script import Call
 from quakeida.scripts.events import ScriptError
-from quakeida.structures.script import Call
+from quakeida.scripts.replay import GravityError, RefusedError, replay
 
 _BANDED_DOFS = 1500  # above which a sparse solver is quicker
 _LARGE = 1e6  # a rate whose forces swamp the rounding of gravity's
@@ -39,23 +41,19 @@ class Operators:
         self._unloaded: Floats | None = None
 
     def rebuild(self) -> None:
-        self.ops.wipe()
-        last = [call for call in self._calls if call.name == "analyze"][-1:]
-        for call in self._calls:
-            try:
-                answer = getattr(self.ops, call.name)(*call.arguments)
-            except self.ops.OpenSeesError:
-                raise ScriptError(
-                    f"{call.place}: OpenSees refuses this {call.name} once the script's lateral "
-                    "loading is left out. Build the model again before its earthquake."
-                ) from None
-            if call.name == "eigen":
-                self.own_eigenvalues = np.atleast_1d(answer).tolist()
-            if call.name == "analyze" and answer and call is last[0]:
-                raise ScriptError(
-                    f"{call.place}{': ' * bool(call.place)}the model does not converge in "
-                    "OpenSees under gravity. Check its supports, and apply its loads in the script."
-                )
+        try:
+            self.own_eigenvalues = replay(self.ops, self._calls)
+        except RefusedError as error:
+            raise ScriptError(
+                f"{error.call.place}: OpenSees refuses this {error.call.name} once the script's "
+                "lateral loading is left out. Build the model again before its earthquake."
+            ) from None
+        except GravityError as error:
+            place = error.call.place
+            raise ScriptError(
+                f"{place}{': ' * bool(place)}the model does not converge in OpenSees under "
+                "gravity. Check its supports, and apply its loads in the script."
+            ) from None
 
     def along(self, axis: int) -> Floats:
         """A unit translation of every node."""
@@ -65,6 +63,15 @@ class Operators:
         return np.array(
             [vector[(self.node_of == node) & (self.dof_of == axis + 1)][0] for node in nodes]
         )
+
+    def by_floor(self, floors: Sequence[int], up: int | None) -> NDArray[np.bool_]:
+        """For each floor, the DOFs of the nodes nearest to it. With no heights, its own node's."""
+        levels = [0.0 if up is None else self.ops.nodeCoord(floor, up + 1) for floor in floors]
+        if up is None or np.diff(levels).min() <= 0:
+            return np.equal.outer(floors, self.node_of)
+        heights = [self.ops.nodeCoord(node, up + 1) for node in self.node_of.tolist()]
+        nearest = np.abs(np.subtract.outer(heights, levels)).argmin(axis=1)
+        return np.equal.outer(np.arange(len(floors)), nearest)
 
     def mass_times(self, vector: Floats) -> Floats:
         return self._forces_at_rate(self.ops.setNodeAccel, vector)

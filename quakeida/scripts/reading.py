@@ -6,15 +6,14 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from quakeida.common.errors import InputError
-from quakeida.scripts import cautions, missing_records
+from quakeida.frames.script import Script, ScriptFile
+from quakeida.scripts import cautions, library, missing_records
+from quakeida.scripts.child import Child, OpenSeesError
 from quakeida.scripts.events import Analysis, Build, Load, Log, ScriptError
 from quakeida.scripts.gravity_state import CutShortError
 from quakeida.scripts.inspection import inspect
 from quakeida.scripts.request import Request, request_for
 from quakeida.scripts.running import last_words, run_script
-from quakeida.structures.script import Script, ScriptFile
-from quakeida.workers.opensees import library
-from quakeida.workers.opensees.child import Child, OpenSeesError
 
 Found = TypeVar("Found")
 _STRUCTURE = ("node", "element", "mass", "fix", "uniaxialMaterial", "section", "patch", "layer")

@@ -4,9 +4,9 @@ That release took a script's calls as they came, up to its first pushover or ear
 they make the model that is read now, its checksum still stands for that model.
 """
 
+from quakeida.frames.script import Call
 from quakeida.scripts.events import SETTINGS, Analysis, Build, Ignored, Load, Pattern
 from quakeida.scripts.gravity_state import MODAL_DAMPING, GravityState
-from quakeida.structures.script import Call
 
 _PUSHES = ("DisplacementControl", "ArcLength", "MinUnbalDispNorm")
 _LEFT_OUT = ("imposedMotion", "imposedSupportMotion", "groundMotion", "save")

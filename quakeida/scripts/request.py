@@ -6,8 +6,8 @@ from typing import Any
 
 from quakeida.common.errors import InputError
 from quakeida.common.text import named_path
+from quakeida.frames.script import ScriptFile
 from quakeida.scripts.workspace import StandIn
-from quakeida.structures.script import ScriptFile
 
 _PATIENCE = 4.0  # seconds
 

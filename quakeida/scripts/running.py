@@ -8,11 +8,11 @@ import tempfile
 from pathlib import Path
 from typing import Any, NoReturn
 
+from quakeida.scripts.child import Child, OpenSeesError
 from quakeida.scripts.events import Log, ScriptError
 from quakeida.scripts.interception import Interceptor
 from quakeida.scripts.request import Request
 from quakeida.scripts.workspace import Workspace
-from quakeida.workers.opensees.child import Child, OpenSeesError
 
 _LAST_LINES = 8
 

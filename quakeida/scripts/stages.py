@@ -5,8 +5,8 @@ from collections import defaultdict
 
 import numpy as np
 
+from quakeida.frames.script import Call
 from quakeida.scripts.events import Analysis, Build, Event, Load, Pattern, ScriptError
-from quakeida.structures.script import Call
 
 INITIAL_CONDITIONS = ("setNodeDisp", "setNodeVel", "setNodeAccel")
 _MOST_HORIZONTAL = 0.25  # of the vertical load in the same pattern, beyond which it is a push

@@ -13,11 +13,11 @@ from typing import Any
 from quakeida import examples
 from quakeida.common.errors import InputError
 from quakeida.common.outputs import write_outputs
+from quakeida.frames.script import AXES
 from quakeida.scripts.events import ScriptError
 from quakeida.scripts.inference import Guess, guess
 from quakeida.scripts.reading import examine, in_child
 from quakeida.scripts.request import Request
-from quakeida.structures.script import AXES
 
 CONFIRM = "CONFIRM"
 _LEVELS_ABOVE = 2

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from quakeida.common import layout
+from quakeida.common.demands import DEMANDS
 from quakeida.common.outcomes import Status
 from quakeida.store import receipts
 from quakeida.store.damage import MISSING, UNREADABLE, Damage, DamageError
@@ -116,8 +117,12 @@ def _needed(
 
     frames, analysed = attributes["frames"], (status > Status.NOT_RUN) & (status < Status.FAILED)
     has_tail = in_frames([f["free_vibration"] > _LONG_TAIL * f["periods"][0] for f in frames])
-    needed = dict.fromkeys(("peak_drift", "peak_floor_acceleration", "peak_base_shear"), analysed)
-    needed["residual_drift"] = has_tail & (status == Status.COMPLETED)
+    at_rest = has_tail & (status == Status.COMPLETED)
+    needed = {
+        demand.variable: at_rest if demand.needs_free_vibration else analysed
+        for demand in DEMANDS.values()
+        if demand.in_every_store
+    }
     for name in layout.ACROSS_VARIABLES.keys() & table.values.keys():
         needed[name] = needed[name.removesuffix("_y")] & in_frames([f["two_axes"] for f in frames])
     for name in layout.MEMBER_VARIABLES.keys() & table.values.keys():

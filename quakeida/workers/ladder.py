@@ -1,13 +1,13 @@
 """The convergence ladder, which both engines climb in the same order.
 
-A step is tried with Newton's method, then with a line search, then by descent, then by iterating
-on the elastic stiffness. If all fail, the rest of the step is taken in halves, from the first rung
-again. The tolerance is never loosened. Hard steps come in spells, so after one the native engine
-starts on the second rung.
+A time step is tried with Newton's method, then with a line search, then by descent, then by
+iterating on the elastic stiffness. If all fail, the rest of the step is taken in halves, from the
+first rung again. The tolerance is never loosened. Hard steps come in spells, so after one the
+native engine starts on the second rung.
 
 Descent is a line search with every softening spring's tangent turned positive. When two hinges at
 one joint soften together, the joint must snap until one of them unloads, and Newton's method heads
-the other way, for the unstable balance between them. OpenSees has no such rung.
+the other way, for the unstable equilibrium between them. OpenSees has no such rung.
 """
 
 NEWTON, LINE_SEARCH, DESCENT, ELASTIC = range(4)
@@ -17,14 +17,16 @@ LINE_SEARCH_ITERATIONS = 30
 DESCENT_ITERATIONS = 100
 ELASTIC_ITERATIONS = 400
 LEAST_DESCENT_TANGENT = 1e-3  # of the elastic one. It outweighs the P-delta of a panel zone.
-# A correction that turns a joint far enough tears all its hinges, and may then settle on a false
-# balance. So a try ends at a leap, and a search takes short strides. Both are in radians.
-LEAP, LONGEST_SEARCH = 0.1, 0.02
-# A piece of a brace can find a false balance by flipping over, at a speed that shakes the whole
-# frame. So no step may move one end of it from the other by more than this share of its length.
-FLIP = 0.5
 
-# A search ends once the out-of-balance work along the correction falls to this share.
+# The increment limits. A correction that turns a joint far enough fails all its hinges, and may
+# then converge to a spurious equilibrium. So a try ends at ROTATION_LIMIT, and a line search
+# goes no further than LONGEST_SEARCH. Both are in radians.
+ROTATION_LIMIT, LONGEST_SEARCH = 0.1, 0.02
+# An element of a brace can find a spurious equilibrium by turning over, at a speed that shakes the
+# whole frame. So no step may move one end from the other by more than this share of its length.
+CHORD_LIMIT = 0.5
+
+# A search ends once the residual's work along the correction falls to this share.
 SEARCH_RATIO = 0.5
 SEARCH_BISECTIONS = 12
 

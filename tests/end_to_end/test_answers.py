@@ -114,7 +114,7 @@ def test_rates_and_groups_on_the_command_line(results, command, tmp_path):
     for fit in fits:
         rate = 1e-4 / fit["median"] ** 2 * np.exp(2 * fit["dispersion"] ** 2)
         assert (fit["annual_rate"], fit["measure"]) == (
-            pytest.approx(rate, 0.005),
+            pytest.approx(rate, 1e-5),
             "Sa(1 s, 5 %) [g]",
         )
 
@@ -206,6 +206,7 @@ def test_the_report_in_a_browser(results, tmp_path):
     assert seen["frame"][0] > 0 == seen["frame"][1]
 
 
+@pytest.mark.slow
 def test_the_notebook(tmp_path):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
     notebook = nbformat.read(Path(__file__).parents[2] / "notebooks" / "tour.ipynb", 4)

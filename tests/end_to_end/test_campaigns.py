@@ -84,9 +84,11 @@ def test_histories(run, monkeypatch):
 
 def test_running_again_does_only_what_is_new(run, monkeypatch):
     first = table(run(intensity=levels(0.1, 0.2)))
-    batches, original = [], tasks.Workshop.run
+    batches, original = [], tasks.CampaignPlugin.run
     monkeypatch.setattr(
-        tasks.Workshop, "run", lambda self, batch: batches.append(batch) or original(self, batch)
+        tasks.CampaignPlugin,
+        "run",
+        lambda self, batch: batches.append(batch) or original(self, batch),
     )
     assert table(run(intensity=levels(0.1, 0.2))).equals(first)
     assert not batches
@@ -95,7 +97,7 @@ def test_running_again_does_only_what_is_new(run, monkeypatch):
 
 
 def test_a_hunt_that_is_interrupted_ends_as_one_that_is_not(run, tmp_path, monkeypatch):
-    whole, original = table(run(store=tmp_path / "whole.zarr")), tasks.Workshop.run
+    whole, original = table(run(store=tmp_path / "whole.zarr")), tasks.CampaignPlugin.run
 
     def full_disk(self, batch):
         if batch.number > 7:
@@ -103,7 +105,7 @@ def test_a_hunt_that_is_interrupted_ends_as_one_that_is_not(run, tmp_path, monke
         return original(self, batch)
 
     with monkeypatch.context() as patch:
-        patch.setattr(tasks.Workshop, "run", full_disk)
+        patch.setattr(tasks.CampaignPlugin, "run", full_disk)
         with pytest.raises(quakeida.QuakeidaError, match="No space left"):
             run()
     assert 0 < len(table(quakeida.open_results(tmp_path / "r.zarr"))) < len(whole)

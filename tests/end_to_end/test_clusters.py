@@ -175,7 +175,7 @@ def test_workers_in_networks_of_their_own_with_nothing_compiled(hunt, undisturbe
             subprocess.run(["ip", "netns", "delete", name])
     results = quakeida.open_results(hunt.with_name("results.zarr"))
     assert table(results).equals(undisturbed)
-    assert len(list(tmp_path.glob("cache/*/*/solver.advance*.nbc"))) == 1
+    assert len(list(tmp_path.glob("cache/*/*/newton.iterate*.nbc"))) == 1
 
 
 @pytest.mark.slow

@@ -6,7 +6,7 @@ import pytest
 from helpers import at2_text, noise
 
 from quakeida.pipeline import tasks
-from quakeida.workers.batch import Response
+from quakeida.workers.engine import Response
 
 CAMPAIGN = """frames = ["example:oscillator"]
 [records]
@@ -31,7 +31,7 @@ def test_the_demo(command, tmp_path):
     assert fit["median"] > prevention["median"] > occupancy["median"]
     assert (fit["frame"], fit["n"], fit["n_censored"], fit["n_interval"]) == ("moment-3", 44, 0, 0)
     # From the same campaign in OpenSees: benchmarks/agreement.py.
-    assert fit["median"] == pytest.approx(1.619, rel=0.03)
+    assert fit["median"] == pytest.approx(1.619, rel=0.01)
     assert (tmp_path / "report.html").read_text().count("<svg") == 8
     (margin,) = command.json("p695", tmp_path / "results.zarr", "--period", 1.0)
     assert margin["cmr"] == pytest.approx(margin["collapse_intensity"] / 0.9)
@@ -57,11 +57,11 @@ def test_failed_runs_exit_1_and_can_be_tried_again(command, campaign, client, mo
     campaign.write_text(CAMPAIGN + "[intensity]\nlevels = [0.1]")
     arguments = ("run", campaign, "--scheduler", client.scheduler.address)
 
-    def crash(self, shakings, settings):
-        return enumerate([Response.failure(1, "its last words")] * len(shakings))
+    def crash(self, load_cases, settings):
+        return enumerate([Response.failure(1, "its last words")] * len(load_cases))
 
     with monkeypatch.context() as patch:
-        patch.setattr(tasks.NativeEngine, "shake", crash)
+        patch.setattr(tasks.NativeEngine, "time_history", crash)
         command(*arguments, code=1)
     assert "its last words" in command("status", campaign.with_name("results.zarr")).out
     assert command.json(*arguments, "--retry-failed")["outcomes"]["completed"] == 3

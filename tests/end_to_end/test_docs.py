@@ -4,7 +4,6 @@ import re
 import tomllib
 from pathlib import Path
 
-import numpy as np
 import pytest
 from helpers import model_of
 
@@ -38,7 +37,7 @@ def test_frame_examples():
         if "type" in keys
     ]
     assert periods[0] == pytest.approx([1.0])
-    assert all(np.all(np.diff(frame) < 0) for frame in periods)
+    assert periods[1] == pytest.approx([0.764522022, 0.207994362], abs=1e-9)  # by OpenSees
 
 
 def test_the_readmes_figure(tmp_path, monkeypatch):
@@ -64,7 +63,7 @@ def test_ci_runs_the_readmes_test_command():
 
 
 def test_every_link_leads_somewhere():
-    for page in (ROOT / "README.md", *(ROOT / "docs").rglob("*.md")):
+    for page in (*ROOT.glob("*.md"), *(ROOT / "docs").rglob("*.md")):
         for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
             path = page.parent / target if target else page
             assert path.exists(), (page, target)

@@ -21,8 +21,8 @@ from quakeida import Campaign, InputError, QuakeidaError
 from quakeida.cluster.connect import local_cluster
 from quakeida.common import stopping
 from quakeida.pipeline import limits, tasks
+from quakeida.scripts.child import Child, OpenSeesError
 from quakeida.store import lock
-from quakeida.workers.opensees.child import Child, OpenSeesError
 
 
 def moments(seed):
@@ -200,7 +200,9 @@ def test_unfit_workers_stop_the_campaign_before_any_run(run, tmp_path, monkeypat
         with pytest.raises(QuakeidaError, match=r"A worker has quakeida 0\.0"):
             run()
     monkeypatch.setattr(
-        tasks.Workshop, "setup", lambda self, worker: setattr(self, "store", self.store / "gone")
+        tasks.CampaignPlugin,
+        "setup",
+        lambda self, worker: setattr(self, "store", self.store / "gone"),
     )
     with pytest.raises(QuakeidaError, match="cannot see this store"):
         run()

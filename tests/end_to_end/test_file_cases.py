@@ -66,7 +66,7 @@ def test_a_hazard_curve_in_other_units(command, store, case):
         [fit["annual_rate"] for fit in command.json("fragility", store, "--hazard", CASES / name)]
         for name in (case, "haz_ref.csv")
     )
-    assert rates == pytest.approx(in_g, rel=1e-4)
+    assert rates == pytest.approx(in_g, rel=2e-5)
 
 
 @cases("haz_oq_sa_avg2.csv")
@@ -98,7 +98,7 @@ def test_one_record(command, case):
     name, options, said = case
     (record,) = command.json("records", CASES / name, *options)
     assert (record["dt"], record["npts"]) == (0.005, 12)
-    assert record["pga"] == pytest.approx(0.25, rel=1e-3)
+    assert record["pga"] == pytest.approx(0.25, rel=1e-9)
     assert re.search(said, command("records", CASES / name, *options).err)
 
 
@@ -112,20 +112,20 @@ def test_three_components(command, case):
     name, options, peaks, vertical = case
     found = command.json("records", CASES / name, *options)
     assert {(record["dt"], record["npts"]) for record in found} == {(0.005, 12)}
-    assert [record["pga"] for record in found] == pytest.approx(peaks, rel=1e-3)
+    assert [record["pga"] for record in found] == pytest.approx(peaks, rel=5e-5)
     assert [record["vertical"] for record in found] == [n == vertical for n in range(3)]
 
 
 @cases("rec_count_first.txt")
 def test_a_count_above_the_values(command, case):
     (record,) = command.json("records", CASES / case, "--dt", 0.005, "--unit", "cm/s2")
-    assert (record["npts"], record["pga"]) == (1200, pytest.approx(0.25, rel=1e-4))
+    assert (record["npts"], record["pga"]) == (1200, pytest.approx(0.25, rel=1e-5))
 
 
 @cases("rec_dead_channel.V2")
 def test_a_dead_channel(command, case):
     found = command.json("records", CASES / case)
-    assert [record["pga"] for record in found] == pytest.approx([0.25, 0.125], rel=1e-3)
+    assert [record["pga"] for record in found] == pytest.approx([0.25, 0.125], rel=3e-7)
     assert re.search("Warning.*(Up|UP)", command("records", CASES / case).err)
 
 

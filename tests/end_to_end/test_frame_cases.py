@@ -8,7 +8,7 @@ from campaigns import RECORDS
 
 import quakeida
 from quakeida import QuakeidaWarning
-from quakeida.structures.frames import load_frame
+from quakeida.frames.frame import load_frame
 
 CASES = Path(__file__).parents[1] / "cases" / "frames"
 GOOD = (CASES / "good.toml").read_text()

@@ -98,7 +98,7 @@ def test_unfinished_results_say_so_everywhere(client, command, tmp_path, monkeyp
     assert quakeida.run(campaign, client=client, progress=False).finished
     campaign.write_text(campaign.read_text().replace("0.8]", "0.8, 1.6]"))
     with monkeypatch.context() as patch, pytest.raises(QuakeidaError):
-        patch.setattr(tasks.Workshop, "run", lambda *_: os.write(-1, b""))
+        patch.setattr(tasks.CampaignPlugin, "run", lambda *_: os.write(-1, b""))
         quakeida.run(campaign, client=client, progress=False)
 
     for line in (

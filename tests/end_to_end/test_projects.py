@@ -191,19 +191,23 @@ def test_modes_gives_what_is_checked_first(command, monkeypatch):
     facts = command.json("modes", CASES / "control" / "frame.toml")
     assert facts.pop("engine") == "native"
     wanted = {"weight": 80e3 * 9.80665, "gravity_load": 780e3, "damping": 1.4 * T1 / (4 * np.pi)}
-    assert {key: facts[key] for key in wanted} == pytest.approx(wanted, rel=1e-3)
+    assert {key: facts[key] for key in wanted} == pytest.approx(wanted, rel=2e-4)
     assert facts["floor_masses"] + facts["storey_heights"] == pytest.approx([80e3, 3.5])
     assert command.json("modes", "example:moment-3")["damping"] == pytest.approx(0.02)
 
 
 def test_every_reason_for_a_fall_back_is_given(command, tmp_path):
     more = """ops.uniaxialMaterial("Concrete01", 2, -3e4, -0.002, -6e3, -0.012)
-ops.uniaxialMaterial("Hardening", 3, 2e8, 3e5, 0, 1e6)
+ops.uniaxialMaterial("ElasticBilin", 3, 2e8, 1e6, 0.002)
 ops.element("zeroLength", 8, 1, 2, "-mat", 2, 3, "-dir", 1, 2)
 ops.rigidLink("bar", 3, 4)
 """
     printed = command("modes", write(tmp_path, PORTAL + more + DAMPING)).out
-    for reason in ("Concrete01 (model.py, line 18)", "Hardening (model.py, line 19)", "rigidLink"):
+    for reason in (
+        "Concrete01 (model.py, line 18)",
+        "ElasticBilin (model.py, line 19)",
+        "rigidLink",
+    ):
         assert reason in printed
 
 

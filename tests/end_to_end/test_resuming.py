@@ -15,8 +15,10 @@ from stores import all_histories, are_equal
 
 import quakeida
 from quakeida import FitError, InputError, QuakeidaError, QuakeidaWarning
+from quakeida.elements.zero_length import ZeroLength
+from quakeida.materials.elastic import Elastic
+from quakeida.model.model import Node
 from quakeida.pipeline import tasks
-from quakeida.structures import materials, model
 
 ONE_LEVEL = {"intensity": levels(0.1)}
 
@@ -24,13 +26,13 @@ ONE_LEVEL = {"intensity": levels(0.1)}
 @pytest.fixture
 def made(monkeypatch):
     """The frame, record and level of each run that is made."""
-    runs, original = [], tasks.Workshop.run
+    runs, original = [], tasks.CampaignPlugin.run
 
-    def counted(workshop, batch):
+    def counted(plugin, batch):
         runs.extend((batch.frame, *run) for run in batch.runs)
-        return original(workshop, batch)
+        return original(plugin, batch)
 
-    monkeypatch.setattr(tasks.Workshop, "run", counted)
+    monkeypatch.setattr(tasks.CampaignPlugin, "run", counted)
     return runs
 
 
@@ -79,7 +81,7 @@ def test_a_changed_frame_is_known_by_its_content(run, frame):
 
 def test_a_frame_is_known_after_our_classes_are_renamed(run, frame, made, request):
     before = run([frame], **ONE_LEVEL).runs.attrs["frames"][0]["checksum"]
-    for renamed in (model.Node, model.Spring, materials.Elastic):
+    for renamed in (Node, ZeroLength, Elastic):
         request.addfinalizer(partial(setattr, renamed, "__name__", renamed.__name__))
         renamed.__name__ = f"New{renamed.__name__}"
     made.clear()
@@ -112,16 +114,16 @@ def test_redo_replaces_one_frames_runs(run, frame, made, tmp_path, command):
 
 
 def test_a_redo_that_is_interrupted_goes_on(run, made, monkeypatch):
-    whole, original = table(run()), tasks.Workshop.run
+    whole, original = table(run()), tasks.CampaignPlugin.run
     made.clear()
 
-    def full_disk(workshop, batch):
+    def full_disk(plugin, batch):
         if len(made) > 20:
             raise OSError("No space left on device")
-        return original(workshop, batch)
+        return original(plugin, batch)
 
     with monkeypatch.context() as patch, pytest.raises(QuakeidaError, match="No space left"):
-        patch.setattr(tasks.Workshop, "run", full_disk)
+        patch.setattr(tasks.CampaignPlugin, "run", full_disk)
         run(redo=OSCILLATOR)
     made.clear()
     assert table(run(redo=OSCILLATOR)).equals(whole)
@@ -154,6 +156,7 @@ def test_a_setting_may_change_if_every_frame_is_redone(run, tmp_path):
     assert results.runs.im.units == "m/s"
 
 
+@pytest.mark.slow
 def test_dropped_frames_and_records_are_kept(run, frame, made, tmp_path, command):
     frames, keys = (
         [OSCILLATOR, frame],
@@ -219,7 +222,7 @@ def test_records_that_are_scaled_as_a_set_cannot_be_dropped(run):
 
 def test_a_frame_that_was_dropped_half_way_is_unfinished(run, frame, monkeypatch, tmp_path):
     with monkeypatch.context() as patch, pytest.raises(QuakeidaError):
-        patch.setattr(tasks.Workshop, "run", lambda *_: os.write(-1, b""))
+        patch.setattr(tasks.CampaignPlugin, "run", lambda *_: os.write(-1, b""))
         run([frame, OSCILLATOR], **ONE_LEVEL)
     assert run(**ONE_LEVEL).finished
     assert not quakeida.open_results(tmp_path / "r.zarr").finished

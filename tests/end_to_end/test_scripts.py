@@ -15,11 +15,11 @@ from helpers import at2_text, in_order, needs_opensees, noise
 
 import quakeida
 from quakeida import Campaign, InputError, QuakeidaWarning
+from quakeida.frames.frame import load_frame
 from quakeida.pipeline.opening import open_frame
-from quakeida.structures.frames import load_frame
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.scripts.child import Child
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.opensees.child import Child
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 # The braced frame carries only a part of the weight that it braces.
@@ -65,7 +65,7 @@ def by_hand(name, motions, scale):
 def test_a_plane_script_gives_the_peaks_of_a_plain_loop(run, tmp_path, name, scale, drift):
     before, (wanted,) = files(SCRIPTS), by_hand(name, [MOTION], scale)
     assert wanted.max() > drift  # well past yield
-    for engine, tolerance in (("native", 0.01), ("opensees", 1e-4)):
+    for engine, tolerance in (("native", 2e-6), ("opensees", 5e-6)):
         results = run(
             [SCRIPTS / f"{name}.toml"],
             [MOTION],
@@ -91,7 +91,7 @@ def test_a_3d_script_falls_back_and_takes_both_horizontals(run, tmp_path):
     wanted = by_hand("concrete", [MOTION, ACROSS], 2)
     assert wanted.min() > 0.003
     assert [*runs.peak_drift.values, *runs.peak_drift_y.values] == pytest.approx(
-        wanted.ravel(), 1e-4
+        wanted.ravel(), 1e-7
     )
 
 
@@ -157,6 +157,7 @@ def test_a_beams_own_mass_gets_a_warning(tmp_path):
     assert "it runs on OpenSees" in str(caught[1].message)
 
 
+@pytest.mark.slow
 def test_threads_and_workers_without_the_files_give_the_serial_results(run, tmp_path):
     keys = {"records": [noise(seed, 1) for seed in range(3)], "analysis": BRIEF}
     keys |= {"frames": [frame_file(tmp_path, STICK)], "intensity": levels(0.1, 0.2, 0.3)}
@@ -168,9 +169,12 @@ def test_threads_and_workers_without_the_files_give_the_serial_results(run, tmp_
     assert table(threaded).equals(table(serial))
 
     script = open_frame(keys["frames"][0], engine="opensees").script
+    runs = ([LoadCase(MOTION, 1)], Settings(0.01, 0))
+    (wanted,) = in_order(OpenSeesEngine(script), *runs)
     (tmp_path / "model.py").unlink()
-    (response,) = in_order(OpenSeesEngine(script), [Shaking(MOTION, 1)], Settings(0.01, 0))
-    assert np.abs(response.drift).max() > 0
+    (response,) = in_order(OpenSeesEngine(script), *runs)
+    assert response.status.name == "COMPLETED"
+    assert np.array_equal(response.history, wanted.history)
 
 
 def test_verify(command, client, tmp_path):
@@ -184,9 +188,9 @@ def test_verify(command, client, tmp_path):
     results = quakeida.run(campaign, client=client, progress=False)
     found = command.json("verify", campaign, "--runs", 3)
     assert found["same_outcome"] == 3
-    assert found["differences"]["peak_drift"]["largest"] < 1e-6
+    assert found["differences"]["peak_drift"]["largest"] < 1e-9
     halved = command.json("verify", campaign, "--runs", 3, "--half-step")
-    assert 1e-6 < halved["differences"]["peak_drift"]["largest"] < 0.01
+    assert 1e-4 < halved["differences"]["peak_drift"]["largest"] < 0.01
     results.report(tmp_path / "report.html")
     page = (tmp_path / "report.html").read_text()
     assert "Against OpenSeesPy" in page
@@ -200,16 +204,16 @@ def test_a_frame_is_written_as_a_script_that_stands_alone(command, tmp_path, nam
     text = (tmp_path / "model.py").read_text()
     assert "import quakeida" not in text
     # The Linux wheel of 3.7.1 cannot find its own BLAS.
-    start = "from quakeida.workers.opensees.library import load; load(); import runpy; "
+    start = "from quakeida.scripts.library import load; load(); import runpy; "
     start += "runpy.run_path('model.py', run_name='__main__')"
     printed = subprocess.check_output(
         [sys.executable, "-c", start], cwd=tmp_path, text=True, env=os.environ
     )
     native = NativeEngine(load_frame(f"example:{name}").model)
-    assert float(printed.split()[2]) == pytest.approx(native.periods[0], rel=1e-4)
+    assert float(printed.split()[2]) == pytest.approx(native.periods[0], rel=5e-9)
     if name == "moment-3":
         floors = f"function = 'build'\nfloors = {[node + 1 for node in native.model.floors]}"
         script = open_frame(frame_file(tmp_path, text, floors), engine="opensees").script
-        runs = ([Shaking(MOTION, 3)], Settings(0.01, 0))
+        runs = ([LoadCase(MOTION, 3)], Settings(0.01, 0))
         (ours,), (theirs,) = in_order(native, *runs), in_order(OpenSeesEngine(script), *runs)
         assert theirs.drift == pytest.approx(ours.drift, abs=1e-6)

@@ -10,7 +10,7 @@ from helpers import model_of, noise, shake
 
 import quakeida
 from quakeida.common.outcomes import Status
-from quakeida.structures.frames import load_frame
+from quakeida.frames.frame import load_frame
 
 CASES = Path(__file__).parents[1] / "cases" / "frames"
 GOOD = (CASES / "good.toml").read_text()
@@ -65,7 +65,7 @@ def test_commands_take_sections_given_by_properties(command, tmp_path):
     (path := tmp_path / "given.toml").write_text(GIVEN)
     assert {one["section"] for one in command.json("capacity", path)["columns"]} == {"ISMB 400"}
     loop = command.json("cycle", path, "brace-1-1", "--amplitudes", "20mm", "--cycles", "1")
-    assert max(loop["force"]) == pytest.approx(4.01 * 0.0254**2 * 345e6, rel=0.05)
+    assert max(loop["force"]) == pytest.approx(4.01 * 0.0254**2 * 345e6, rel=0.01)
     script = command("script", path).out
     assert "# ISMB 400" in script and "# A=150cm2,I=50000cm4" in script
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from quakeida.workers.native.elementary import exp2, log2
+from quakeida.kernels.elementary import exp2, log2
 
 
 def test_they_keep_their_thirteen_digits():

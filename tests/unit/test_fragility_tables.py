@@ -31,7 +31,7 @@ def censored_fit():
     return np.exp(mean), deviation
 
 
-STRIPES, CENSORED = (pytest.approx(tuple(f()), rel=1e-3) for f in (stripes_fit, censored_fit))
+STRIPES, CENSORED = (pytest.approx(tuple(f()), rel=2e-4) for f in (stripes_fit, censored_fit))
 PLAIN = pytest.approx((stats.gmean(CAPACITIES), np.log(CAPACITIES).std()), rel=1e-5)
 
 

@@ -2,8 +2,10 @@ import pytest
 from helpers import model_of, oscillator, portal
 
 from quakeida import InputError, QuakeidaWarning
-from quakeida.structures.frames import build_frame
-from quakeida.structures.model import Axis, Beam, Model, Node
+from quakeida.elements.dofs import Dof
+from quakeida.elements.elastic_beam_column import ElasticBeamColumn
+from quakeida.frames.frame import build_frame
+from quakeida.model.model import Model, Node
 from quakeida.workers.native.cpu import NativeEngine
 
 
@@ -55,9 +57,9 @@ def test_a_section_outside_its_regression_gets_a_warning():
 
 
 def test_a_mechanism_is_refused():
-    nodes = (Node(0, 0, (Axis.X, Axis.Y)), Node(0, 3, mass=(1, 0, 0)))
+    nodes = (Node(0, 0, (Dof.UX, Dof.UY)), Node(0, 3, mass=(1, 0, 0)))
     with pytest.raises(InputError, match="mechanism"):
-        NativeEngine(Model(nodes, (Beam(0, 1, 2e11, 0.01, 1e-4),), (0, 1)))
+        NativeEngine(Model(nodes, (ElasticBeamColumn(0, 1, 2e11, 0.01, 1e-4),), (0, 1)))
 
 
 def test_a_frame_that_buckles_under_gravity_is_refused():

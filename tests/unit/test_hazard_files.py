@@ -16,7 +16,7 @@ from quakeida.results.measure import Measure
 CAPACITIES = 1.2 * np.exp([-0.4, 0.4])
 IM = np.geomspace(0.1, 20, 10)
 RATES = 1e-4 * IM**-3
-RATE = pytest.approx(1e-4 / 1.2**3 * math.exp((3 * 0.4) ** 2 / 2), rel=0.005)
+RATE = pytest.approx(1e-4 / 1.2**3 * math.exp((3 * 0.4) ** 2 / 2), rel=5e-6)
 
 
 def fit(*measure):

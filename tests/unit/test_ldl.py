@@ -8,7 +8,7 @@ from quakeida.workers.native import ldl
 
 
 def chained_matrix(random):
-    """Nodes of one to five unknowns, each tied to a few others, so that panels take every shape."""
+    """Nodes of one to five DOFs, each joined to a few others, for supernodes of every shape."""
     ends = np.cumsum([0, *random.integers(1, 6, 14)])
     matrix = np.eye(ends[-1])
     for a, b in [(n, n + 1) for n in range(13)] + random.integers(0, 14, (4, 2)).tolist():
@@ -18,7 +18,7 @@ def chained_matrix(random):
     return matrix
 
 
-def test_panels_of_every_shape_solve_as_lapack_does():
+def test_supernodes_of_every_shape_solve_as_lapack_does():
     random, shapes = np.random.default_rng(0), set()
     for _ in range(20):
         matrix = chained_matrix(random)
@@ -28,5 +28,5 @@ def test_panels_of_every_shape_solve_as_lapack_does():
         ldl.factor(pattern, factors)
         ldl.solve(pattern, factors, vector)
         assert vector == pytest.approx(expected, abs=1e-12)
-        shapes |= set(pattern.panels[["width", "size"]].tolist())
+        shapes |= set(pattern.supernodes[["width", "size"]].tolist())
     assert {width for width, _ in shapes} == {1, 2, 3, 4} and (3, 5) in shapes

@@ -96,7 +96,7 @@ def test_spectra_match_peers():
     names = sorted({row["file"] for row in rows})
     records = dict(zip(names, read_records([SHARED / "spectra" / n for n in names]), strict=True))
     found = [spectral_acceleration(records[row["file"]], float(row["period"])) for row in rows]
-    assert found == pytest.approx([float(row["psa_g"]) for row in rows], rel=1e-3)
+    assert found == pytest.approx([float(row["psa_g"]) for row in rows], rel=1e-5)
 
 
 @pytest.mark.parametrize(

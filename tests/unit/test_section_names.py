@@ -7,7 +7,7 @@ import re
 import pytest
 
 from quakeida import InputError, QuakeidaWarning
-from quakeida.structures.sections import find_section
+from quakeida.frames.sections import find_section
 
 SPELLINGS = {
     "W14x132": ["w14×132", "W14*132", "W 14 X 132", "W360x196", "W 360 x 196"],

@@ -9,8 +9,8 @@ from systems import BEARINGS, DAMPERS
 
 from quakeida import Campaign, InputError, QuakeidaWarning, examples
 from quakeida.common.toml_files import read_toml
+from quakeida.frames.frame import build_frame, load_frame
 from quakeida.pipeline.campaign import resolve
-from quakeida.structures.frames import build_frame, load_frame
 
 EXAMPLES = Path(examples.__file__).parent
 THREE = {"storey_heights": [4.0] * 3}

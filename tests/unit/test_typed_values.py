@@ -14,14 +14,14 @@ from quakeida.common.outcomes import Status
 from quakeida.common.schema import validate
 from quakeida.common.toml_files import read_toml
 from quakeida.common.units import to_g, to_ratio, to_si
+from quakeida.design.spectra import code_spectrum
+from quakeida.frames.frame import build_frame, load_frame
+from quakeida.frames.script import ScriptFile
+from quakeida.frames.sections import find_section
 from quakeida.pipeline.campaign import resolve
-from quakeida.records.code_spectra import code_spectrum
 from quakeida.results import limit_states
 from quakeida.results.curves import Curve
 from quakeida.results.fragility import Options
-from quakeida.structures.frames import build_frame, load_frame
-from quakeida.structures.script import ScriptFile
-from quakeida.structures.sections import find_section
 
 G, PSI = 9.80665, 0.45359237 * 9.80665 / 0.0254**2
 VISCOUS = BAY | {"exponent": 0.5, "brace_stiffness": "200 kN/mm"}

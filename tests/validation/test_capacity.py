@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from helpers import G, portal
 
-from quakeida.pipeline import capacity
-from quakeida.pipeline.held_frame import HeldFrame
-from quakeida.structures.frame_layout import Layout
-from quakeida.structures.steel_frame_file import SteelFrameFile
-from quakeida.workers.native.assembly import Triplets
+from quakeida.common.triplets import Triplets
+from quakeida.design import capacity
+from quakeida.design.held_frame import HeldFrame
+from quakeida.frames.frame_layout import Layout
+from quakeida.frames.steel_frame_file import SteelFrameFile
 
 # T and C in tonne-force, by storey.
 TABLE = (
@@ -63,13 +63,13 @@ def test_a_chevrons_beam_takes_the_unbalanced_force():
     brace, (beam,) = found["braces"][0], found["beams"]
     assert brace["tension"] == pytest.approx(300e6 * (0.12**2 - 0.1**2))
     unbalanced, load = (brace["tension"] - brace["post_buckling"]) * 4 / 5, 1.2 * 3e4 + 1e4
-    assert beam["moment"] == pytest.approx(unbalanced * 6 / 4 + load * 6**2 / 8, rel=1e-3)
+    assert beam["moment"] == pytest.approx(unbalanced * 6 / 4 + load * 6**2 / 8, rel=5e-5)
     column = found["columns"][0]
-    assert column["compression"] == pytest.approx(unbalanced / 2 + load * 3, rel=1e-3)
+    assert column["compression"] == pytest.approx(unbalanced / 2 + load * 3, rel=5e-5)
     # AISC 360's E3 and H1-1b, for I500x300x20x30 about its weak axis.
     area, weak, nominal = 0.0268, (2 * 0.03 * 0.3**3 + 0.44 * 0.02**3) / 12, 300e6 / 1.1
     critical = nominal * 0.658 ** (nominal * area / (math.pi**2 * 2e11 * weak / 4**2))
-    assert column["ratio"] == pytest.approx(column["compression"] / (1.8 * critical * area), 1e-3)
+    assert column["ratio"] == pytest.approx(column["compression"] / (1.8 * critical * area), 1e-9)
 
 
 def test_a_lone_slender_diagonal_fails_both_checks():

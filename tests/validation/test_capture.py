@@ -4,14 +4,15 @@ import numpy as np
 import pytest
 from helpers import in_order, needs_opensees, noise
 
+from quakeida.common.arguments import UnsupportedError
+from quakeida.frames.script import ScriptFile
 from quakeida.scripts.capture.reader import capture
-from quakeida.scripts.capture.words import UnsupportedError
+from quakeida.scripts.child import Child
+from quakeida.scripts.commands import script_commands
 from quakeida.scripts.reading import read_script
-from quakeida.structures.script import ScriptFile
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.opensees import analysis
-from quakeida.workers.opensees.child import Child
+from quakeida.workers.opensees.transient import time_history
 
 pytestmark = needs_opensees
 
@@ -41,8 +42,8 @@ rayleigh(0.4, 0, 0.002, 0)
 """
 
 
-def spring(*law):
-    kind, *numbers = law
+def spring(*material):
+    kind, *numbers = material
     words = ", ".join(map(repr, numbers))
     return f'uniaxialMaterial("{kind}", 9, {words}); {ZERO_LENGTH.format(9, 1)})'
 
@@ -63,6 +64,14 @@ ZERO_LENGTH = 'element("zeroLength", 9, 5, 3, "-mat", {}, "-dir", {}'
 LINK = 'element("twoNodeLink", 9, 1, 4, "-mat", 2, 2, 3, "-dir", 1, 2, 3'
 BEAM = 'element("elasticBeamColumn", 9, 1, 4, '
 HINGE = (0.5, 3, 9, 20, 1.2, 0.3)
+JOINT = (
+    "node(11, 270, 150); node(12, 250, 170); node(13, 230, 150); node(14, 250, 130);"
+    'element("Joint2D", 9, 11, 12, 13, 14, 20, 3, 0, 3, 0, 3, 0);'
+    + "".join(
+        f'element("elasticBeamColumn", {face}, {node}, {face}, 20, 2e4, 2e3, 1);'
+        for node, face in ((4, 11), (3, 12), (1, 13), (2, 14))
+    )
+)
 CASES = {
     "Elastic": spring("Elastic", 30, 1.5, 10),
     "ElasticPP": spring("ElasticPP", 30, 0.5, -0.3, 0.1),
@@ -72,6 +81,11 @@ CASES = {
     "Steel02 that grows": spring("Steel02", 15, 30, 0.02, 18, 0.9, 0.2, 0.05, 1, 0.03, 2),
     "Hysteretic": spring("Hysteretic", 15, 0.5, 20, 3, -10, -0.4, -15, -4, 0.6, 0.4, 0.01, 0.1),
     "IMKBilin": spring("IMKBilin", 40, *HINGE, *HINGE, 90, 80, 70, 1, 1, 1, 1, 1),
+    "ViscousDamper": (
+        spring("ViscousDamper", 100, 3, 0.5).removesuffix(")") + ', "-doRayleigh", 1)',
+        "rayleigh(0.2, 0, 0, 0.004)",
+    ),
+    "Joint2D": JOINT,
     "Parallel": spring("Parallel", 2, 2, "-factors", 0.5, 0.2),
     "MinMax": spring("MinMax", 2, "-min", -1.5, "-max", 1.2),
     "Fatigue": spring("Fatigue", 2, "-E0", 2.5),
@@ -139,19 +153,21 @@ def script_of(folder, case):
 @pytest.mark.parametrize("name", CASES)
 def test_as_in_opensees(tmp_path, child, name):
     script = script_of(tmp_path, CASES[name])
-    native, shaking, settings = (
+    native, load_case, settings = (
         NativeEngine(capture(script)),
-        Shaking(noise(1, 3), 2),
+        LoadCase(noise(1, 3), 2),
         Settings(0.01, 0),
     )
-    assert native.periods[0] == pytest.approx(script.periods[0], rel=1e-4)
+    assert native.periods[0] == pytest.approx(script.periods[0], rel=1e-9)
     (ours,), theirs = (
-        in_order(native, [shaking], settings),
-        child.call(analysis.shake, script, shaking, settings),
+        in_order(native, [load_case], settings),
+        child.call(time_history, script_commands(script), load_case, settings),
     )
-    assert len(ours.history) == len(theirs.history) == shaking.record.npts
+    assert len(ours.history) == len(theirs.history) == load_case.record.npts
     # A part that breaks lets go one step later than in OpenSees.
-    tolerance = 0.05 if name in ("MinMax", "Fatigue") else 1e-3
+    tolerance = {"MinMax": 0.05, "Fatigue": 0.05, "ViscousDamper": 4e-3, "IMKBilin": 2e-7}.get(
+        name, 3e-8
+    )
     for history in ("drift", "base_shear"):
         wanted = getattr(theirs, history)
         assert np.abs(getattr(ours, history) - wanted).max() < tolerance * np.abs(wanted).max()
@@ -165,6 +181,8 @@ def test_as_in_opensees(tmp_path, child, name):
             r"uniaxialMaterial Concrete01 \(model.py, line 17",
         ),
         (BEAM + '1, 2e4, 9e3, 1, "-mass", 2e-4, "-cMass")', "-cMass"),
+        (JOINT + "fix(20, 0, 0, 0, 1)", "fix with a node of the joint 9"),
+        (JOINT + "equalDOF(3, 13, 3)", "equalDOF with a node of the joint 9"),
         (LINK + ', "-pDelta", 0.5, 0.5)', "-pDelta"),
         (
             'geomTransf("Linear", 9, "-jntOffset", 0, 9, 0, 0);' + BEAM + "1, 2e4, 9e3, 9)",

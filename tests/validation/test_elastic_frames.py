@@ -6,9 +6,11 @@ from helpers import model_of, push
 from scipy.optimize import brentq
 from scipy.sparse.linalg import spsolve
 
-from quakeida.structures.model import Axis, Beam, Model, Node, Tie
+from quakeida.elements.dofs import PLANE, Dof
+from quakeida.elements.elastic_beam_column import ElasticBeamColumn
+from quakeida.elements.transformations import Chord
+from quakeida.model.model import EqualDOF, Model, Node
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.elements import beam
 
 HEIGHTS = [162, 162, 156, 156, 156, 156, 156]
 OUTER = [(72.3, 3230)] * 3 + [(62.1, 2670)] * 2 + [(51.7, 2150)] * 2
@@ -19,25 +21,29 @@ LOADS = [2.5, 5, 7.5, 10, 12.5, 15, 20]
 
 
 def test_seven_storeys_as_a_model():
-    nodes = [Node(360 * line, 0, tuple(Axis)) for line in range(3)]
-    elements, ties = [], []
+    nodes = [Node(360 * line, 0, PLANE) for line in range(3)]
+    elements, constraints = [], []
     for storey, y in enumerate(np.cumsum(HEIGHTS)):
         first = len(nodes)
         nodes += [Node(360 * line, y, mass=(0.49 * (line == 0), 0, 0)) for line in range(3)]
         for line, section in enumerate((OUTER, INNER, OUTER)):
-            elements.append(Beam(first + line - 3, first + line, 29_500, *section[storey]))
-        elements += [Beam(first + n, first + n + 1, 29_500, *BEAMS[storey]) for n in (0, 1)]
-        ties += [Tie(first, first + n, (Axis.X,)) for n in (1, 2)]
-    model = Model(tuple(nodes), tuple(elements), tuple(range(0, 24, 3)), tuple(ties))
+            elements.append(
+                ElasticBeamColumn(first + line - 3, first + line, 29_500, *section[storey])
+            )
+        elements += [
+            ElasticBeamColumn(first + n, first + n + 1, 29_500, *BEAMS[storey]) for n in (0, 1)
+        ]
+        constraints += [EqualDOF(first, first + n, (Dof.UX,)) for n in (1, 2)]
+    model = Model(tuple(nodes), tuple(elements), tuple(range(0, 24, 3)), tuple(constraints))
     engine = NativeEngine(model)
     assert engine.periods == pytest.approx(PERIODS, abs=5e-5)
 
     assembly = engine.at_rest.assembly
-    displacement = spsolve(engine.at_rest.tangent_stiffness(), assembly.floors[1:].T @ LOADS)
-    assert (assembly.floors @ displacement)[-1] == pytest.approx(1.45076, abs=5e-6)
-    chord = beam.Chord(model, 0, 3)
-    ends = (assembly.unknowns.to_freedoms @ displacement)[chord.freedoms]
-    _, axial, moment = np.abs(beam.stiffness(elements[0], chord) @ ends)[:3]
+    displacement = spsolve(engine.at_rest.tangent_stiffness(), assembly.floors()[1:].T @ LOADS)
+    assert (assembly.floors() @ displacement)[-1] == pytest.approx(1.45076, abs=5e-6)
+    chord = Chord(model.coordinates, 0, 3)
+    ends = (assembly.transformation @ displacement)[assembly.dof_map.positions(chord.dofs)]
+    _, axial, moment = np.abs(elements[0].stiffness(chord) @ ends)[:3]
     assert (axial, moment) == pytest.approx((69.99, 2324.68), abs=5e-3)
 
 
@@ -71,7 +77,7 @@ def test_seven_storeys_as_a_frame_file():
     )
     assert NativeEngine(model).periods == pytest.approx(PERIODS, abs=6e-5)
     (shear,) = push(model, [1.45076 * 0.0254], LOADS)
-    assert shear / 4448.2216 == pytest.approx(sum(LOADS), rel=2e-5)
+    assert shear / 4448.2216 == pytest.approx(sum(LOADS), rel=5e-6)
 
 
 def test_bathe_and_wilson():
@@ -82,9 +88,9 @@ def test_bathe_and_wilson():
     for start, end in members:
         mass[[start, end]] += 3 * (10 if end - start == 11 else 20) / 2
     nodes = [
-        Node(20 * line, 10 * level, () if level else tuple(Axis), (m, m, 0))
+        Node(20 * line, 10 * level, () if level else PLANE, (m, m, 0))
         for (line, level), m in zip(grid, mass, strict=True)
     ]
-    elements = [Beam(*ends, 432_000, 3, 1) for ends in members]
+    elements = [ElasticBeamColumn(*ends, 432_000, 3, 1) for ends in members]
     periods = NativeEngine(Model(tuple(nodes), tuple(elements), tuple(range(0, 110, 11)))).periods
     assert (2 * np.pi / periods[:3]) ** 2 == pytest.approx([0.589541, 5.52696, 16.5879], rel=5e-6)

@@ -99,7 +99,7 @@ def test_a_cloud_recovers_its_power_law(with_collapses):
     # The limit state is reached at the lower of two independent lognormal capacities.
     survives = stats.norm.sf(np.log(fit.median) / 0.4)
     survives *= stats.norm.sf((np.log(fit.median) - 0.2) / 0.3) if with_collapses else 1
-    assert survives == pytest.approx(0.5, abs=0.01)
+    assert survives == pytest.approx(0.5, abs=3e-3)
     assert with_collapses or fit.dispersion == pytest.approx(0.4, rel=0.02)
 
 

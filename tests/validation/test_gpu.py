@@ -1,11 +1,13 @@
 import importlib.util
 import os
+import re
 import subprocess
 import sys
 
 import gpus
 import pytest
 from campaigns import RECORDS, levels, table, write_campaign
+from helpers import oscillator
 
 import quakeida
 from quakeida import Campaign, InputError
@@ -29,16 +31,17 @@ def why_no_gpu():
 
 @needs_numba_cuda
 @pytest.mark.slow
-def test_the_kernel_compiles_to_machine_code():
+def test_every_kind_compiles_to_machine_code_in_double_precision():
     from gpu_registers import assemble, to_ptx
 
-    ptx = to_ptx()
-    assert "fma.rn.f64" in ptx
-    assert "fma.rn.f32" not in ptx
+    linear, whole = to_ptx(oscillator(period=1)), to_ptx(gpus.every_kind())
+    # Only the kinds' kernels take a square root, and a model that has none compiles none.
+    assert "sqrt.rn.f64" in whole and "sqrt" not in linear
+    assert "fma.rn.f64" in whole and not re.search(r"\b(add|sub|mul|fma|div)\S*\.f32", whole)
     for architecture in ("sm_80", "sm_90"):
-        code, registers, _ = assemble(ptx, architecture)
+        code, _, spilled = assemble(whole, architecture)
         assert code.startswith(b"\x7fELF")
-        assert registers > 32
+        assert spilled < 1024
 
 
 @needs_numba_cuda
@@ -94,14 +97,14 @@ def test_one_worker_takes_the_gpu_and_the_other_shares_the_campaign(run, monkeyp
     """With the CPU engine in the GPU's place: this is a test of the driver."""
     from quakeida.pipeline import tasks
 
-    batches, original = [], tasks.Workshop.run
+    batches, original = [], tasks.CampaignPlugin.run
     monkeypatch.setattr(device, "count_gpus", lambda: 1)
     monkeypatch.setattr("quakeida.pipeline.backlog._GPU_RUNS", 600)
     monkeypatch.setattr("quakeida.pipeline.backlog._WORK", {"native": 1})
     monkeypatch.setattr(tasks, "Device", int)
     monkeypatch.setattr(tasks, "GpuEngine", lambda model, _: tasks.NativeEngine(model))
     monkeypatch.setattr(
-        tasks.Workshop, "run", lambda self, b: batches.append(b) or original(self, b)
+        tasks.CampaignPlugin, "run", lambda self, b: batches.append(b) or original(self, b)
     )
     results = run(
         intensity=levels(*(n / 100 for n in range(1, 201))),

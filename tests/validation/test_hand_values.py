@@ -6,7 +6,7 @@ import pytest
 from design_checks import check
 from helpers import G, model_of, portal, push
 
-from quakeida.structures.frames import load_frame
+from quakeida.frames.frame import load_frame
 from quakeida.workers.native.cpu import NativeEngine
 
 E, FY, HEIGHT, BAY = 200e9, 300e6, 4.0, 6.0
@@ -28,23 +28,23 @@ def strength(pattern=None, **changes):
 
 
 def test_beam_mechanism():
-    assert strength() == pytest.approx(2 * FY * (BEAM_Z + COLUMN_Z) / HEIGHT, rel=1e-6)
+    assert strength() == pytest.approx(2 * FY * (BEAM_Z + COLUMN_Z) / HEIGHT, rel=1e-9)
 
 
 def test_pinned_bases():
-    assert strength(base="pinned") == pytest.approx(2 * FY * BEAM_Z / HEIGHT, rel=1e-6)
+    assert strength(base="pinned") == pytest.approx(2 * FY * BEAM_Z / HEIGHT, rel=1e-9)
 
 
 def test_two_storeys_and_two_bays():
     found = strength([1, 2], storey_heights=[4.0, 3.0], bay_widths=[6.0, 5.0])
     arm = (1 * 4 + 2 * 7) / 3
-    assert found == pytest.approx(FY * (8 * BEAM_Z + 3 * COLUMN_Z) / arm, rel=1e-6)
+    assert found == pytest.approx(FY * (8 * BEAM_Z + 3 * COLUMN_Z) / arm, rel=1e-9)
 
 
 @pytest.mark.parametrize(("ratio", "factor"), [(0.1, 0.95), (0.4, 9 / 8 * 0.6)])
 def test_storey_mechanism_under_axial_load(ratio, factor):
     found = strength(beams=RIGID, loads={"columns": ratio * COLUMN_AREA * FY})
-    assert found == pytest.approx(4 * factor * FY * COLUMN_Z / HEIGHT, rel=1e-6)
+    assert found == pytest.approx(4 * factor * FY * COLUMN_Z / HEIGHT, rel=1e-9)
 
 
 def test_reduced_beam_sections_and_panel_zones_move_the_hinges_inwards():
@@ -52,7 +52,7 @@ def test_reduced_beam_sections_and_panel_zones_move_the_hinges_inwards():
     cut_z = BEAM_Z - 2 * 0.05 * 0.016 * 0.384
     between_hinges = BAY - 0.5 - 2 * (0.625 * 0.2 + 0.75 * 0.4 / 2)
     expected = 2 * FY * (cut_z * BAY / between_hinges + COLUMN_Z) / HEIGHT
-    assert found == pytest.approx(expected, rel=1e-6)
+    assert found == pytest.approx(expected, rel=1e-9)
 
 
 def test_post_yield_slope_is_the_members_hardening():
@@ -60,8 +60,8 @@ def test_post_yield_slope_is_the_members_hardening():
     keys = portal(beams=RIGID, bay_widths=[100.0], columns={"hardening": 0.03})
     shear = push(model_of(**keys), [0.001, 0.1, 0.2])
     elastic = 2 * 12 * E * COLUMN_I / HEIGHT**3
-    assert shear[0] / 0.001 == pytest.approx(elastic, rel=1e-3)
-    assert (shear[2] - shear[1]) / 0.1 == pytest.approx(0.03 * elastic, rel=1e-3)
+    assert shear[0] / 0.001 == pytest.approx(elastic, rel=3e-4)
+    assert (shear[2] - shear[1]) / 0.1 == pytest.approx(0.03 * elastic, rel=2e-5)
 
 
 def test_a_deteriorating_column_has_the_regressions_backbone():
@@ -74,7 +74,7 @@ def test_a_deteriorating_column_has_the_regressions_backbone():
     at_yield = plastic * HEIGHT / (6 * E * inertia)
     rotations = np.array([at_yield, at_yield + to_cap, at_yield + to_cap + 0.25 * to_zero])
     moments = push(model_of(**keys), HEIGHT * rotations) * HEIGHT / 4
-    assert moments / plastic == pytest.approx([1, 1.1, 0.75 * 1.1], rel=1e-3)
+    assert moments / plastic == pytest.approx([1, 1.1, 0.75 * 1.1], rel=2e-4)
 
 
 def test_panel_zones_yield_at_krawinklers_shears():
@@ -94,7 +94,7 @@ def test_panel_zones_yield_at_krawinklers_shears():
     per_base_shear = face_moment / 0.4 - 0.25
     linear = np.isclose(shear, shear[0] / roofs[0] * roofs, rtol=1e-6)
     assert shear[linear][-1] <= first / per_base_shear <= shear[linear][-1] + shear[0]
-    assert shear[-1] == pytest.approx(full / per_base_shear, rel=1e-5)
+    assert shear[-1] == pytest.approx(full / per_base_shear, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -105,14 +105,14 @@ def test_p_delta_costs_the_load_over_the_height(loads):
         push(model_of(**portal(loads=loads, p_delta=p_delta)), [1e-4])[0] / 1e-4
         for p_delta in (False, True)
     )
-    assert first - second == pytest.approx(4e6 / HEIGHT, rel=1e-3)
+    assert first - second == pytest.approx(4e6 / HEIGHT, rel=1e-4)
 
 
 def test_p_delta_acts_over_the_height_of_the_panel_zones_too():
     keys = portal(loads={"columns": 5e5}, p_delta=True, columns=PLASTIC, beams=PLASTIC)
     shear = push(model_of(**keys, panel_zones={"doubler_plates": 0.05}), TO_MECHANISM)
     # The load stands at the panel's centre, so half its depth counts.
-    assert (shear[-2] - shear[-1]) / 0.01 == pytest.approx(1e6 / HEIGHT, rel=1e-4)
+    assert (shear[-2] - shear[-1]) / 0.01 == pytest.approx(1e6 / HEIGHT, rel=2e-5)
 
 
 def test_the_seismic_mass_is_all_the_gravity_load():
@@ -120,7 +120,7 @@ def test_the_seismic_mass_is_all_the_gravity_load():
     keys["loads"] = {"beams": 1e3, "columns": 2e4, "leaning": 3e5}
     mass = (1e3 * 100 + 2 * 2e4 + 3e5) / G
     expected = 2 * np.pi * (mass / (24 * E * COLUMN_I / HEIGHT**3)) ** 0.5
-    assert NativeEngine(model_of(**keys)).periods == pytest.approx([expected], rel=1e-3)
+    assert NativeEngine(model_of(**keys)).periods == pytest.approx([expected], rel=2e-4)
 
 
 @pytest.mark.parametrize("name", ["moment-3", "moment-10"])

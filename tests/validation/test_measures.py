@@ -8,8 +8,8 @@ from helpers import G, noise
 from scipy import signal
 
 from quakeida import Record
+from quakeida.design.spectra import code_spectrum
 from quakeida.records import measures
-from quakeida.records.code_spectra import code_spectrum
 from quakeida.records.correction import corrected
 from quakeida.records.entries import Entry, normalisations
 from quakeida.records.spectra import spectrum
@@ -22,8 +22,8 @@ SINE = Record("sine", 0.002, 0.3 * np.sin(2 * math.pi * TIME))
 def test_a_sine():
     expected = {"pga": 0.3, "pgv": 0.3 * G / math.pi, "cav": 0.3 * G * 40 * 2 / math.pi}
     expected |= {"arias": math.pi * G / 2 * 0.3**2 * 20, "significant_duration": 36}
-    assert measures.of_the_ground(SINE) == pytest.approx(expected, rel=1e-3)
-    assert measures.spectral_acceleration(SINE, 1, 0.1) == pytest.approx(0.3 / 0.2, rel=1e-3)
+    assert measures.of_the_ground(SINE) == pytest.approx(expected, rel=1e-4)
+    assert measures.spectral_acceleration(SINE, 1, 0.1) == pytest.approx(0.3 / 0.2, rel=1e-4)
 
 
 def test_fiv3_of_a_steady_sine():
@@ -39,7 +39,7 @@ def test_a_step_has_the_same_spectrum_at_every_period():
         math.exp(-math.pi * 0.05 / math.sqrt(1 - 0.05**2)),
     )
     assert measures.average_spectral_acceleration(step, 1.0) == pytest.approx(
-        0.1 * (1 + overshoot), 1e-4
+        0.1 * (1 + overshoot), 1e-5
     )
 
 
@@ -50,7 +50,7 @@ def test_a_short_pulse_peaks_in_free_vibration(period):
     ratio = period / 2
     free = 2 * ratio * abs(math.cos(math.pi / period) / (ratio**2 - 1))
     forced = math.sin(2 * math.pi * ratio / (1 + ratio)) / (1 - ratio) if ratio < 1 else 0
-    assert spectrum(pulse, [period], 0)[0] == pytest.approx(0.3 * max(free, forced), rel=1e-4)
+    assert spectrum(pulse, [period], 0)[0] == pytest.approx(0.3 * max(free, forced), rel=5e-6)
 
 
 @pytest.mark.parametrize("damping", [0.02, 0.05, 0.7])
@@ -60,7 +60,7 @@ def test_free_vibration_is_as_if_zeros_followed(seed, damping):
     ground, omega = np.pad(record.acceleration, (0, 1600)), 2 * math.pi / period
     system = ([omega**2], [1, 2 * damping * omega, omega**2])
     response = signal.lsim(system, ground, record.dt * np.arange(ground.size))[1]
-    assert spectrum(record, [period], damping)[0] == pytest.approx(abs(response).max(), rel=1e-4)
+    assert spectrum(record, [period], damping)[0] == pytest.approx(abs(response).max(), rel=3e-5)
 
 
 def test_p695s_median_spectrum_and_the_stiff_end():
@@ -94,13 +94,6 @@ def test_code_spectra(code, values):
 def test_correction_removes_a_drifting_baseline_and_keeps_the_band():
     clean = SINE.acceleration * np.hanning(TIME.size) ** 2
     drifting = Record("", 0.002, clean + 0.01 + 0.001 * TIME)
-    assert corrected(drifting, True, None).acceleration == pytest.approx(clean, abs=1e-4)
+    assert corrected(drifting, True, None).acceleration == pytest.approx(clean, abs=2e-8)
     hiss = Record("", 0.002, drifting.acceleration + 0.05 * np.sin(2 * math.pi * 90 * TIME))
-    assert corrected(hiss, False, (0.1, 25)).acceleration == pytest.approx(clean, abs=1e-3)
-
-
-@pytest.mark.parametrize("cut_off", [0.002, 0.1, 0.9])
-def test_the_low_pass_is_butterworths(cut_off):
-    values = np.random.default_rng(0).normal(size=5000)
-    wanted = signal.lfilter(*signal.butter(2, cut_off), values)
-    assert measures._low_pass(values, cut_off) == pytest.approx(wanted, abs=1e-10)
+    assert corrected(hiss, False, (0.1, 25)).acceleration == pytest.approx(clean, abs=2e-5)

@@ -72,7 +72,7 @@ def test_spectrum_is_exact_for_a_step():
 def test_p_delta_takes_the_weight_over_the_height_from_the_stiffness():
     response = shake(oscillator(period=1, mass=7.0, height=2.0, p_delta=True), noise(1), 0.1)
     stiffness = 7 * (2 * np.pi) ** 2 - 7 * G / 2
-    assert response.base_shear == pytest.approx(stiffness * 2 * response.drift[:, 0], abs=1e-8)
+    assert response.base_shear == pytest.approx(stiffness * 2 * response.drift[:, 0], abs=1e-9)
 
 
 def test_residual_drift_is_the_plastic_offset_while_still_swinging():
@@ -81,7 +81,7 @@ def test_residual_drift_is_the_plastic_offset_while_still_swinging():
     offset = response.drift[-1, 0] - response.base_shear[-1] / (2 * np.pi / 1.5) ** 2 / 10
     assert np.ptp(response.drift[-150:]) > 0.1 * abs(offset)
     found = summarise(response, tail_steps=1200, steps_per_period=150)["residual_drift"]
-    assert found == pytest.approx([abs(offset)], rel=2e-3)
+    assert found == pytest.approx([abs(offset)], rel=1e-4)
 
 
 def test_a_run_stops_at_the_first_step_past_the_collapse_drift():

@@ -4,9 +4,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from quakeida.structures import regressions
-from quakeida.structures.hinges import FlangeCut, Series
-from quakeida.structures.sections import find_section
+from quakeida.frames import regressions
+from quakeida.frames.hinges import FlangeCut, Series
+from quakeida.frames.sections import find_section
 
 INCH, KSI = 0.0254, 6.894757e6
 
@@ -77,8 +77,10 @@ def test_wide_flange_columns(ratio, capacity):
 
 
 def test_a_spring_in_series():
-    law = Series(1000.0).bilinear(5.0, 0.03)
-    assert (law.stiffness, law.hardening) == pytest.approx((11_000, 0.03 / (1 + 10 * 0.97)))
+    material = Series(1000.0).bilinear(5.0, 0.03)
+    assert (material.stiffness, material.hardening) == pytest.approx(
+        (11_000, 0.03 / (1 + 10 * 0.97))
+    )
 
 
 def test_a_flange_cut_is_more_flexible_than_none_and_less_than_a_square_one():

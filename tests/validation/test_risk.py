@@ -26,8 +26,8 @@ def power_law(path, low=0.02, high=20, slope=3, title=""):
 def test_a_power_law(tmp_path, slope):
     risk = FIT.risk(power_law(tmp_path / "h.csv", slope=slope))
     rate = 1e-4 * 1.2**-slope * math.exp((slope * 0.4) ** 2 / 2)
-    assert risk.annual_rate == pytest.approx(rate, rel=0.005)
-    assert risk.probability_in_50_years == pytest.approx(1 - math.exp(-50 * rate), rel=0.005)
+    assert risk.annual_rate == pytest.approx(rate, rel=1e-5)
+    assert risk.probability_in_50_years == pytest.approx(1 - math.exp(-50 * rate), rel=1e-5)
 
 
 def test_openquakes_probabilities_become_rates(tmp_path):
@@ -38,7 +38,7 @@ def test_openquakes_probabilities_become_rates(tmp_path):
         head + "".join(f",{-math.expm1(-5e-3 / im**3):E}" for im in levels)
     )
     assert FIT.risk(tmp_path / "oq.csv").annual_rate == pytest.approx(
-        1e-4 / 1.2**3 * math.exp(0.72), 0.005
+        1e-4 / 1.2**3 * math.exp(0.72), 5e-6
     )
 
 

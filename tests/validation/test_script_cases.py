@@ -11,7 +11,7 @@ from helpers import SHARED, needs_opensees
 from user_scripts import CASES, DAMPING, GRAVITY, PORTAL, peak, plain_peak, read
 
 from quakeida import Record
-from quakeida.workers.opensees.child import Child
+from quakeida.scripts.child import Child
 
 pytestmark = [needs_opensees, pytest.mark.slow]
 
@@ -64,7 +64,7 @@ def test_a_case(name):
     if row["right result"] == "as control":
         assert not warned
     if wanted := reference(name):
-        assert peak(frame) == pytest.approx(wanted, rel=2e-3)
+        assert peak(frame) == pytest.approx(wanted, rel=5e-7)
     if row["peak_drift"] and NORTHRIDGE.exists():
         record = Record("northridge", 0.01, np.loadtxt(NORTHRIDGE).ravel())
-        assert peak(frame, record, 1.5) == pytest.approx(float(row["peak_drift"]), rel=2e-3)
+        assert peak(frame, record, 1.5) == pytest.approx(float(row["peak_drift"]), abs=5e-6)

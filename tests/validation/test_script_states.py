@@ -24,9 +24,9 @@ from user_scripts import (
 )
 
 from quakeida import InputError, Record
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.scripts.child import Child
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.opensees.child import Child
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 pytestmark = needs_opensees
@@ -112,7 +112,7 @@ def test_it_is_the_control(tmp_path, control, name):
     frame, _ = read(write(tmp_path, PORTAL + AS_CONTROL[name]))
     assert frame.script.periods == pytest.approx([T1], abs=1e-4)
     assert frame.script.gravity_load == pytest.approx(780e3)
-    assert peak(frame) == pytest.approx(control, rel=1e-4)
+    assert peak(frame) == pytest.approx(control, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -194,10 +194,10 @@ def test_periods_are_those_of_the_closed_form(tmp_path, storeys, more):
     script = read(write(tmp_path, shear_building(storeys, more), floors=floors))[0].script
     wanted = 2 * np.pi / frequencies(storeys)
     assert len(script.periods) >= 5
-    assert script.periods == pytest.approx(wanted[: len(script.periods)], rel=1e-6)
-    assert 0.98 < sum(script.mass_shares) < 1 + 1e-6
+    assert script.periods == pytest.approx(wanted[: len(script.periods)], rel=1e-8)
+    assert 0.98 < sum(script.mass_shares) < 1 + 1e-9
     with Child() as child:
-        assert child.call(periods_without_forking, script) == pytest.approx(wanted[:3], rel=1e-6)
+        assert child.call(periods_without_forking, script) == pytest.approx(wanted[:3], rel=1e-8)
 
 
 @pytest.mark.parametrize("stiffness", ["committed", "initial", "current"])
@@ -222,7 +222,7 @@ def test_a_damping_table_can_be_modal(tmp_path):
     with Child() as child:
         wanted = child.call(plain_peak, PORTAL + GRAVITY + "ops.eigen(1); ops.modalDamping(0.1)")
     assert frame.script.damping == pytest.approx(0.1)
-    assert peak(frame) == pytest.approx(wanted, rel=1e-4)
+    assert peak(frame) == pytest.approx(wanted, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -261,10 +261,10 @@ def test_members_that_are_all_but_rigid_cost_the_native_engine_no_steps(tmp_path
     frame, _ = read(write(tmp_path, {"model.py": links, "joints.py": joints}, **keys), "native")
     engines = (NativeEngine(frame.model), OpenSeesEngine(frame.script))
     (ours,), (theirs,) = (
-        in_order(one, [Shaking(MOTION, 1.0)], Settings(0.01, 0.0)) for one in engines
+        in_order(one, [LoadCase(MOTION, 1.0)], Settings(0.01, 0.0)) for one in engines
     )
     assert ours.cut_steps == 0
-    assert ours.drift == pytest.approx(theirs.drift, abs=1e-4 * np.abs(theirs.drift).max())
+    assert ours.drift == pytest.approx(theirs.drift, abs=2e-6 * np.abs(theirs.drift).max())
 
 
 @pytest.mark.slow
@@ -279,4 +279,4 @@ def test_modal_damping_that_fails_in_a_sparse_system_goes_on_in_a_dense_one(tmp_
             found.append(child.call(shake_and_count_terms, script, record))
     (drifts, terms), (wanted, _) = found
     assert terms == 9 * 9
-    assert drifts == pytest.approx(wanted, abs=1e-8)
+    assert drifts == pytest.approx(wanted, abs=1e-9 * np.abs(wanted).max())

@@ -14,16 +14,16 @@ from braces import (
     opensees_loop,
 )
 from helpers import in_order, model_of, needs_opensees, noise, portal, push
-from laws import legs
+from springs import legs
 
 from quakeida import InputError
-from quakeida.pipeline import capacity
-from quakeida.structures import fibres, members
-from quakeida.structures.sections import find_section
-from quakeida.structures.steel_frame_file import Beams, Steel, SteelFrameFile
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.design import capacity
+from quakeida.frames import fibres, members
+from quakeida.frames.sections import find_section
+from quakeida.frames.steel_frame_file import Beams, Steel, SteelFrameFile
+from quakeida.scripts.child import Child
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.opensees.child import Child
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 INCH, CM = 0.0254, 0.01
@@ -85,7 +85,7 @@ def test_buckling_load(section, slenderness):
 def test_a_stiff_gusset_fixes_a_pipes_ends():
     gusset = {"width": 1.0, "thickness": 0.3, "length": 0.01}
     found = buckling_stress("Pipe6STD", 400, gusset=gusset, elements=24, bow=1e-4)
-    assert found == pytest.approx(euler(200), rel=0.04)
+    assert found == pytest.approx(euler(200), rel=0.01)
 
 
 @pytest.mark.slow
@@ -96,7 +96,7 @@ def test_a_round_braces_loop():
     with Child() as child:
         ours, theirs = push(model, path), child.call(opensees_loop, model, path)
     assert ours.max() == pytest.approx(40.3e-4 * STRESS, rel=0.05)
-    assert np.abs(ours - theirs).max() < 0.03 * theirs.max()
+    assert np.abs(ours - theirs).max() < 1e-9 * theirs.max()
 
 
 @pytest.mark.slow
@@ -110,12 +110,12 @@ def test_the_engines_agree_on_a_frame_of_tubes():
         braces={"bays": [1], "layout": "x", "sections": "Pipe4STD", "elements": 4},
     )
     native, settings = NativeEngine(model_of(**keys)), Settings(0.005, 0.0)
-    shakings = [Shaking(noise(1, 1.5), scale) for scale in (0.1, 4)]
+    load_cases = [LoadCase(noise(1, 1.5), scale) for scale in (0.1, 4)]
     engines = (native, OpenSeesEngine(native.model))
-    ours, theirs = (in_order(engine, shakings, settings) for engine in engines)
+    ours, theirs = (in_order(engine, load_cases, settings) for engine in engines)
     assert np.abs(ours[1].base_shear).max() < 0.95 * 40 * np.abs(ours[0].base_shear).max()
     for one, other in zip(ours, theirs, strict=True):
-        assert np.abs(one.drift).max() == pytest.approx(np.abs(other.drift).max(), rel=0.03)
+        assert np.abs(one.drift).max() == pytest.approx(np.abs(other.drift).max(), rel=3e-4)
 
 
 def designed(**changes):

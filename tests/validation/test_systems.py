@@ -13,11 +13,11 @@ import quakeida
 from quakeida import InputError, QuakeidaWarning, Record
 from quakeida.common import standard_2800
 from quakeida.common.outcomes import Status
+from quakeida.frames import fibres
+from quakeida.frames.frame import build_frame
+from quakeida.frames.sections import find_section
 from quakeida.pipeline import cycling
-from quakeida.structures import fibres
-from quakeida.structures.frames import build_frame
-from quakeida.structures.sections import find_section
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
@@ -28,8 +28,8 @@ NO_DAMPING = {"ratio": 0.0}
 
 def loop(keys, member, amplitudes, cycles=1, period=1.0):
     model = NativeEngine(model_of(**portal(**keys))).model
-    (gauge,) = (gauge for gauge in model.gauges if gauge.name == member)
-    return cycling.cycle(model, gauge, amplitudes, cycles, period)
+    (recorder,) = (recorder for recorder in model.recorders if recorder.name == member)
+    return cycling.cycle(model, recorder, amplitudes, cycles, period)
 
 
 def energy(deformation, force):
@@ -41,14 +41,14 @@ def test_a_plates_strength():
     plates = {"bays": [1], "thickness": 0.003, "hardening": 0.0}
     model = model_of(**portal(columns=STIFF, beams=STIFF | PINNED, base="pinned", plates=plates))
     strength = 0.5 * FY * 0.003 * WIDTH
-    assert push(model, np.linspace(0.002, 0.06, 30))[-1] == pytest.approx(strength, rel=0.01)
+    assert push(model, np.linspace(0.002, 0.06, 30))[-1] == pytest.approx(strength, rel=1e-9)
     stiffness = E * 0.003 * WIDTH / (4 * HEIGHT)
     assert NativeEngine(model).periods[0] == pytest.approx(
-        2 * math.pi * (MASS / stiffness) ** 0.5, rel=0.02
+        2 * math.pi * (MASS / stiffness) ** 0.5, rel=2e-3
     )
 
 
-@pytest.mark.parametrize(("exponent", "tolerance"), [(1.0, 0.03), (0.5, 0.06)])
+@pytest.mark.parametrize(("exponent", "tolerance"), [(1.0, 1e-3), (0.5, 0.01)])
 def test_dampers_add_their_damping_in_free_vibration(exponent, tolerance):
     """By the decrement over the half cycle whose mean amplitude is the one they were sized for."""
     dampers = DAMPERS | {"exponent": exponent, "roof_drift": 0.01, "brace_stiffness": 1e10}
@@ -68,7 +68,7 @@ def test_a_linear_damper_and_its_brace_dissipate_as_maxwell_has_it():
     deformation, force = loop({"dampers": dampers}, "damper-1-1", [0.02], cycles=3)
     frequency = 2 * math.pi
     wanted = math.pi * 2e6 * frequency * 0.02**2 / (1 + (2e6 * frequency / 2e7) ** 2)
-    assert energy(deformation[-401:], force[-401:]) == pytest.approx(wanted, rel=1e-3)
+    assert energy(deformation[-401:], force[-401:]) == pytest.approx(wanted, rel=2e-4)
 
 
 def test_dampers_on_flexible_braces_are_refused():
@@ -76,9 +76,9 @@ def test_dampers_on_flexible_braces_are_refused():
         NativeEngine(model_of(**portal(dampers=DAMPERS | {"brace_stiffness": 1e6})))
 
 
-def test_a_flag_returns_to_zero():
+def test_a_self_centering_loop_returns_to_zero():
     deformation, force = loop({"sma_braces": SMA | {"hardening": 0.0}}, "brace-1-1", [0.04])
-    assert force[np.abs(deformation) < 1e-9] == pytest.approx([0, 0, 0], abs=1.0)
+    assert force[np.abs(deformation) < 1e-9] == pytest.approx([0, 0, 0], abs=1e-9 * 4e5)
     assert (force.min(), force.max()) == pytest.approx((-4e5, 4e5))
     at_yield = 400e6 / 60e9 * 0.8
     assert energy(deformation, force) == pytest.approx(2 * 2e5 * (0.04 - at_yield), rel=1e-3)
@@ -104,10 +104,10 @@ def test_a_links_plastic_shear():
     model = model_of(**portal(columns=STIFF, base="pinned", bay_widths=[3.0], links=links))
     plastic_shear = 0.6 * FY * 0.36 * 0.01
     shears = push(model, np.linspace(0.002, 0.06, 30))
-    assert shears[-1] == pytest.approx(plastic_shear * 3.0 / HEIGHT, rel=1e-6)
+    assert shears[-1] == pytest.approx(plastic_shear * 3.0 / HEIGHT, rel=1e-9)
     response = shake(model, noise(1), 10)
     turn = np.abs(response.drift).max() * 3.0 / 0.6
-    assert response.demands["peak_link_rotation"] == pytest.approx([turn], rel=0.1)
+    assert response.demands["peak_link_rotation"] == pytest.approx([turn], rel=5e-3)
 
 
 def test_a_bearings_effective_period_and_damping():
@@ -116,14 +116,14 @@ def test_a_bearings_effective_period_and_damping():
     # Two bearings carry the floor, and a base of the same mass.
     assert 2 * math.pi * (MASS / effective) ** 0.5 == pytest.approx(2.5)
     damping = energy(deformation[-401:], force[-401:]) / (2 * math.pi * effective * 0.25**2)
-    assert damping == pytest.approx(0.2, rel=1e-3)
+    assert damping == pytest.approx(0.2, rel=2e-4)
 
 
 def test_drift_is_measured_above_the_bearings():
     keys = portal(columns=STIFF, beams=STIFF, bearings=BEARINGS | {"base_mass": MASS})
     response = shake(model_of(**keys), noise(1, peak=2.0))
     assert response.demands["peak_bearing_displacement"][0] > 0.05
-    assert np.abs(response.drift).max() < 1e-4
+    assert np.abs(response.drift).max() < 2e-5
 
 
 def test_footings_sway_on_their_springs():
@@ -186,19 +186,19 @@ def test_a_brace_of_fibres_alone_yields_and_buckles():
 @pytest.mark.parametrize("part", PARTS)
 def test_against_opensees(part):
     model = loaded_frame(part)
-    watched = tuple({gauge.kind: gauge.name for gauge in model.gauges[::-1]}.values())
+    watched = tuple({recorder.kind: recorder.name for recorder in model.recorders[::-1]}.values())
     native = NativeEngine(replace(model, watched=watched))
     peer = OpenSeesEngine(native.model)
-    runs = ([Shaking(noise(2, 4), 3.0)], Settings(0.005, 0.5))
+    runs = ([LoadCase(noise(2, 4), 3.0)], Settings(0.005, 0.5))
     (ours,), (theirs,) = in_order(native, *runs), in_order(peer, *runs)
     assert ours.status == theirs.status == Status.COMPLETED
+    # SelfCentering slips for one increment on its way back up, which a flag does not.
+    tolerance = {"shape memory": 0.03, "dampers": 2e-3}.get(part, 5e-7)
     for name in ("drift", "base_shear", "members"):
         peaks = [np.abs(getattr(one, name)).max(axis=0) for one in (ours, theirs)]
-        assert peaks[0] == pytest.approx(peaks[1], rel=0.01), name
-    assert np.abs(ours.drift - theirs.drift).max() < 0.03 * np.abs(theirs.drift).max()
-    # SelfCentering slips for one increment on its way back up, which a flag does not.
-    tolerance = 0.03 if part == "shape memory" else 0.01
+        assert peaks[0] == pytest.approx(peaks[1], rel=min(tolerance, 0.01)), name
+    assert np.abs(ours.drift - theirs.drift).max() < tolerance * np.abs(theirs.drift).max()
     for name, peaks in theirs.demands.items():
         assert ours.demands[name] == pytest.approx(peaks, rel=tolerance, nan_ok=True), name
-    (gentle,) = in_order(native, [Shaking(noise(2, 4), 0.003)], runs[1])
+    (gentle,) = in_order(native, [LoadCase(noise(2, 4), 0.003)], runs[1])
     assert np.abs(ours.drift - 1000 * gentle.drift).max() > 0.1 * np.abs(ours.drift).max()

@@ -68,12 +68,12 @@ def test_as_in_the_tcl_program(tmp_path, name):
     path = lay_out(tmp_path / "ours", name)
     before, engines = (
         files(path.parent),
-        {"opensees": 1e-5} | ({"native": 1e-3} if MODELS[name][3] else {}),
+        {"opensees": 5e-8} | ({"native": 2e-8} if MODELS[name][3] else {}),
     )
     for engine, tolerance in engines.items():
         frame, _ = read(path, engine)
         script = frame.script
-        assert script.periods[: len(periods)] == pytest.approx(periods, rel=1e-6)
+        assert script.periods[: len(periods)] == pytest.approx(periods, rel=1e-9)
         wanted = np.diff(sways - sways[0]) * script.length_unit / script.storey_heights
         assert np.abs(wanted).max() > 0.007  # past yield
         assert drifts(frame) == pytest.approx(wanted, abs=tolerance * np.abs(wanted).max())

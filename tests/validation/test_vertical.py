@@ -7,10 +7,11 @@ import pytest
 from helpers import G, in_order, model_of, needs_opensees, noise, oscillator, portal, shake
 
 from quakeida import InputError, Record
-from quakeida.structures.model import Axis
-from quakeida.structures.sections import find_section
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.elements.dofs import Dof
+from quakeida.frames.sections import find_section
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
+from quakeida.workers.native.products import as_terms
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 
@@ -22,14 +23,14 @@ def test_a_beam_sags_to_twice_its_deflection_under_a_sudden_load():
     rigidity = 2e11 * find_section("I400x200x10x16").inertia
     middle = next(n for n, node in enumerate(engine.model.nodes) if (node.x, node.y) == (3, 4))
     # In place of the drift, the engine is made to record that node's rise.
-    row = engine.at_rest.assembly.unknowns.to_freedoms[[3 * middle + Axis.Y]][:, engine.order]
-    drifts = engine.system.drifts._replace(column=row.indices.astype(np.uint32), value=row.data)
-    drifts = drifts._replace(start=row.indptr.astype(np.uint32))
-    rest = row @ engine.at_rest.displacement[engine.order]
-    engine.system = engine.system._replace(drifts=drifts, drift_at_rest=rest)
+    assembly, recorders = engine.at_rest.assembly, engine.system.recorders
+    row = assembly.transformation[[assembly.dof_map.position(middle, Dof.UY)]]
+    recorders.at_rest[0] = (row @ engine.at_rest.displacement)[0]
+    channels = recorders.channels._replace(displacement=as_terms(row))
+    engine.system = engine.system._replace(recorders=recorders._replace(channels=channels))
 
     sudden = Record("step", 0.001, np.full(200, 1e-12), np.full(200, 0.3))
-    (response,) = in_order(engine, [Shaking(sudden, 1.0)], Settings(2e-4, 0.0))
+    (response,) = in_order(engine, [LoadCase(sudden, 1.0)], Settings(2e-4, 0.0))
     sag = -response.drift[:, 0]
     assert sag.max() == pytest.approx(2 * 0.3 * 5 * 1e4 * 6**4 / (384 * rigidity), rel=0.03)
     half_period = 1 / (math.pi * math.sqrt(rigidity * G / 1e4 / 6**4))
@@ -49,7 +50,7 @@ def test_a_steady_vertical_acceleration_is_more_gravity():
     light, heavy = (model_of(vertical=True, **portal(**keys, loads=one)) for one in loads)
     lifted = shake(light, Record("", 0.01, across, lift)).drift
     assert lifted == pytest.approx(
-        shake(heavy, Record("", 0.01, across)).drift, abs=0.003 * abs(lifted).max()
+        shake(heavy, Record("", 0.01, across)).drift, abs=5e-4 * abs(lifted).max()
     )
     assert (
         abs(lifted - shake(light, Record("", 0.01, across)).drift).max() > 0.02 * abs(lifted).max()
@@ -60,10 +61,12 @@ def test_a_steady_vertical_acceleration_is_more_gravity():
 def test_the_engines_agree():
     native, settings = NativeEngine(model_of(vertical=True, **LOADED)), Settings(0.005, 0.5)
     across = noise(1, 3).acceleration
-    shakings = [Shaking(Record("", 0.01, across, up), 3) for up in (noise(2, 2).acceleration, None)]
-    ours, flat = in_order(native, shakings, settings)
-    (theirs,) = in_order(OpenSeesEngine(native.model), shakings[:1], settings)
-    assert ours.drift == pytest.approx(theirs.drift, abs=1e-6)
+    load_cases = [
+        LoadCase(Record("", 0.01, across, up), 3) for up in (noise(2, 2).acceleration, None)
+    ]
+    ours, flat = in_order(native, load_cases, settings)
+    (theirs,) = in_order(OpenSeesEngine(native.model), load_cases[:1], settings)
+    assert ours.drift == pytest.approx(theirs.drift, abs=5e-11)
     assert abs(ours.drift - flat.drift).max() > 1e-5
 
 

@@ -5,79 +5,81 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from quakeida.common.arguments import Arguments, UnsupportedError
 from quakeida.common.arrays import Floats
-from quakeida.scripts.capture import materials, sections
-from quakeida.scripts.capture.sections import ElasticSection, Piece
-from quakeida.scripts.capture.words import UnsupportedError, Words
-from quakeida.structures.materials import Elastic, Material, Scaled, strands
-from quakeida.structures.model import Damped, Element, Fibre
-from quakeida.structures.script import Call
+from quakeida.elements.base import ElasticSection, ParsedElement
+from quakeida.elements.dofs import PLANE, Dof
+from quakeida.elements.sections import Fibre
+from quakeida.frames.script import Call
+from quakeida.materials.base import Material, is_viscous
+from quakeida.materials.elastic import Elastic
+from quakeida.materials.registry import MATERIALS
+from quakeida.materials.scaled import scaled
+from quakeida.scripts.capture import sections
+from quakeida.scripts.capture.sections import Piece
 
 SECTIONS = ("Elastic", "Fiber", "fiberSec", "WFSection2d")
 
 
 @dataclass
-class Joint:
-    """A node, in SI."""
+class ParsedNode:
+    """In SI."""
 
-    number: int
     place: Floats
-    fixed: set[int]
-    mass: Floats = field(default_factory=lambda: np.zeros(3))
-    load: Floats = field(default_factory=lambda: np.zeros(3))
+    fixed: set[Dof]
+    mass: Floats = field(default_factory=lambda: np.zeros(len(PLANE)))
+    load: Floats = field(default_factory=lambda: np.zeros(len(PLANE)))
     mass_damping: float = 0.0
 
 
-@dataclass
-class Piecework:
-    """One element of the script, which may be several of the Model."""
+class ScriptDomain:
+    """It is the `Domain` that elements read."""
 
-    nodes: tuple[int, int]  # their tags
-    parts: list[Element]
-    mass: float = 0.0  # lumped at each end
-    takes_damping: bool = True
-    mass_damping: float = 0.0
-    damping: Damped = field(default_factory=Damped)
-
-
-class Domain:
     def __init__(self, length_unit: float, force_unit: float) -> None:
         self.length, self.force = length_unit, force_unit
-        self.freedoms = 3
-        self.nodes: dict[int, Joint] = {}
-        self.elements: dict[int, Piecework] = {}
+        self.dofs_per_node = len(PLANE)
+        self.nodes: list[ParsedNode] = []
+        self.node_numbers: dict[int, int] = {}  # by tag
+        self.elements: dict[int, ParsedElement] = {}
         self.definitions: dict[tuple[str, int], list[Call]] = {}  # with a section's patches
         self._fibres: dict[int, tuple[Fibre, ...]] = {}
 
-    def chord(self, nodes: tuple[int, int]) -> tuple[float, float, float]:
-        """Its length, cosine and sine."""
-        x, y = (self.nodes[nodes[1]].place - self.nodes[nodes[0]].place).tolist()
-        length = math.hypot(x, y)
-        return (length, x / length, y / length) if length else (0.0, 1.0, 0.0)
+    def node(self, tag: int) -> int:
+        return self.node_numbers[tag]
 
-    def definition(self, command: str, tag: int) -> tuple[str, Words]:
+    def add_node(self, tag: int, position: Floats) -> int:
+        self.node_numbers[tag] = len(self.nodes)
+        self.nodes.append(ParsedNode(position, fixed=set(PLANE[self.dofs_per_node :])))
+        return self.node_numbers[tag]
+
+    def position(self, node: int) -> Floats:
+        return self.nodes[node].place
+
+    def definition(self, command: str, tag: int) -> tuple[str, Arguments]:
         """Its kind, and what follows its tag."""
         if (command, tag) not in self.definitions:
             raise UnsupportedError(f"{command} {tag}, which another command defines")
-        words = Words(self.definitions[command, tag][0])
-        kind, _ = words.word(), words.tag()
-        return kind, words
+        arguments = Arguments(*self.definitions[command, tag][0])
+        kind, _ = arguments.word(), arguments.tag()
+        return kind, arguments
 
     def material(self, tag: int) -> Material:
-        kind, words = self.definition("uniaxialMaterial", tag)
-        law = materials.read(kind, words, self.material)
-        words.finish()
-        return law
+        kind, arguments = self.definition("uniaxialMaterial", tag)
+        if kind not in MATERIALS:
+            raise arguments.refuse()
+        material = MATERIALS[kind].from_opensees(arguments, self.material)
+        arguments.finish()
+        return material
 
-    def stress_law(self, tag: int, user: Words) -> Material:
-        law = self.material(tag)
-        if any(isinstance(part.law, Elastic) and part.law.viscosity for part in strands(law)):
+    def fibre_material(self, tag: int, user: Arguments) -> Material:
+        material = self.material(tag)
+        if is_viscous(material):
             raise user.refuse("a viscous material")
-        return Scaled(law, self.force / self.length**2)
+        return scaled(material, self.force / self.length**2)
 
     def elastic_section(self, tag: int) -> ElasticSection | None:
-        kind, words = self.definition("section", tag)
-        return ElasticSection(*words.numbers(3)) if kind == "Elastic" else None
+        kind, arguments = self.definition("section", tag)
+        return ElasticSection(*arguments.numbers(3)) if kind == "Elastic" else None
 
     def fibres(self, tag: int) -> tuple[Fibre, ...]:
         if tag not in self._fibres:
@@ -86,29 +88,29 @@ class Domain:
 
     def _read_fibres(self, tag: int) -> tuple[Fibre, ...]:
         if section := self.elastic_section(tag):  # two fibres have its area and inertia
-            law = Elastic(section.modulus * self.force / self.length**2)
+            material = Elastic(section.modulus * self.force / self.length**2)
             radius = math.sqrt(section.inertia / section.area) * self.length
             area = section.area / 2 * self.length**2
-            return Fibre(-radius, area, law), Fibre(radius, area, law)
-        kind, words = self.definition("section", tag)
+            return Fibre(-radius, area, material), Fibre(radius, area, material)
+        kind, arguments = self.definition("section", tag)
         if kind not in SECTIONS:
-            raise words.refuse()
-        pieces: list[Piece] = sections.wide_flange(words) if kind == "WFSection2d" else []
-        words.option("-GJ", 1), words.option("-torsion", 1)  # which a plane section ignores
-        is_centred = words.option("-noCentroid", 0) is None
-        words.finish()
+            raise arguments.refuse()
+        pieces: list[Piece] = sections.wide_flange(arguments) if kind == "WFSection2d" else []
+        arguments.option("-GJ", 1), arguments.option("-torsion", 1)  # which a plane section ignores
+        is_centred = arguments.option("-noCentroid", 0) is None
+        arguments.finish()
         for call in self.definitions["section", tag][1:]:
-            given = Words(call)
+            given = Arguments(*call)
             if call.name == "fiber":
-                height, _, area, material = given.numbers(4)
-                pieces.append((height, area, int(material)))
+                height, _, area, material_tag = given.numbers(4)
+                pieces.append((height, area, int(material_tag)))
             else:
                 pieces += (sections.patch if call.name == "patch" else sections.layer)(given)
             given.finish()
         if len({height for height, _, _ in pieces}) < 2:
-            raise words.refuse("no depth")
-        laws = {material: self.stress_law(material, words) for material in {p[2] for p in pieces}}
+            raise arguments.refuse("no depth")
+        materials = {own: self.fibre_material(own, arguments) for own in {p[2] for p in pieces}}
         return tuple(
-            Fibre(height * self.length, area * self.length**2, laws[material])
-            for height, area, material in sections.merged(pieces, is_centred)
+            Fibre(height * self.length, area * self.length**2, materials[own])
+            for height, area, own in sections.merged(pieces, is_centred)
         )

@@ -6,11 +6,16 @@ from functools import partial
 
 import numpy as np
 
-from quakeida.scripts.capture import elements, loads
-from quakeida.scripts.capture.domain import SECTIONS, Domain, Joint
-from quakeida.scripts.capture.words import UnsupportedError, Words
-from quakeida.structures.model import Axis, Damped, Model, Node, Rayleigh, Tie
-from quakeida.structures.script import Call, Script
+from quakeida.common.arguments import Arguments, UnsupportedError
+from quakeida.elements import transformations
+from quakeida.elements.dofs import PLANE, Dof
+from quakeida.elements.registry import ELEMENTS
+from quakeida.elements.terms import DampingFactors
+from quakeida.frames.script import Call, Script
+from quakeida.model.damping import Rayleigh
+from quakeida.model.model import EqualDOF, Model, Node
+from quakeida.scripts.capture import loads
+from quakeida.scripts.capture.domain import SECTIONS, ParsedNode, ScriptDomain
 
 # How gravity was put on, and what only an unsupported element could use.
 _IMMATERIAL = {
@@ -34,7 +39,7 @@ def capture(script: Script) -> Model:
                 reasons += error.args
                 reader.has_gaps = True
         reader.is_loaded |= call.name == "analyze"
-    if script.freedoms != (1,):
+    if script.shaken_dofs != (1,):
         reasons.append("shaking along an axis other than x")
     if reasons:
         # An element stops at the first of its parts that it cannot read.
@@ -46,15 +51,16 @@ def capture(script: Script) -> Model:
 
 def _is_known(call: Call) -> bool:
     if call.name == "element":
-        return call.arguments[0] in elements.READERS
+        return call.arguments[0] in ELEMENTS
     return hasattr(_Reader, f"_on_{call.name.lower()}")
 
 
-class _Reader(Domain):
+class _Reader(ScriptDomain):
     def __init__(self, script: Script) -> None:
         super().__init__(script.length_unit, script.force_unit)
         self.script, self.is_loaded, self.factor = script, False, 0.0
-        self.ties: list[tuple[int, int, int]] = []
+        self.equal_dofs: list[tuple[int, int, Dof]] = []
+        self.restrained: dict[int, Arguments] = {}  # nodes, and a command that fixes or joins each
         self.section: list[Call] = []
         self.is_plane, self.has_gaps = True, False
         self.ground = np.zeros(3)  # a steady acceleration that stands for gravity
@@ -72,7 +78,7 @@ class _Reader(Domain):
         }
         readers: dict[str, Callable[[int], object]] = {"uniaxialMaterial": self.material}
         if self.is_plane:
-            readers |= {"section": self.fibres, "geomTransf": partial(elements.geometry, self)}
+            readers |= {"section": self.fibres, "geomTransf": partial(transformations.read, self)}
         reasons: list[str] = []
         for command, tag in self.definitions:
             kind = self.definitions[command, tag][0].arguments[0]
@@ -80,189 +86,229 @@ class _Reader(Domain):
                 if tag in mentioned and command in readers:
                     readers[command](tag)
                 elif tag in mentioned and command == "section" and kind not in SECTIONS:
-                    raise Words(self.definitions[command, tag][0]).refuse()
+                    raise Arguments(*self.definitions[command, tag][0]).refuse()
             except UnsupportedError as error:
                 reasons += error.args
         return reasons
 
     def follow(self, call: Call) -> None:
-        words = Words(call)
+        arguments = Arguments(*call)
         if self.is_loaded and call.name in ("element", "fix", "fixX", "fixY", "equalDOF"):
-            raise words.refuse("gravity already on")
+            raise arguments.refuse("gravity already on")
         if not self.is_plane and call.name not in ("model", *_DEFINITIONS):
             if call.name in ("fiber", "patch", "layer"):
                 return
-            raise words.refuse()
+            raise arguments.refuse()
         if call.name in _DEFINITIONS:
-            words.word()
-            self.definitions[call.name, words.tag()] = calls = [call]
+            arguments.word()
+            self.definitions[call.name, arguments.tag()] = calls = [call]
             self.section = calls if call.name == "section" else self.section
         elif call.name in ("fiber", "patch", "layer"):
             self.section.append(call)
         elif handler := getattr(self, f"_on_{call.name.lower()}", None):
             try:
-                handler(words)
+                handler(arguments)
             except (KeyError, IndexError, ValueError, ZeroDivisionError):
                 if self.has_gaps:  # it may only refer to what was refused before
                     return
-                raise words.refuse("arguments that OpenSees lets pass, but not as given") from None
-            words.finish()
+                raise arguments.refuse(
+                    "arguments that OpenSees lets pass, but not as given"
+                ) from None
+            arguments.finish()
         else:
-            raise words.refuse()
+            raise arguments.refuse()
 
-    def _on_model(self, words: Words) -> None:
-        words.word()
-        dimensions = words.value("-ndm")
-        self.freedoms = int(words.value("-ndf", 3))
-        if dimensions != 2 or self.freedoms not in (2, 3):
+    def _on_model(self, arguments: Arguments) -> None:
+        arguments.word()
+        dimensions = arguments.value("-ndm")
+        self.dofs_per_node = int(arguments.value("-ndf", 3))
+        if dimensions != 2 or self.dofs_per_node not in (2, 3):
             self.is_plane = False
-            raise words.refuse(
-                f"-ndm {dimensions:g}" if dimensions != 2 else f"-ndf {self.freedoms}"
+            raise arguments.refuse(
+                f"-ndm {dimensions:g}" if dimensions != 2 else f"-ndf {self.dofs_per_node}"
             )
 
-    def _on_node(self, words: Words) -> None:
-        mass, tag = words.option("-mass"), words.tag()  # OpenSees passes over any surplus
-        place = np.array(words.numbers(2, 3)[:2]) * self.length
-        self.nodes[tag] = Joint(len(self.nodes), place, set(range(self.freedoms, 3)))
-        self.nodes[tag].mass = self._mass(mass or [])
+    def _on_node(self, arguments: Arguments) -> None:
+        mass, tag = arguments.option("-mass"), arguments.tag()  # OpenSees passes over any surplus
+        place = np.array(arguments.numbers(2, 3)[:2]) * self.length
+        self.nodes[self.add_node(tag, place)].mass = self._mass(mass or [])
 
-    def _three(self, numbers: list[float]) -> np.ndarray:
-        return np.array([*numbers[: self.freedoms], 0.0, 0.0, 0.0][:3])
+    def _next_node(self, arguments: Arguments) -> ParsedNode:
+        return self.nodes[self.node(arguments.tag())]
+
+    def _fixed(self, arguments: Arguments) -> set[Dof]:
+        return {
+            dof for dof, flag in zip(PLANE, self._per_dof(arguments.numbers()), strict=True) if flag
+        }
+
+    def _per_dof(self, numbers: list[float]) -> np.ndarray:
+        return np.array([*numbers[: self.dofs_per_node], 0.0, 0.0, 0.0][:3])
 
     def _mass(self, numbers: list[float]) -> np.ndarray:
-        return self._three(numbers) * self.force / self.length * [1, 1, self.length**2]
+        return self._per_dof(numbers) * self.force / self.length * [1, 1, self.length**2]
 
-    def _on_mass(self, words: Words) -> None:
-        node = self.nodes[words.tag()]
-        node.mass = self._mass(words.numbers())
+    def _on_mass(self, arguments: Arguments) -> None:
+        node = self._next_node(arguments)
+        node.mass = self._mass(arguments.numbers())
 
-    def _on_fix(self, words: Words) -> None:
-        node = self.nodes[words.tag()]
-        node.fixed |= set(np.flatnonzero(self._three(words.numbers())).tolist())
+    def _on_fix(self, arguments: Arguments) -> None:
+        number = self.node(arguments.tag())
+        self.nodes[number].fixed |= self._fixed(arguments)
+        self.restrained[number] = arguments
 
-    def _on_fixx(self, words: Words, axis: int = Axis.X) -> None:
-        near, at = words.value("-tol", _SAME_PLACE) * self.length, words.number() * self.length
-        fixed = set(np.flatnonzero(self._three(words.numbers())).tolist())
-        for node in self.nodes.values():
-            node.fixed |= fixed if abs(node.place[axis] - at) < near else set()
+    def _on_fixx(self, arguments: Arguments, axis: int = 0) -> None:
+        near, at = (
+            arguments.value("-tol", _SAME_PLACE) * self.length,
+            arguments.number() * self.length,
+        )
+        fixed = self._fixed(arguments)
+        for number, node in enumerate(self.nodes):
+            if abs(node.place[axis] - at) < near:
+                node.fixed |= fixed
+                self.restrained[number] = arguments
 
-    def _on_fixy(self, words: Words) -> None:
-        self._on_fixx(words, Axis.Y)
+    def _on_fixy(self, arguments: Arguments) -> None:
+        self._on_fixx(arguments, axis=1)
 
-    def _on_equaldof(self, words: Words) -> None:
-        leader, follower = self.nodes[words.tag()].number, self.nodes[words.tag()].number
-        self.ties += [(leader, follower, Axis(freedom - 1)) for freedom in words.tags()]
+    def _on_equaldof(self, arguments: Arguments) -> None:
+        retained, constrained = self.node(arguments.tag()), self.node(arguments.tag())
+        self.restrained[retained] = self.restrained[constrained] = arguments
+        dofs = dict(enumerate(PLANE, 1))
+        self.equal_dofs += [(retained, constrained, dofs[number]) for number in arguments.tags()]
 
-    def _on_element(self, words: Words) -> None:
-        kind, tag = words.word(), words.tag()
+    def _on_element(self, arguments: Arguments) -> None:
+        kind, tag = arguments.word(), arguments.tag()
         self.refused.add(tag)
-        self.elements[tag] = elements.read(kind, words, self)
+        if kind not in ELEMENTS:
+            raise arguments.refuse()
+        self.elements[tag] = ELEMENTS[kind].from_opensees(kind, arguments, self)
         self.refused.remove(tag)
 
-    def _on_pattern(self, words: Words) -> None:
-        kind, factor = words.word(), words.value("-fact", 1.0) * words.value("-factor", 1.0)
+    def _on_pattern(self, arguments: Arguments) -> None:
+        kind, factor = (
+            arguments.word(),
+            arguments.value("-fact", 1.0) * arguments.value("-factor", 1.0),
+        )
         if kind == "Plain":  # OpenSees's load factor holds the pattern's own
-            tag = words.tags(2)[0]
+            tag = arguments.tags(2)[0]
             self.factor = self.script.load_factors.get(tag, 0.0)
             return
-        series, (tag, dof) = words.value("-accel"), words.tags(2)
+        series, (tag, dof) = arguments.value("-accel"), arguments.tags(2)
         definitions = (call for call in self.script.calls if call.name == "timeSeries")
-        given = Words(next(call for call in definitions if call.arguments[1] == series))
+        given = Arguments(*next(call for call in definitions if call.arguments[1] == series))
         if given.word() != "Constant":
-            raise words.refuse("a series that is not Constant")
+            raise arguments.refuse("a series that is not Constant")
         if tag in self.script.load_factors:
             self.ground[dof - 1] += factor * given.value("-factor", 1.0) * self.length
 
-    def _on_remove(self, words: Words) -> None:
-        if words.word() != "loadPattern":
-            raise words.refuse()
-        words.tag()  # it has no load factor, and so counts for nothing
+    def _on_remove(self, arguments: Arguments) -> None:
+        if arguments.word() != "loadPattern":
+            raise arguments.refuse()
+        arguments.tag()  # it has no load factor, and so counts for nothing
 
-    def _on_load(self, words: Words) -> None:
-        node, given = self.nodes[words.tag()], self._three(words.numbers(self.freedoms))
+    def _on_load(self, arguments: Arguments) -> None:
+        node, given = (
+            self._next_node(arguments),
+            self._per_dof(arguments.numbers(self.dofs_per_node)),
+        )
         node.load += self.factor * self.force * given * [1, 1, self.length]
 
-    def _on_eleload(self, words: Words) -> None:
+    def _on_eleload(self, arguments: Arguments) -> None:
         if self.refused:
-            words.left = []
+            arguments.left = []
         else:
-            loads.add(words, self, self.factor)
+            loads.add(arguments, self, self.factor)
 
-    def _on_rayleigh(self, words: Words) -> None:
-        self._damp(words.numbers(4), set(self.nodes), set(self.elements))
+    def _on_rayleigh(self, arguments: Arguments) -> None:
+        self._damp(arguments.numbers(4), set(range(len(self.nodes))), set(self.elements))
 
-    def _on_region(self, words: Words) -> None:
-        factors, _ = words.option("-rayleigh", 4), words.tag()
-        flag, given = words.word(), words.tags()
+    def _on_region(self, arguments: Arguments) -> None:
+        factors, _ = arguments.option("-rayleigh", 4), arguments.tag()
+        flag, given = arguments.word(), arguments.tags()
         kind, is_only = flag.removesuffix("Range").removesuffix("Only"), "Only" in flag
         if kind not in ("-ele", "-node"):
-            raise words.refuse(flag)
-        known = self.elements if kind == "-ele" else self.nodes
+            raise arguments.refuse(flag)
+        known = self.elements if kind == "-ele" else self.node_numbers
         is_range = flag.endswith("Range")
         chosen = (
             {tag for tag in known if min(given) <= tag <= max(given)} if is_range else set(given)
         )
         chosen &= known.keys()
         if kind == "-ele":
-            nodes, pieces = {node for tag in chosen for node in self.elements[tag].nodes}, chosen
+            nodes, elements = {node for tag in chosen for node in self.elements[tag].nodes}, chosen
         else:
-            nodes, pieces = chosen, {t for t, e in self.elements.items() if chosen >= set(e.nodes)}
+            nodes = set(map(self.node, chosen))
+            elements = {
+                tag for tag, element in self.elements.items() if nodes >= set(element.nodes)
+            }
         if factors and any(factors):  # OpenSees passes over a region whose factors are all zero
             is_of_elements = kind == "-ele"
             self._damp(
                 factors,
                 set() if is_only and is_of_elements else nodes,
-                set() if is_only and not is_of_elements else pieces,
+                set() if is_only and not is_of_elements else elements,
             )
 
-    def _damp(self, factors: list[float], nodes: set[int], pieces: set[int]) -> None:
+    def _damp(self, factors: list[float], nodes: set[int], elements: set[int]) -> None:
+        """The nodes are known by their positions, and the elements by their tags."""
         of_mass, current, initial, committed = factors
-        for tag in nodes:
-            self.nodes[tag].mass_damping = of_mass
-        for element in (self.elements[tag] for tag in pieces):
+        for number in nodes:
+            self.nodes[number].mass_damping = of_mass
+        for element in (self.elements[tag] for tag in elements):
             if element.takes_damping:
-                element.mass_damping, element.damping = of_mass, Damped(initial, committed, current)
+                element.mass_damping, element.damping = (
+                    of_mass,
+                    DampingFactors(initial, committed, current),
+                )
+
+    def _check_joints(self) -> None:
+        """OpenSees does not follow a chain of constraints, and a centre has a fourth DOF."""
+        for tag, element in self.elements.items():
+            for centre, _ in (dof for part in element.parts for dof in part.internal_dofs()):
+                for number in self.restrained.keys() & element.nodes:
+                    raise self.restrained[number].refuse(f"a node of the joint {tag}")
+                is_joined = sum(centre in other.nodes for other in self.elements.values()) > 1
+                if is_joined or self.nodes[centre].mass.any() or self.nodes[centre].load.any():
+                    raise UnsupportedError(f"a mass, load or element on the centre of joint {tag}")
 
     def model(self) -> Model:
-        joints = list(self.nodes.values())
-        masses = np.array([joint.mass for joint in joints])
-        drags = masses * [[joint.mass_damping] for joint in joints]
+        self._check_joints()
+        masses = np.array([node.mass for node in self.nodes])
+        damping = masses * [[node.mass_damping] for node in self.nodes]
         for element in self.elements.values():
-            for tag in element.nodes:
-                masses[self.nodes[tag].number, :2] += element.mass
-                drags[self.nodes[tag].number, :2] += element.mass * element.mass_damping
-        for joint, mass in zip(joints, masses, strict=True):
-            joint.load -= mass * self.ground
-        ties = self._settle_ties(joints)
-        nodes = tuple(
-            Node(*joint.place.tolist(), tuple(map(Axis, sorted(joint.fixed))), *map(tuple, rows))  # type: ignore[arg-type, call-arg]
-            for joint, mass, drag in zip(joints, masses.tolist(), drags.tolist(), strict=True)
-            for rows in [(mass, joint.load.tolist(), drag)]
-        )
-        tagged = [
-            (tag, replace(part, damping=element.damping))  # type: ignore[arg-type]
-            for tag, element in self.elements.items()
+            for number in element.nodes:
+                masses[number, :2] += element.mass
+                damping[number, :2] += element.mass * element.mass_damping
+        constraints, nodes = self._merge_equal_dofs(), []
+        for node, mass, own_damping in zip(self.nodes, masses, damping, strict=True):
+            x, y = node.place.tolist()
+            load = node.load - mass * self.ground
+            values = (tuple(row.tolist()) for row in (mass, load, own_damping))
+            nodes.append(Node(x, y, tuple(sorted(node.fixed)), *values))  # type: ignore[arg-type]
+        elements = tuple(
+            replace(part, damping=element.damping) if element.takes_damping else part  # type: ignore[type-var]
+            for element in self.elements.values()
             for part in element.parts
-        ]
-        floors = tuple(self.nodes[tag].number for tag in self.script.floors)
-        model = Model(nodes, tuple(part for _, part in tagged), floors, ties, Rayleigh(0.0, 1.0))
+        )
+        floors = tuple(map(self.node, self.script.floors))
+        model = Model(tuple(nodes), elements, floors, constraints, Rayleigh(0.0, 1.0))
         if not np.allclose(model.storey_heights, self.script.storey_heights, rtol=1e-9, atol=0):
             raise UnsupportedError("storey_heights that are not those of the floor nodes")
         return model
 
-    def _settle_ties(self, joints: list[Joint]) -> tuple[Tie, ...]:
-        """Chains become stars, and a group with one fixed node is fixed."""
+    def _merge_equal_dofs(self) -> tuple[EqualDOF, ...]:
+        """A script may join the same nodes several ways. A group with one fixed node is fixed."""
         from scipy.cluster.hierarchy import DisjointSet  # slow to import
 
-        ties = []
-        for axis in Axis:
-            groups = DisjointSet(range(len(joints)))
-            for leader, follower, _ in (tie for tie in self.ties if tie[2] == axis):
-                groups.merge(leader, follower)
+        constraints = []
+        for dof in PLANE:
+            groups = DisjointSet(range(len(self.nodes)))
+            for retained, constrained, _ in (one for one in self.equal_dofs if one[2] == dof):
+                groups.merge(retained, constrained)
             for group in map(sorted, groups.subsets()):
-                if any(axis in joints[number].fixed for number in group):
+                if any(dof in self.nodes[number].fixed for number in group):
                     for number in group:
-                        joints[number].fixed.add(axis)
+                        self.nodes[number].fixed.add(dof)
                 else:
-                    ties += [Tie(group[0], follower, (axis,)) for follower in group[1:]]
-        return tuple(ties)
+                    constraints += [EqualDOF(group[0], other, (dof,)) for other in group[1:]]
+        return tuple(constraints)

@@ -1,4 +1,4 @@
-"""Runs a batch on the lanes of one core, and refills each lane as its run ends."""
+"""The native engine on one core. A time history refills each lane as its run ends."""
 
 import time
 from collections.abc import Callable, Iterator, Sequence
@@ -9,83 +9,113 @@ import numpy as np
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Status
-from quakeida.structures import dampers, gauges
-from quakeida.structures.frames import Frame
-from quakeida.structures.model import Model
-from quakeida.workers.batch import Response, Settings, Shaking, channels
-from quakeida.workers.native import runs, solver
+from quakeida.frames import dampers
+from quakeida.frames.frame import Frame
+from quakeida.kernels.tables import WIDTH, table_maker
+from quakeida.model.model import Model
+from quakeida.model.recorders import READINGS, demands
+from quakeida.workers.engine import Gravity, LoadCase, Modes, Response, Settings, channels
+from quakeida.workers.native import eigen, recorders, runs, system
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.assembly import Assembly
-from quakeida.workers.native.compiling import compiled
-from quakeida.workers.native.lanes import WIDTH, table_maker
-from quakeida.workers.native.state import State
-from quakeida.workers.native.statics import Statics
-from quakeida.workers.native.system import plan_system
+from quakeida.workers.native.compiling import newton_loop
+from quakeida.workers.native.pushover import Pushover
+from quakeida.workers.native.state import State, new_state, row_count
+from quakeida.workers.native.static import StaticAnalysis
 
-# Python sees Ctrl-C only between calls of the kernel.
+# Python sees Ctrl-C only between calls of the Newton loop.
 _PASSES_PER_CALL = 20_000
 
 
 class NativeEngine:
-    """One Model, loaded with gravity and ready to shake. Threads may share it."""
+    """One Model under gravity. Threads may share it."""
 
     def __init__(self, model: Model) -> None:
-        self.at_rest = Statics(Assembly(model))
-        self.at_rest.apply_gravity()
-        self.periods, self.shapes = self.at_rest.modes()
+        self.at_rest = _under_gravity(model)
+        assembly = self.at_rest.assembly
+        every_mode = eigen.solve(self.at_rest.tangent_stiffness(), assembly.mass)
+        self.all_periods = every_mode.periods
+        self.periods, self._shapes = eigen.sway_modes(assembly, every_mode)
         if model.sizing:  # which changes nothing at rest
             model = dampers.sized(model, float(self.periods[0]), self.nodal_shapes[0])
-            self.at_rest = Statics(Assembly(model))
-            self.at_rest.apply_gravity()
+            self.at_rest = _under_gravity(model)
         self.model = model.with_periods(self.periods.tolist())
-        self.system, self.order = plan_system(self.at_rest, self.model.rayleigh)
-        self._storeys = len(model.floors) - 1
-        watched = [[gauge.name for gauge in model.gauges].index(name) for name in model.watched]
-        self._watched_at_rest = self.at_rest.read_gauges()[watched] if watched else np.empty(0)
-        self.seconds = self.useful_seconds = 0.0  # in the kernel, and that by the lanes in use
+        self._plan_transient()
+        self.seconds = self.useful_seconds = 0.0  # in the loop, and by the lanes in use
+
+    def _plan_transient(self) -> None:
+        at_rest, assembly = self.at_rest, self.at_rest.assembly
+        recording, self._watched_at_rest = recorders.plan(
+            assembly, at_rest.displacement, at_rest.element_forces
+        )
+        self.system = system.plan_transient(
+            at_rest.system._replace(recorders=recording),
+            assembly,
+            self.model.rayleigh,
+            initial_tangents=at_rest.initial_tangents,
+            elastic_tangents=at_rest.tangents_at_rest(),
+        )
+        self.sizes = system.sizes(assembly, self.system)
 
     @property
-    def mass_shares(self) -> Floats:
-        """Each mode's effective mass (φᵀMr)²/(φᵀMφ), as a share of the horizontal mass."""
-        mass, moved = self.at_rest.assembly.mass, self.at_rest.assembly.horizontal
-        return (mass * moved @ self.shapes) ** 2 / (mass @ self.shapes**2) / (mass @ moved)
+    def dof_count(self) -> int:
+        return self.sizes["dofs"]
+
+    def gravity(self) -> Gravity:
+        floors, displacement = self.at_rest.assembly.floors, self.at_rest.displacement
+        return Gravity(floors() @ displacement, floors(self.model.vertical) @ displacement)
+
+    def modes(self) -> Modes:
+        assembly, shapes = self.at_rest.assembly, self._shapes
+        floor_shapes = (assembly.floors() @ shapes).T
+        return Modes(self.periods, floor_shapes, eigen.mass_shares(assembly, shapes))
 
     @property
     def nodal_shapes(self) -> Floats:
-        """The sway modes, by mode, node and axis."""
+        """The sway modes, by mode, node and `Model.node_dofs`."""
         assembly = self.at_rest.assembly
-        freedoms = (assembly.unknowns.to_freedoms @ self.shapes).T
-        return freedoms[:, : 3 * len(assembly.model.nodes)].reshape(len(self.periods), -1, 3)
+        return assembly.dof_map.by_node(assembly.transformation @ self._shapes)
 
-    def compile(self) -> None:
-        """Builds the kernel now, so that the processes started next find it on disk."""
-        compiled(solver.advance)(self.system, self._new_state(), *np.zeros((2, 1)), 0.0, 0.0, 0)
+    def pushover(
+        self, pattern: Sequence[float], roofs: Sequence[float], lowest_share: float = 0.0
+    ) -> list[float]:
+        shears: list[float] = []
+        for pushed in Pushover(self.at_rest, pattern).through(roofs):
+            shears.append(pushed.base_shear)
+            if lowest_share and shears[-1] < lowest_share * max(0.0, *shears):
+                break
+        return shears
 
-    def shake(
-        self, shakings: Sequence[Shaking], settings: Settings
+    def first_yield(self, pattern: Sequence[float], roofs: Sequence[float]) -> float | None:
+        """The base shear at which a spring or a fibre first yields in that pushover."""
+        return Pushover(self.at_rest, pattern).first_yield(roofs)
+
+    def time_history(
+        self, load_cases: Sequence[LoadCase], settings: Settings
     ) -> Iterator[tuple[int, Response]]:
-        if not shakings:
+        if not load_cases:
             return
-        samples, first_sample = runs.join(shakings)
+        samples, first_samples = runs.join(load_cases, len(self.model.horizontal))
         # Longest first, so that the lanes run dry together.
-        waiting = sorted(range(len(shakings)), key=lambda n: settings.steps(shakings[n].record))
-        longest = settings.steps(shakings[waiting[-1]].record)
-        histories = np.empty((min(WIDTH, len(shakings)), longest + 1, self.system.channels))
-        limits = (float(settings.tolerance), float(settings.collapse_drift))
-        state = self._new_state()
+        waiting = sorted(range(len(load_cases)), key=lambda n: settings.steps(load_cases[n].record))
+        longest = settings.steps(load_cases[waiting[-1]].record)
+        histories = np.empty(
+            (min(WIDTH, len(load_cases)), longest + 1, self.system.recorders.width)
+        )
+        state, control = self.new_state(), runs.control(settings)
         held: dict[int, int] = {}
         while waiting or held:
             for lane in range(len(histories)):
                 if waiting and lane not in held:
                     held[lane] = waiting.pop()
-                    shaking = shakings[held[lane]]
-                    column = runs.column(shaking, settings, first_sample[shaking.record])
+                    load_case = load_cases[held[lane]]
+                    column = runs.column(load_case, settings, first_samples)
                     column[rows.HISTORY_START] = lane * histories[0].size
                     self.start(state, [lane], column[:, None])
-                    histories[lane, 0] = self.first_row(shaking)
+                    histories[lane, 0] = self.first_row(load_case)
             began = time.thread_time()
-            compiled(solver.advance)(
-                self.system, state, samples, histories.reshape(-1), *limits, _PASSES_PER_CALL
+            newton_loop()(
+                self.system, state, control, samples, histories.reshape(-1), _PASSES_PER_CALL
             )
             seconds = time.thread_time() - began
             self.seconds += seconds
@@ -95,21 +125,26 @@ class NativeEngine:
                 history = histories[lane, : int(run[rows.STEPS_DONE]) + 1].copy()
                 yield held.pop(lane), self.response(run, history, state.readings[:, lane])
 
-    def first_row(self, shaking: Shaking) -> Floats:
+    def first_row(self, load_case: LoadCase) -> Floats:
         """Of its history: only the ground has begun to accelerate."""
-        row = np.zeros(channels(self._storeys))
-        row[self._storeys] = shaking.scale * shaking.record.acceleration[0]
-        return np.append(row, self._watched_at_rest)
+        storeys = len(self.model.floors) - 1
+        blocks = np.zeros((len(self.model.horizontal), channels(storeys)))
+        for block, record in zip(blocks, (load_case.record, load_case.across), strict=False):
+            block[storeys] = load_case.scale * record.acceleration[0] if record else 0.0
+        return np.append(blocks, self._watched_at_rest)
 
     def response(self, run: Floats, history: Floats, readings: Floats) -> Response:
         """From one lane's columns of the state."""
-        frame, members = np.hsplit(history, [channels(self._storeys)])
+        status, cut_steps = Status(int(run[rows.STATUS])), int(run[rows.CUT_STEPS])
+        frame, members = np.hsplit(history, [self.sizes["channels"]])
+        first, *second = np.hsplit(frame, len(self.model.horizontal))
         return Response(
-            Status(int(run[rows.STATUS])),
-            frame,
-            int(run[rows.CUT_STEPS]),
-            demands=gauges.demands(self.model, readings.reshape(-1, gauges.READINGS)),
+            status,
+            first,
+            cut_steps,
+            demands=demands(self.model, readings.reshape(-1, READINGS)),
             members=members.reshape(len(history), -1, 2) if members.size else None,
+            across=Response(status, second[0], cut_steps) if second else None,
         )
 
     def start(
@@ -120,21 +155,28 @@ class NativeEngine:
         move: Callable[[Any], Any] = np.asarray,
     ) -> None:
         """Puts new runs in these lanes. `move` takes an array to where the state is."""
-        at = move(lanes)
+        at, resting = move(lanes), self.at_rest.state
         state.run[:, at] = move(columns)
-        resting = move(self.at_rest.displacement[self.order, None])
-        state.displacement[:, at] = state.trial[:, at] = resting
+        state.displacement[:, at] = state.trial[:, at] = move(resting.displacement[:, :1])
         state.velocity[:, at] = state.acceleration[:, at] = state.readings[:, at] = 0.0
-        state.committed_tangent[:, at] = move(self.system.elastic_tangent[:, None])
-        state.local.memory[:, at] = move(self.at_rest.local.memory[:, :1])
+        state.committed_tangent[:, at] = move(self.system.tangent.elastic[:, None])
+        state.elements.committed[:, at] = move(resting.elements.committed[:, :1])
 
-    def _new_state(self) -> State:
-        table = table_maker(runs.table_rows(self.system, self.at_rest))
-        return runs.new_state(self.system, self.at_rest, table)
+    def new_state(self) -> State:
+        state = new_state(self.sizes, table_maker(row_count(self.sizes)))
+        # Idle lanes are computed too, and from zeros a forceBeamColumn would never converge.
+        self.start(state, list(range(WIDTH)), state.run.copy())
+        return state
 
 
-def stand(frame: Frame) -> NativeEngine:
-    """The frame under gravity, or an error that names its file."""
+def _under_gravity(model: Model) -> StaticAnalysis:
+    static = StaticAnalysis(Assembly(model))
+    static.apply_gravity()
+    return static
+
+
+def native_engine(frame: Frame) -> NativeEngine:
+    """Or an error that names the frame's file."""
     try:
         return NativeEngine(frame.model)
     except InputError as error:

@@ -1,70 +1,99 @@
-"""The part of Rayleigh damping that follows the nonlinear parts' tangents."""
+"""The part of C that follows the nonlinear terms' tangents."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from quakeida.workers.native.lanes import Mask, Value, kernel, load, store, store_if
-from quakeida.workers.native.products import multiply
+from quakeida.common.arrays import Floats
+from quakeida.elements.terms import UNDAMPED
+from quakeida.kernels.lanes import (
+    Constants,
+    Mask,
+    Value,
+    kernel,
+    load,
+    store,
+    where,
+)
+from quakeida.workers.native.assembly import Assembly
+from quakeida.workers.native.products import (
+    Product,
+    multiply,
+)
 from quakeida.workers.native.state import State
-from quakeida.workers.native.system import System
+
+# A `Block`, and the factors on its tangents.
+_BLOCK = np.dtype(
+    [("row", "i4"), ("size", "i8"), ("tangent", "u4"), ("committed", "f8"), ("current", "f8")],
+    align=True,
+)
+
+
+class TangentDamping(NamedTuple):
+    blocks: NDArray[Any]
+    constant: Floats  # the viscosity of each tangent that does not change
+
+
+def plan_rayleigh(assembly: Assembly, factor: float, initial_tangents: Floats) -> TangentDamping:
+    """`factor` is Rayleigh's on the stiffness."""
+    blocks, constant = [], np.zeros(len(initial_tangents))
+    for block in assembly.nodal.blocks:
+        of = block.damping
+        if factor and of != UNDAMPED:
+            blocks.append(
+                (block.row, block.size, block.tangent, factor * of.committed, factor * of.current)
+            )
+            constant[block.tangents] = factor * of.initial * initial_tangents[block.tangents]
+    return TangentDamping(np.array(blocks, _BLOCK), constant)
+
+
+def plan_restraint(assembly: Assembly, elastic_tangents: Floats) -> TangentDamping:
+    """With the static equations, C is then the whole elastic stiffness."""
+    blocks = [(block.row, block.size, block.tangent, 0.0, 0.0) for block in assembly.nodal.blocks]
+    return TangentDamping(np.array(blocks, _BLOCK), elastic_tangents)
 
 
 @kernel
-def _is_used(system: System) -> bool:
-    return len(system.damped_members) + len(system.damped_springs) > 0
+def add_forces(
+    damping: TangentDamping, deformations: Product, state: State, rate: Value, commit: Mask
+) -> None:
+    """To the elements' own. What it adds to their tangents is kept apart.
 
-
-@kernel
-def commit(system: System, state: State, converged: Mask) -> None:
-    if _is_used(system):
-        for index in range(len(system.elastic_tangent)):
-            store_if(converged, state.committed_tangent, index, load(state.local.tangent, index))
-
-
-@kernel
-def add_to_parts(system: System, state: State, rate: Value) -> None:
-    """To their forces. What it adds to their tangents is kept apart."""
-    if not _is_used(system):
+    Lanes in `commit` have just converged, so their tangents become the committed ones.
+    """
+    if not len(damping.blocks):
         return
-    force, rates = state.local.force, state.deformation_rate
-    multiply(system.deformations, state.trial_velocity, rates)
-    for number in range(len(system.damped_springs)):
-        part = system.damped_springs[number]
-        row, viscosity = part["row"], _viscosity(system, state, part, 0, rate)
-        store(force, row, load(force, row) + viscosity * load(rates, row))
-    for number in range(len(system.damped_members)):
-        _add_to_member(system, state, system.damped_members[number], rate)
+    multiply(deformations, state.trial_velocity, state.deformation_rate)
+    for number in range(len(damping.blocks)):
+        block = damping.blocks[number]
+        # The commonest sizes are compiled on their own, with their loops unrolled.
+        if block["size"] == 1:
+            _add_block(block, 1, damping.constant, state, rate, commit)
+        elif block["size"] == 4:
+            _add_block(block, 4, damping.constant, state, rate, commit)
+        else:
+            _add_block(block, block["size"], damping.constant, state, rate, commit)
 
 
 @kernel
-def _viscosity(system: System, state: State, part: Any, number: int, rate: Value) -> Value:
-    index: Any = np.uint64(part["tangent"] + number)
-    viscosity = part["committed"] * load(state.committed_tangent, index)
-    viscosity += system.initial_viscosity[index]
-    viscosity += part["current"] * load(state.local.tangent, index)
-    store(state.viscous_tangent, index, rate * viscosity)
-    return viscosity
-
-
-@kernel
-def _add_to_member(system: System, state: State, part: Any, rate: Value) -> None:
-    """Its deformations are x, y and the rotations i and j, and its tangents a lower triangle."""
-    row, force, rates = part["row"], state.local.force, state.deformation_rate
-    x, y, i, j = load(rates, row), load(rates, row + 1), load(rates, row + 2), load(rates, row + 3)
-    xx, yx, yy, ix, iy, ii, jx, jy, ji, jj = (
-        _viscosity(system, state, part, 0, rate),
-        _viscosity(system, state, part, 1, rate),
-        _viscosity(system, state, part, 2, rate),
-        _viscosity(system, state, part, 3, rate),
-        _viscosity(system, state, part, 4, rate),
-        _viscosity(system, state, part, 5, rate),
-        _viscosity(system, state, part, 6, rate),
-        _viscosity(system, state, part, 7, rate),
-        _viscosity(system, state, part, 8, rate),
-        _viscosity(system, state, part, 9, rate),
-    )
-    store(force, row, load(force, row) + xx * x + yx * y + ix * i + jx * j)
-    store(force, row + 1, load(force, row + 1) + yx * x + yy * y + iy * i + jy * j)
-    store(force, row + 2, load(force, row + 2) + ix * x + iy * y + ii * i + ji * j)
-    store(force, row + 3, load(force, row + 3) + jx * x + jy * y + ji * i + jj * j)
+def _add_block(
+    block: Constants, size: int, constant: Floats, state: State, rate: Value, commit: Mask
+) -> None:
+    force, rates = state.elements.force, state.deformation_rate
+    index: Any = np.uint64(block["tangent"])
+    row = block["row"]
+    of_committed, of_current = block["committed"], block["current"]
+    for i in range(size):
+        total, own_rate = load(force, row + i), load(rates, row + i)
+        for j in range(i + 1):
+            current = load(state.elements.tangent, index)
+            committed = where(commit, current, load(state.committed_tangent, index))
+            store(state.committed_tangent, index, committed)
+            viscosity = of_committed * committed + constant[index] + of_current * current
+            store(state.viscous_tangent, index, rate * viscosity)
+            total += viscosity * load(rates, row + j)
+            if j < i:
+                store(force, row + j, load(force, row + j) + viscosity * own_rate)
+            index += np.uint64(1)
+        store(force, row + i, total)

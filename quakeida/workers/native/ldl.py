@@ -1,7 +1,7 @@
 """Sparse LDLᵀ. It is planned once per model, and every lane follows that plan.
 
-Neighbouring columns that reach the same rows form a panel, and are applied to those rows in one
-sweep. The rows that they share below the panel are its tail.
+Neighbouring columns that reach the same rows form a supernode, and are applied to those rows in
+one sweep. The rows that they share below it are its tail.
 """
 
 import heapq
@@ -12,19 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quakeida.workers.native.lanes import Table, Value, kernel, load, store
+from quakeida.kernels.lanes import Table, Value, kernel, load, store
 from quakeida.workers.native.products import Indices
 
-_WIDEST_PANEL = 4
+_WIDEST = 4
 _BRACE_TAIL = 5  # of a node along a brace: the next node, and the pin at the brace's end
 # Its columns and the length of its tail; then its first slot, row of `tails`, and `target`.
-_PANEL = np.dtype([(name, "i4") for name in ("first", "width", "size", "start", "tail", "update")])
+_SUPERNODE = np.dtype(
+    [(name, "i4") for name in ("first", "width", "size", "start", "tail", "update")]
+)
 
 
 class Pattern(NamedTuple):
     """Slot j holds diagonal term j. The terms below the diagonal follow, column by column."""
 
-    panels: NDArray[Any]
+    supernodes: NDArray[Any]
     tails: Indices  # their rows
     # The slot that each update of a tail lands on. For a lone column, its two sources follow.
     target: Indices
@@ -33,100 +35,108 @@ class Pattern(NamedTuple):
 def plan(coupling: sparse.sparray) -> tuple[list[int], Pattern, dict[tuple[int, int], int]]:
     """A minimum-degree order, the pattern in that order, and each (row, column)'s slot."""
     graph = sparse.lil_array(coupling + coupling.T)
-    neighbours = [set(row) - {unknown} for unknown, row in enumerate(graph.rows)]
-    queue = [(len(near), unknown) for unknown, near in enumerate(neighbours)]
+    neighbours = [set(row) - {dof} for dof, row in enumerate(graph.rows)]
+    queue = [(len(near), dof) for dof, near in enumerate(neighbours)]
     heapq.heapify(queue)
     position: dict[int, int] = {}
     while queue:
-        degree, unknown = heapq.heappop(queue)
-        if unknown in position or degree != len(neighbours[unknown]):
+        degree, dof = heapq.heappop(queue)
+        if dof in position or degree != len(neighbours[dof]):
             continue
-        position[unknown] = len(position)
-        for other in neighbours[unknown]:
-            neighbours[other] |= neighbours[unknown]
-            neighbours[other] -= {unknown, other}
+        position[dof] = len(position)
+        for other in neighbours[dof]:
+            neighbours[other] |= neighbours[dof]
+            neighbours[other] -= {dof, other}
             heapq.heappush(queue, (len(neighbours[other]), other))
 
     order = list(position)
-    columns = [sorted(position[other] for other in neighbours[unknown]) for unknown in order]
+    columns = [sorted(position[other] for other in neighbours[dof]) for dof in order]
     places = [(j, j) for j in range(len(order))]
     places += [(i, j) for j, rows in enumerate(columns) for i in rows]
     slots = {place: slot for slot, place in enumerate(places)}
     start = np.cumsum([len(order), *map(len, columns)])
     firsts = [0]
     for j in range(1, len(order)):
-        if j - firsts[-1] == _WIDEST_PANEL or columns[j - 1] != [j, *columns[j]]:
+        if j - firsts[-1] == _WIDEST or columns[j - 1] != [j, *columns[j]]:
             firsts.append(j)
-    panels, tails, target = [], list[int](), list[int]()
+    supernodes, tails, target = [], list[int](), list[int]()
     for first, end in pairwise([*firsts, len(order)]):
         rows = columns[end - 1]
-        panels.append((first, end - first, len(rows), start[first], len(tails), len(target)))
+        supernodes.append((first, end - first, len(rows), start[first], len(tails), len(target)))
         tails += rows
         for n, i in enumerate(rows):
             for j in rows[: n + 1]:
                 sources = [slots[i, first], slots[j, first]] if end - first == 1 else []
                 target += [slots[i, j], *sources]
-    pattern = Pattern(np.array(panels, _PANEL), np.array(tails, "u4"), np.array(target, "u4"))
+    pattern = Pattern(
+        np.array(supernodes, _SUPERNODE), np.array(tails, "u4"), np.array(target, "u4")
+    )
     return order, pattern, slots
 
 
 @kernel
 def factor(pattern: Pattern, matrix: Table) -> None:
     """Overwrites the matrix with L·D below the diagonal and 1/D on it."""
-    for number in range(len(pattern.panels)):
-        panel = pattern.panels[number]
-        width, size = panel["width"], panel["size"]
+    for number in range(len(pattern.supernodes)):
+        supernode = pattern.supernodes[number]
+        width, size = _shape(supernode)
         # Each case is compiled on its own.
         if width == 1:
-            _eliminate_column(pattern, matrix, panel)
+            _eliminate_column(pattern, matrix, supernode)
         elif width == 2:
-            _eliminate(pattern, matrix, panel, 2, size)
+            _eliminate(pattern, matrix, supernode, 2, size)
         elif width == 4:
-            _eliminate(pattern, matrix, panel, 4, size)
+            _eliminate(pattern, matrix, supernode, 4, size)
         elif size == _BRACE_TAIL:
-            _eliminate(pattern, matrix, panel, 3, _BRACE_TAIL)
+            _eliminate(pattern, matrix, supernode, 3, _BRACE_TAIL)
         else:
-            _eliminate(pattern, matrix, panel, 3, size)
+            _eliminate(pattern, matrix, supernode, 3, size)
 
 
 @kernel
 def solve(pattern: Pattern, factors: Table, vector: Table) -> None:
     """Overwrites the right-hand side with the solution."""
-    for number in range(len(pattern.panels)):
-        panel = pattern.panels[number]
-        width, size = panel["width"], panel["size"]
+    for number in range(len(pattern.supernodes)):
+        supernode = pattern.supernodes[number]
+        width, size = _shape(supernode)
         if width == 1:
-            _forward(pattern, factors, vector, panel, 1, size)
+            _forward(pattern, factors, vector, supernode, 1, size)
         elif width == 2:
-            _forward(pattern, factors, vector, panel, 2, size)
+            _forward(pattern, factors, vector, supernode, 2, size)
         elif width == 4:
-            _forward(pattern, factors, vector, panel, 4, size)
+            _forward(pattern, factors, vector, supernode, 4, size)
         elif size == _BRACE_TAIL:
-            _forward(pattern, factors, vector, panel, 3, _BRACE_TAIL)
+            _forward(pattern, factors, vector, supernode, 3, _BRACE_TAIL)
         else:
-            _forward(pattern, factors, vector, panel, 3, size)
-    for number in range(len(pattern.panels) - 1, -1, -1):
-        panel = pattern.panels[np.uint64(number)]
-        width, size = panel["width"], panel["size"]
+            _forward(pattern, factors, vector, supernode, 3, size)
+    for number in range(len(pattern.supernodes) - 1, -1, -1):
+        supernode = pattern.supernodes[np.uint64(number)]
+        width, size = _shape(supernode)
         if width == 1:
-            _backward(pattern, factors, vector, panel, 1, size)
+            _backward(pattern, factors, vector, supernode, 1, size)
         elif width == 2:
-            _backward(pattern, factors, vector, panel, 2, size)
+            _backward(pattern, factors, vector, supernode, 2, size)
         elif width == 4:
-            _backward(pattern, factors, vector, panel, 4, size)
+            _backward(pattern, factors, vector, supernode, 4, size)
         elif size == _BRACE_TAIL:
-            _backward(pattern, factors, vector, panel, 3, _BRACE_TAIL)
+            _backward(pattern, factors, vector, supernode, 3, _BRACE_TAIL)
         else:
-            _backward(pattern, factors, vector, panel, 3, size)
+            _backward(pattern, factors, vector, supernode, 3, size)
 
 
 @kernel
-def _places(panel: Any, width: int, size: int) -> Any:
-    """The slots of four columns' pivots, and of their row 0, counting rows from the panel's top.
+def _shape(supernode: Any) -> Any:
+    # Of the type that a literal has, or Numba would compile what takes them twice.
+    return np.int64(supernode["width"]), np.int64(supernode["size"])
 
-    A narrow panel repeats its last column.
+
+@kernel
+def _places(supernode: Any, width: int, size: int) -> Any:
+    """The slots of four columns' pivots, and of their row 0, counting from the supernode's top.
+
+    A narrow supernode repeats its last column.
     """
-    first, top, height = panel["first"], panel["start"] - 1, width + size
+    first, top, height = supernode["first"], supernode["start"] - 1, width + size
     b, c, d = min(1, width - 1), min(2, width - 1), width - 1
     return (first, first + b, first + c, first + d), (
         top,
@@ -168,7 +178,7 @@ def _less(total: Value, left: Any, right: Any, width: int) -> Value:
 def _reduce(
     table: Table, rows: Any, offset: int, matrix: Table, tops: Any, d: Any, width: int
 ) -> Any:
-    """Takes from each of four terms what the panel's earlier columns put there, and gives them."""
+    """Takes from each of four terms what the earlier columns put there, and gives them."""
     u = _four(table, rows, offset)
     if width > 1:
         u = u[0], _less(u[1], _scaled(u, d), _four(matrix, tops, 1), 1), u[2], u[3]
@@ -183,12 +193,12 @@ def _reduce(
 
 
 @kernel
-def _eliminate_column(pattern: Pattern, matrix: Table, panel: Any) -> None:
+def _eliminate_column(pattern: Pattern, matrix: Table, supernode: Any) -> None:
     """In one loop, since a lone column's tail is mostly short."""
-    inverse = 1.0 / load(matrix, panel["first"])
-    store(matrix, panel["first"], inverse)
-    updates = pattern.target[panel["update"] :]
-    for n in range(panel["size"] * (panel["size"] + 1) // 2):
+    inverse = 1.0 / load(matrix, supernode["first"])
+    store(matrix, supernode["first"], inverse)
+    updates = pattern.target[supernode["update"] :]
+    for n in range(supernode["size"] * (supernode["size"] + 1) // 2):
         slot, lower, upper = updates[3 * n], updates[3 * n + 1], updates[3 * n + 2]
         store(
             matrix, slot, load(matrix, slot) - inverse * load(matrix, lower) * load(matrix, upper)
@@ -196,9 +206,9 @@ def _eliminate_column(pattern: Pattern, matrix: Table, panel: Any) -> None:
 
 
 @kernel
-def _eliminate(pattern: Pattern, matrix: Table, panel: Any, width: int, size: int) -> None:
-    pivots, tops = _places(panel, width, size)
-    update = np.uint64(panel["update"])
+def _eliminate(pattern: Pattern, matrix: Table, supernode: Any, width: int, size: int) -> None:
+    pivots, tops = _places(supernode, width, size)
+    update = np.uint64(supernode["update"])
     d = _four(matrix, pivots, 0)
     d = 1.0 / d[0], d[1], d[2], d[3]
     store(matrix, pivots[0], d[0])
@@ -226,9 +236,9 @@ def _eliminate(pattern: Pattern, matrix: Table, panel: Any, width: int, size: in
 
 @kernel
 def _forward(
-    pattern: Pattern, factors: Table, vector: Table, panel: Any, width: int, size: int
+    pattern: Pattern, factors: Table, vector: Table, supernode: Any, width: int, size: int
 ) -> None:
-    (pivots, tops), tail = _places(panel, width, size), np.uint64(panel["tail"])
+    (pivots, tops), tail = _places(supernode, width, size), np.uint64(supernode["tail"])
     d = _four(factors, pivots, 0)
     knowns = _scaled(_reduce(vector, pivots, 0, factors, tops, d, width), d)
     for n in range(size):
@@ -238,9 +248,9 @@ def _forward(
 
 @kernel
 def _backward(
-    pattern: Pattern, factors: Table, vector: Table, panel: Any, width: int, size: int
+    pattern: Pattern, factors: Table, vector: Table, supernode: Any, width: int, size: int
 ) -> None:
-    (pivots, tops), tail = _places(panel, width, size), np.uint64(panel["tail"])
+    (pivots, tops), tail = _places(supernode, width, size), np.uint64(supernode["tail"])
     d, rest = _four(factors, pivots, 0), _four(vector, pivots, 0)
     for n in range(size - 1, -1, -1):  # the rows that were solved last come last
         known = load(vector, pattern.tails[tail + np.uint64(n)])

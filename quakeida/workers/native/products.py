@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from quakeida.common.arrays import Floats
-from quakeida.workers.native.lanes import Table, Value, kernel, load, spread, store
+from quakeida.kernels.lanes import Table, Value, broadcast, kernel, load, store
 
 # Unsigned, which spares Numba a test for a negative index.
 Indices = NDArray[np.uint32]
@@ -22,6 +22,14 @@ class Rows(NamedTuple):
     value: Floats
 
 
+class Product(NamedTuple):
+    """Terms that fill a table in one sweep, with no need to clear it first."""
+
+    first: Terms  # of each row
+    others: Terms
+    empty_rows: Indices
+
+
 def as_rows(matrix: sparse.sparray | Floats) -> Rows:
     rows = sparse.csr_array(matrix, dtype=float, copy=True)
     rows.eliminate_zeros()
@@ -29,11 +37,18 @@ def as_rows(matrix: sparse.sparray | Floats) -> Rows:
     return Rows(rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data)
 
 
-def as_terms(matrix: sparse.sparray) -> Terms:
+def as_terms(matrix: sparse.sparray | Floats) -> Terms:
     rows = as_rows(matrix)
     terms = np.empty(len(rows.value), _TERM)
     terms["row"], terms["column"], terms["value"] = row_of_each(rows), rows.column, rows.value
     return terms
+
+
+def as_product(matrix: sparse.sparray | Floats) -> Product:
+    terms = as_terms(matrix)
+    rows, firsts = np.unique(terms["row"], return_index=True)
+    empty_rows = np.setdiff1d(np.arange(matrix.shape[0]), rows).astype(np.uint32)
+    return Product(terms[firsts], np.delete(terms, firsts), empty_rows)
 
 
 def row_of_each(rows: Rows) -> NDArray[Any]:
@@ -42,7 +57,7 @@ def row_of_each(rows: Rows) -> NDArray[Any]:
 
 @kernel
 def times(rows: Rows, row: int, table: Table) -> Value:
-    total = spread(0.0)
+    total = broadcast(0.0)
     for entry in range(rows.start[row], rows.start[row + 1]):
         total += rows.value[entry] * load(table, rows.column[entry])
     return total
@@ -57,7 +72,10 @@ def add_product(terms: Terms, table: Table, total: Table) -> None:
 
 
 @kernel
-def multiply(terms: Terms, table: Table, product: Table) -> None:
-    for row in range(len(product)):
-        store(product, row, 0.0)
-    add_product(terms, table, product)
+def multiply(matrix: Product, table: Table, product: Table) -> None:
+    for number in range(len(matrix.empty_rows)):
+        store(product, matrix.empty_rows[number], 0.0)
+    for number in range(len(matrix.first)):
+        term = matrix.first[number]
+        store(product, term["row"], term["value"] * load(table, term["column"]))
+    add_product(matrix.others, table, product)

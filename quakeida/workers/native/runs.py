@@ -1,74 +1,55 @@
-"""Runs as the kernel takes them, on either device."""
+"""Runs as the Newton loop takes them, on either device."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
+from quakeida.common.errors import InputError
 from quakeida.common.units import GRAVITY
 from quakeida.records.record import Record
-from quakeida.structures.gauges import READINGS
-from quakeida.workers.batch import Settings, Shaking
+from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native import state as rows
-from quakeida.workers.native.lanes import Table
-from quakeida.workers.native.parts import Local
-from quakeida.workers.native.state import State
-from quakeida.workers.native.statics import Statics
-from quakeida.workers.native.system import System
+from quakeida.workers.native.control import NEWMARK, Control
+
+Motion = tuple[Record, Record | None]  # a record, and any second horizontal
 
 
-def new_state(system: System, at_rest: Statics, table: Callable[[int], Table]) -> State:
-    unknowns, tangents = len(system.mass), len(system.elastic_tangent)
-    state = State(
-        run=table(rows.RUN_ROWS),
-        displacement=table(unknowns),
-        velocity=table(unknowns),
-        acceleration=table(unknowns),
-        committed_tangent=table(tangents),
-        readings=table(READINGS * len(system.gauges)),
-        lag=table(unknowns),
-        older_lag=table(unknowns),
-        oldest_lag=table(unknowns),
-        trial=table(unknowns),
-        trial_velocity=table(unknowns),
-        out_of_balance=table(unknowns),
-        correction=table(unknowns),
-        last_correction=table(unknowns),
-        local=Local(*(table(len(like)) for like in at_rest.local)),
-        deformation_rate=table(len(at_rest.local.deformation)),
-        viscous_tangent=table(tangents),
-        factored_tangent=table(tangents),
-        factors=table(system.slots),
+def control(settings: Settings) -> Control:
+    return Control(
+        NEWMARK, float(settings.tolerance), collapse_drift=float(settings.collapse_drift)
     )
-    for row in (rows.SUBSTEPS, rows.TIME_STEP, rows.FRACTION):
-        state.run[row] = 1.0  # idle lanes divide too
-    return state
 
 
-def table_rows(system: System, at_rest: Statics) -> int:
-    """How many numbers one analysis holds."""
-    state = new_state(system, at_rest, np.zeros)
-    return sum(len(table) for table in (*state, *state.local) if not isinstance(table, Local))
-
-
-def column(shaking: Shaking, settings: Settings, first_sample: int) -> Floats:
+def column(load_case: LoadCase, settings: Settings, first_samples: dict[Motion, int]) -> Floats:
     """A run's rows of `State.run`, at its start."""
-    record, run = shaking.record, np.zeros(rows.RUN_ROWS)
+    record, run = load_case.record, np.zeros(rows.RUN_ROWS)
+    first = first_samples[record, load_case.across]
     run[rows.RUNNING] = run[rows.FRACTION] = 1.0
-    run[rows.FIRST_SAMPLE], run[rows.LAST_SAMPLE] = first_sample, first_sample + record.npts
-    run[rows.SCALE] = shaking.scale * GRAVITY
+    run[rows.FIRST_SAMPLE], run[rows.LAST_SAMPLE] = first, first + record.npts
+    run[rows.SCALE], run[rows.FACTORED_RATE] = load_case.scale * GRAVITY, rows.UNFACTORED
     run[rows.SUBSTEPS], run[rows.TIME_STEP] = settings.substeps(record), settings.step(record)
     run[rows.STEPS] = settings.steps(record)
     return run
 
 
-def join(shakings: Sequence[Shaking]) -> tuple[Floats, dict[Record, int]]:
-    """The batch's records end to end, each followed by a zero, and where each one starts."""
-    records = list(dict.fromkeys(shaking.record for shaking in shakings))
-    starts = np.cumsum([0, *(record.npts + 1 for record in records)])
-    samples = np.zeros((starts[-1], 2))
-    for record, start in zip(records, starts, strict=False):
-        samples[start : start + record.npts, 0] = record.acceleration
+def join(load_cases: Sequence[LoadCase], horizontals: int) -> tuple[Floats, dict[Motion, int]]:
+    """The batch's motions end to end, each followed by a zero, and where each one starts.
+
+    A sample is the model's horizontal components, and then the vertical.
+    """
+    motions = list(dict.fromkeys((case.record, case.across) for case in load_cases))
+    starts = np.cumsum([0, *(record.npts + 1 for record, _ in motions)])
+    samples = np.zeros((starts[-1], horizontals + 1))
+    for (record, across), start in zip(motions, starts, strict=False):
+        own = samples[start : start + record.npts]
+        own[:, 0] = record.acceleration
+        if across is not None:
+            if horizontals < 2 or across.dt != record.dt:
+                raise InputError(
+                    f"{across.name} needs a second horizontal, and the time step of {record.name}."
+                )
+            own[: across.npts, 1] = across.acceleration[: record.npts]
         if record.vertical is not None:
-            samples[start : start + record.npts, 1] = record.vertical
-    return samples.ravel(), dict(zip(records, starts.tolist(), strict=False))
+            own[:, -1] = record.vertical
+    return samples.ravel(), dict(zip(motions, starts.tolist(), strict=False))

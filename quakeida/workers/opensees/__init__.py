@@ -1,1 +1,1 @@
-"""The OpenSees engine: the same Model in OpenSeesPy, in child processes."""
+"""The OpenSees engine: it replays a command list in OpenSeesPy, in child processes."""

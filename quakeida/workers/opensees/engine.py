@@ -1,40 +1,102 @@
-"""Runs a batch in OpenSees."""
+"""Runs the analyses of one model in OpenSees, each in a child process."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
 
-from quakeida.structures.model import Model
-from quakeida.structures.script import Script
-from quakeida.workers.batch import ATTEMPTS, Response, Settings, Shaking
-from quakeida.workers.opensees import analysis, library
-from quakeida.workers.opensees.child import Child, OpenSeesError
+from quakeida.common.errors import InputError
+from quakeida.frames import dampers
+from quakeida.frames.script import Script
+from quakeida.model.damping import Rayleigh
+from quakeida.model.model import Model
+from quakeida.scripts import library
+from quakeida.scripts.child import Child, OpenSeesError
+from quakeida.scripts.commands import CommandList, script_commands
+from quakeida.scripts.events import ScriptError
+from quakeida.scripts.replay import GravityError
+from quakeida.scripts.translation import translate
+from quakeida.workers.engine import ATTEMPTS, Gravity, LoadCase, Modes, Response, Settings
+from quakeida.workers.opensees import at_rest, pushover, transient
 
 _RUNS_IN_A_PROCESS = 100  # OpenSees leaks
 
 
 class OpenSeesEngine:
-    """One Script, or one Model with explicit damping. Threads may share it."""
+    """One Model or one Script. Threads may share it."""
 
-    def __init__(self, model: Model | Script) -> None:
+    def __init__(self, source: Model | Script) -> None:
         library.require()
-        self.model = model
+        self.source = source
 
-    def find_periods(self) -> list[float]:
-        with Child() as child:
-            return child.call(analysis.periods, self.model)
+    def gravity(self) -> Gravity:
+        return _analyse(at_rest.gravity, _static_commands(self.source))
 
-    def shake(
-        self, shakings: Sequence[Shaking], settings: Settings
+    def modes(self) -> Modes:
+        """Of the tangent under gravity, to which a plate wall's slack strips add nothing."""
+        return _analyse(at_rest.modes, _static_commands(self.source))
+
+    def pushover(
+        self, pattern: Sequence[float], roofs: Sequence[float], lowest_share: float = 0.0
+    ) -> list[float]:
+        commands = _static_commands(self._sized)
+        return _analyse(pushover.pushover, commands, pattern, roofs, lowest_share)
+
+    def time_history(
+        self, load_cases: Sequence[LoadCase], settings: Settings
     ) -> Iterator[tuple[int, Response]]:
-        for first in range(0, len(shakings), _RUNS_IN_A_PROCESS):
+        commands = self._dynamic_commands
+        for first in range(0, len(load_cases), _RUNS_IN_A_PROCESS):
             with Child() as child:
-                for position in range(first, min(first + _RUNS_IN_A_PROCESS, len(shakings))):
-                    yield position, self._run(child, shakings[position], settings)
+                for position in range(first, min(first + _RUNS_IN_A_PROCESS, len(load_cases))):
+                    yield position, _run(child, commands, load_cases[position], settings)
 
-    def _run(self, child: Child, shaking: Shaking, settings: Settings) -> Response:
-        arguments, log = (self.model, shaking, settings), ""
-        for _ in range(ATTEMPTS):
-            try:
-                return child.call(analysis.shake, *arguments, seconds=settings.time_limit)
-            except OpenSeesError as error:
-                log = str(error)
-        return Response.failure(len(self.model.floors) - 1, log)
+    @cached_property
+    def _sized(self) -> Model | Script:
+        """With the dampers' coefficients found, where the Model gives only their proportions."""
+        if isinstance(self.source, Script) or not self.source.sizing:
+            return self.source
+        period, shape = _analyse(at_rest.first_mode, _static_commands(self.source))
+        return dampers.sized(self.source, period, shape)
+
+    @cached_property
+    def _dynamic_commands(self) -> CommandList:
+        source = self._sized
+        if isinstance(source, Script):
+            return script_commands(source)
+        if not isinstance(source.damping, Rayleigh):
+            source = source.with_periods(self.modes().periods.tolist())
+        return translate(source)
+
+
+def _static_commands(source: Model | Script) -> CommandList:
+    """A Model's damping is left out, since it may depend on the modes."""
+    if isinstance(source, Script):
+        return script_commands(source)
+    return translate(replace(source, damping=Rayleigh()))
+
+
+def _analyse(analysis: Callable[..., Any], *arguments: Any) -> Any:
+    with Child() as child:
+        answer = child.call(_answer_or_error, analysis, *arguments)
+    if isinstance(answer, InputError):
+        raise answer
+    return answer
+
+
+def _answer_or_error(ops: Any, analysis: Callable[..., Any], *arguments: Any) -> Any:
+    """In the child. A fault of the model is returned, since raising it would end the process."""
+    try:
+        return analysis(ops, *arguments)
+    except (GravityError, ScriptError) as error:
+        return InputError(str(error))
+
+
+def _run(child: Child, commands: CommandList, load_case: LoadCase, settings: Settings) -> Response:
+    arguments, log = (commands, load_case, settings), ""
+    for _ in range(ATTEMPTS):
+        try:
+            return child.call(transient.time_history, *arguments, seconds=settings.time_limit)
+        except OpenSeesError as error:
+            log = str(error)
+    return Response.failure(len(commands.storey_heights), log)

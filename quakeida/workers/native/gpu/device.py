@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from quakeida.common.errors import InputError
+from quakeida.kernels.lanes import Kinds
+from quakeida.workers.native.state_determination import Elements
 
 SIMULATOR = -1  # in place of a GPU's number
 _INSTALL = 'Install "quakeida[gpu]" for CUDA 13, or "quakeida[gpu-cuda12]" for 12.'
@@ -74,6 +76,8 @@ class Device:
         if isinstance(value, tuple):
             items = map(self.argument, value)
             return type(value)(*items) if hasattr(value, "_fields") else tuple(items)
+        if isinstance(value, Kinds) and self.number != SIMULATOR:
+            return tuple(self.argument(kind.records) for kind in value)
         if self.number == SIMULATOR or not hasattr(value, "dtype") or np.isscalar(value):
             return value
         if not isinstance(value, np.ndarray):
@@ -81,10 +85,11 @@ class Device:
         raw = np.frombuffer(value.tobytes() or bytes(8), np.uint8)
         return self._threads.view(self.arrays.asarray(raw), value)
 
-    def launch(self, lanes: int, *arguments: Any) -> None:
+    def launch(self, elements: Elements, lanes: int, *arguments: Any) -> None:
         # CuPy and Numba both use the default stream, so the next copy waits for this.
         block = 1 if self.number == SIMULATOR else 32
-        self._threads.kernel()[-(-lanes // block), block](*arguments)
+        kernel = self._threads.compiled(self._threads.kernels_in_use(elements))
+        kernel[-(-lanes // block), block](*arguments)
 
 
 def is_out_of_memory(error: Exception) -> bool:

@@ -9,9 +9,9 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import QuakeidaError
+from quakeida.model.model import Model
 from quakeida.records.record import quiet_record
-from quakeida.structures.model import Model
-from quakeida.workers.batch import Response, Settings, Shaking
+from quakeida.workers.engine import LoadCase, Response, Settings
 from quakeida.workers.native import runs
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.cpu import NativeEngine
@@ -26,18 +26,19 @@ _CHECKED_SAMPLES, _CHECKED_TOLERANCE = 20, 1e-6
 class GpuEngine:
     def __init__(self, model: Model, device: Device) -> None:
         self.host, self.device = NativeEngine(model), device
-        self._channels, self._is_checked = self.host.system.channels, False
+        self._elements = self.host.at_rest.assembly.elements
+        self._channels, self._is_checked = self.host.system.recorders.width, False
 
-    def shake(
-        self, shakings: Sequence[Shaking], settings: Settings
+    def time_history(
+        self, load_cases: Sequence[LoadCase], settings: Settings
     ) -> Iterator[tuple[int, Response]]:
         self.device.select()
-        if shakings and not self._is_checked:
-            self._check(shakings[0], settings)
-        left, lanes = dict(enumerate(shakings)), min(len(shakings), self._most_lanes())
+        if load_cases and not self._is_checked:
+            self._check(load_cases[0], settings)
+        left, lanes = dict(enumerate(load_cases)), min(len(load_cases), self._most_lanes())
         while left:
             try:
-                for position, response in self._shake(dict(left), settings, lanes):
+                for position, response in self._run(dict(left), settings, lanes):
                     del left[position]
                     yield position, response
             except Exception as error:
@@ -48,18 +49,18 @@ class GpuEngine:
             lanes = min(max(lanes // 2, 1), self._most_lanes())
 
     def _most_lanes(self) -> int:
-        each = 8 * (runs.table_rows(self.host.system, self.host.at_rest) + BLOCK * self._channels)
+        each = 8 * (rows.row_count(self.host.sizes) + BLOCK * self._channels)
         return max(int(_USABLE_SHARE * self.device.free_bytes() / each), 1)
 
-    def _check(self, shaking: Shaking, settings: Settings) -> None:
+    def _check(self, load_case: LoadCase, settings: Settings) -> None:
         """The strongest moment of a record, on both devices."""
-        record = shaking.record
+        record = load_case.record
         peak = max(int(np.abs(record.acceleration).argmax()) - _CHECKED_SAMPLES // 2, 0)
         part = quiet_record("", record.dt, record.acceleration[peak : peak + _CHECKED_SAMPLES])
-        trial, short = Shaking(part, shaking.scale), replace(settings, free_vibration=0.0)
+        trial, short = LoadCase(part, load_case.scale), replace(settings, free_vibration=0.0)
         ((_, ours),), ((_, theirs),) = (
-            self._shake({0: trial}, short, 1),
-            self.host.shake([trial], short),
+            self._run({0: trial}, short, 1),
+            self.host.time_history([trial], short),
         )
         allowed = _CHECKED_TOLERANCE * np.abs(theirs.history).max(axis=0) + 1e-12
         is_alike = ours.status == theirs.status and ours.history.shape == theirs.history.shape
@@ -70,28 +71,30 @@ class GpuEngine:
             )
         self._is_checked = True
 
-    def _shake(
-        self, shakings: dict[int, Shaking], settings: Settings, lanes: int
+    def _run(
+        self, load_cases: dict[int, LoadCase], settings: Settings, lanes: int
     ) -> Iterator[tuple[int, Response]]:
         device, host, width = self.device, self.host, self._channels
-        samples, first_sample = runs.join(list(shakings.values()))
-        state = runs.new_state(host.system, host.at_rest, lambda count: device.zeros(count, lanes))
+        samples, first_samples = runs.join(list(load_cases.values()), len(host.model.horizontal))
+        state = rows.new_state(host.sizes, lambda count: device.zeros(count, lanes))
         blocks = device.zeros(lanes, BLOCK, width)
-        arrays = device.argument((host.system, state, (samples, blocks.reshape(-1))))
-        limits = (float(settings.tolerance), float(settings.collapse_drift))
-        waiting = sorted(shakings, key=lambda n: settings.steps(shakings[n].record))
+        system = host.system._replace(elements=self._elements)
+        arguments = device.argument(
+            (system, state, runs.control(settings), samples, blocks.reshape(-1))
+        )
+        waiting = sorted(load_cases, key=lambda n: settings.steps(load_cases[n].record))
         held: dict[int, tuple[int, Floats]] = {}  # each lane's run, and its history
         done, passes = np.zeros(lanes, int), 1
         while waiting or held:
             free = [lane for lane in range(lanes) if lane not in held][: len(waiting)]
             for lane in free:
-                shaking = shakings[position := waiting.pop()]
-                history = np.empty((settings.steps(shaking.record) + 1, width))
-                history[0] = host.first_row(shaking)
+                load_case = load_cases[position := waiting.pop()]
+                history = np.empty((settings.steps(load_case.record) + 1, width))
+                history[0] = host.first_row(load_case)
                 held[lane], done[lane] = (position, history), 0
             if free:
-                starting = [shakings[held[lane][0]] for lane in free]
-                columns = [runs.column(one, settings, first_sample[one.record]) for one in starting]
+                starting = [load_cases[held[lane][0]] for lane in free]
+                columns = [runs.column(one, settings, first_samples) for one in starting]
                 host.start(state, free, np.transpose(columns), device.arrays.asarray)
             # So that the next step of each lands at the start of its block.
             starts = (BLOCK * np.arange(lanes) - done - 1.0) * width
@@ -101,7 +104,7 @@ class GpuEngine:
             with warnings.catch_warnings():
                 # A narrow batch is no fault, nor are the NaNs that the simulator's `where` drops.
                 warnings.filterwarnings("ignore", ".*(under-utilization|encountered in)")
-                device.launch(lanes, *arrays, *limits, passes)
+                device.launch(self._elements, lanes, *arguments, passes)
             run = device.to_host(state.run)
             pace = _LAUNCH_SECONDS / (time.perf_counter() - began)
             passes = int(np.clip(passes * min(pace, 2), 1, BLOCK))

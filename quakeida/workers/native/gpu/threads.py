@@ -1,104 +1,60 @@
-"""The solver's own source as a CUDA kernel. This is all that depends on numba-cuda."""
+"""The Newton loop's own source as a CUDA kernel, in which a thread is one analysis."""
 
-import dis
 import functools
-import types
 from typing import Any
 
 from numba import cuda
 
-from quakeida.workers.native import solver
-from quakeida.workers.native.parts import Local
-from quakeida.workers.native.state import RUNNING, State
+from quakeida.kernels.cuda import IS_SIMULATED, dispatcher, rebound
+from quakeida.kernels.lanes import Kernel, kernel
+from quakeida.workers.native import newton
+from quakeida.workers.native.state import RUNNING, State, declarations
+from quakeida.workers.native.state_determination import Elements
 
-IS_SIMULATED = bool(cuda.config.ENABLE_CUDASIM)
-_PACKAGE = "quakeida.workers.native"
+KernelsInUse = tuple[tuple[Kernel, ...], tuple[Kernel, ...]]  # of elements, and of fibres
 
 
-def _own_state(shared: Any, lane: int) -> State:
-    """A thread's column of each table. Neighbouring threads then read neighbouring addresses."""
-    local = Local(
-        shared.local.deformation[:, lane],
-        shared.local.force[:, lane],
-        shared.local.tangent[:, lane],
-        shared.local.memory[:, lane],
-        shared.local.work[:, lane],
+def _column_of(kind: Any, path: str, names: dict[str, Any]) -> str:
+    """An expression for a thread's column of each table. Numba cannot map over a named tuple."""
+    names[kind.__name__] = kind
+    fields = (
+        f"{path}.{name}[:, lane]"
+        if isinstance(of, str)
+        else _column_of(of, f"{path}.{name}", names)
+        for name, of in declarations(kind).items()
     )
-    return State(
-        shared.run[:, lane],
-        shared.displacement[:, lane],
-        shared.velocity[:, lane],
-        shared.acceleration[:, lane],
-        shared.committed_tangent[:, lane],
-        shared.readings[:, lane],
-        shared.lag[:, lane],
-        shared.older_lag[:, lane],
-        shared.oldest_lag[:, lane],
-        shared.trial[:, lane],
-        shared.trial_velocity[:, lane],
-        shared.out_of_balance[:, lane],
-        shared.correction[:, lane],
-        shared.last_correction[:, lane],
-        local,
-        shared.deformation_rate[:, lane],
-        shared.viscous_tangent[:, lane],
-        shared.factored_tangent[:, lane],
-        shared.factors[:, lane],
-    )
+    return f"{kind.__name__}({', '.join(fields)})"
 
 
-def _advance(
-    system: Any, state: Any, buffers: Any, tolerance: float, collapse_drift: float, passes: int
+_names: dict[str, Any] = {"__name__": __name__}
+exec(f"def _own_state(shared, lane): return {_column_of(State, 'shared', _names)}", _names)
+# With a column each, neighbouring threads read neighbouring addresses.
+_own_state = kernel(_names["_own_state"])
+
+
+def _iterate(
+    system: Any, state: Any, control: Any, samples: Any, history: Any, passes: int
 ) -> None:
     lane = cuda.grid(1)
     if lane < state.run.shape[1] and state.run[RUNNING, lane] > 0.0:
-        samples, history = buffers
-        own = _own_state(state, lane)
-        solver.advance(system, own, samples, history, tolerance, collapse_drift, passes)
+        newton.iterate(system, _own_state(state, lane), control, samples, history, passes)
 
 
-def _rebound(function: Any) -> Any:
-    """The same code, calling device functions wherever it calls one of the engine's."""
-    used = {step.argval for step in dis.get_instructions(function) if step.opname == "LOAD_GLOBAL"}
-    names = {
-        name: _on_device(value) for name, value in function.__globals__.items() if name in used
-    }
-    names |= {key: function.__globals__[key] for key in ("__name__", "__builtins__")}
-    return types.FunctionType(function.__code__, names, function.__name__, function.__defaults__)
+def kernels_in_use(elements: Elements) -> KernelsInUse:
+    of_elements = tuple(kind.kernel for kind in elements.kinds)
+    return of_elements, tuple(kind.kernel for kind in elements.sections.materials)
 
 
-class _DeviceModule(types.ModuleType):
-    def __init__(self, module: types.ModuleType) -> None:
-        super().__init__(module.__name__)
-        self._module = module
-
-    def __getattr__(self, name: str) -> Any:
-        return _on_device(getattr(self._module, name))
+def source(in_use: KernelsInUse) -> Kernel:
+    if IS_SIMULATED:  # which runs device functions as the plain Python that they already are
+        return _iterate
+    of_elements, of_fibres = in_use
+    return rebound(_iterate, dispatcher(of_elements, inner_call=dispatcher(of_fibres)))
 
 
 @functools.cache
-def _translated(value: Any) -> Any:
-    if isinstance(value, types.ModuleType):
-        return _DeviceModule(value)
-    return cuda.jit(_rebound(value), device=True, forceinline=True)
-
-
-def _on_device(value: Any) -> Any:
-    if isinstance(value, types.ModuleType | types.FunctionType):
-        home = value.__name__ if isinstance(value, types.ModuleType) else value.__module__
-        if home.startswith(_PACKAGE):
-            return _translated(value)
-    return value
-
-
-def source() -> Any:
-    # The simulator runs device functions as the plain Python that they already are.
-    return _advance if IS_SIMULATED else _rebound(_advance)
-
-
-@functools.cache
-def kernel() -> Any:
-    return cuda.jit(source())
+def compiled(in_use: KernelsInUse) -> Any:
+    return cuda.jit(source(in_use))
 
 
 def view(memory: Any, like: Any) -> Any:

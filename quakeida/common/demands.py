@@ -1,0 +1,285 @@
+"""The engineering demand parameters (EDPs). To add one, add a row to `DEMANDS`.
+
+The engines, the store, the limit states, the plots and the exports all read this table.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import NamedTuple
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.common.errors import InputError, suggest
+from quakeida.common.usual_values import Usual, usual_ratio
+
+# The time histories that every engine gives, and what their columns are.
+HISTORIES = {"drift": "storey", "floor_acceleration": "floor", "base_shear": None}
+MEMBER_KINDS = ("hinge", "link", "brace", "damper", "bearing")
+
+
+def peak(history: Floats) -> Floats:
+    return np.abs(history.T, order="C").max(axis=-1)  # quicker than down narrow rows
+
+
+def residual(drift: Floats) -> Floats:
+    """The centre of a free vibration: its mean under a Hann window.
+
+    A lightly damped frame is still vibrating when the tail ends, so its last drift would not do.
+    """
+    weights = np.hanning(len(drift))[:, None]
+    return np.abs((weights * drift).sum(axis=0) / weights.sum())
+
+
+class FromHistory(NamedTuple):
+    """Reduced from a time history, along each horizontal axis that has a ground motion."""
+
+    history: str
+    reduce: Callable[[Floats], Floats]  # takes a row per time step
+    in_free_vibration: bool = False  # only the end of a completed run, if that is long enough
+
+
+class Reading(Enum):
+    """A link's deformation is over its length, and a brace's is over that at which it yields."""
+
+    PEAK_DEFORMATION = auto()
+    PEAK_FORCE = auto()
+    CUMULATIVE_PLASTIC_DEFORMATION = auto()  # of braces only
+
+
+class FromMembers(NamedTuple):
+    """Recorded by the engine for each member of one kind. A storey has the largest of its own."""
+
+    kind: str
+    reading: Reading
+
+
+class PelicunName(NamedTuple):
+    type: str
+    unit: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Demand:
+    name: str  # in limit states, and as `demand=`
+    variable: str  # in the store and the exports
+    unit: str  # as stored, and of a bare threshold; "1" for a pure number
+    label: str  # on an axis, without the unit
+    meaning: str  # the store's long_name
+    along: str | None  # "storey", "floor", or None for one value a run
+    source: FromHistory | FromMembers
+    is_drift: bool = False  # a threshold may be a percentage, and an axis is in percent
+    usual: Usual | None = None  # a threshold outside this range gets a warning
+    pelicun: PelicunName | None = None
+    in_every_store: bool = False  # never for a new row, since older stores lack it
+
+    def __post_init__(self) -> None:
+        for key in ("name", "variable", "unit", "label", "meaning"):
+            if not getattr(self, key):
+                raise ValueError(f"The demand '{self.name}' has no {key}.")
+        if self.name != _plain(self.name):
+            raise ValueError(f"The demand '{self.name}' must be named '{_plain(self.name)}'.")
+        if self.pelicun and not self.along:
+            raise ValueError(f"The demand '{self.name}' has no storey or floor to give pelicun.")
+        if isinstance(self.source, FromHistory):
+            fault = self._fault_of_history(self.source)
+        elif isinstance(self.source, FromMembers):
+            fault = self._fault_of_members(self.source)
+        else:
+            fault = "its source is neither FromHistory nor FromMembers."
+        if fault:
+            raise ValueError(f"The demand '{self.name}' cannot be read: {fault}")
+
+    def _fault_of_history(self, source: FromHistory) -> str:
+        if source.history not in HISTORIES:
+            return f"there is no history '{source.history}'. {suggest(source.history, HISTORIES)}"
+        columns = HISTORIES[source.history]
+        if self.along not in (None, columns):
+            return f"{source.history} is not by {self.along}."
+        sample = np.ones((5, 2) if columns else 5)
+        if np.shape(source.reduce(sample)) != ((2,) if self.along else ()):
+            return f"its reduction must give one value a {self.along or 'run'}."
+        return ""
+
+    def _fault_of_members(self, source: FromMembers) -> str:
+        if source.kind not in MEMBER_KINDS:
+            return f"no member is a '{source.kind}'. {suggest(source.kind, MEMBER_KINDS)}"
+        if not isinstance(source.reading, Reading):
+            return f"{source.reading!r} is not a Reading."
+        if source.reading is Reading.CUMULATIVE_PLASTIC_DEFORMATION and source.kind != "brace":
+            return "only a brace's plastic deformation is recorded."
+        return "" if self.along == "storey" else "a demand of members is by storey."
+
+    @property
+    def axis_label(self) -> str:
+        return self.label if self.unit == "1" else f"{self.label} [{self.unit}]"
+
+    @property
+    def is_of_members(self) -> bool:
+        return isinstance(self.source, FromMembers)
+
+    @property
+    def needs_free_vibration(self) -> bool:
+        return isinstance(self.source, FromHistory) and self.source.in_free_vibration
+
+
+def by_name(*rows: Demand) -> dict[str, Demand]:
+    for key in ("name", "variable"):
+        values = [getattr(row, key) for row in rows]
+        if repeated := [value for value in values if values.count(value) > 1]:
+            raise ValueError(f"Two demands have the {key} '{repeated[0]}'.")
+    return {row.name: row for row in rows}
+
+
+def choose_demand(name: str) -> Demand:
+    """By its name as a user may type it."""
+    if _plain(name) not in DEMANDS:
+        raise InputError(f"There is no demand '{name}'. {suggest(name, DEMANDS)}")
+    return DEMANDS[_plain(name)]
+
+
+def from_histories() -> list[tuple[Demand, FromHistory]]:
+    return [(one, one.source) for one in DEMANDS.values() if isinstance(one.source, FromHistory)]
+
+
+def from_members() -> list[tuple[Demand, FromMembers]]:
+    return [(one, one.source) for one in DEMANDS.values() if isinstance(one.source, FromMembers)]
+
+
+def history_peaks() -> dict[str, Demand]:
+    """The peak of each time history, by the history's name. Checks and `verify` compare these."""
+    return {
+        source.history: demand
+        for demand, source in from_histories()
+        if demand.in_every_store and source.reduce is peak
+    }
+
+
+def _plain(name: str) -> str:
+    return name.lower().replace("-", "_").replace(" ", "_").removeprefix("peak_")
+
+
+_USUAL_FORCE = Usual(20_000, math.inf, "N", if_small="kN")
+_USUAL_ROTATION = Usual(0, 0.5, "rad", if_large=("mrad", "% rad"), typical=0.025)
+
+DEMANDS = by_name(
+    Demand(
+        name="drift",
+        variable="peak_drift",
+        unit="1",
+        label="Peak storey drift",
+        meaning="peak storey drift ratio",
+        along="storey",
+        source=FromHistory("drift", peak),
+        is_drift=True,
+        usual=usual_ratio(0.5, least_percentage=0.0006),
+        pelicun=PelicunName("PID", "rad"),
+        in_every_store=True,
+    ),
+    Demand(
+        name="residual_drift",
+        variable="residual_drift",
+        unit="1",
+        label="Residual storey drift",
+        meaning="residual storey drift ratio",
+        along="storey",
+        source=FromHistory("drift", residual, in_free_vibration=True),
+        is_drift=True,
+        usual=usual_ratio(0.1, least_percentage=0.0003),
+        pelicun=PelicunName("RID", "rad"),
+        in_every_store=True,
+    ),
+    Demand(
+        name="floor_acceleration",
+        variable="peak_floor_acceleration",
+        unit="g",
+        label="Peak floor acceleration",
+        meaning="peak absolute floor acceleration",
+        along="floor",
+        source=FromHistory("floor_acceleration", peak),
+        usual=Usual(0, 4, "g", if_large=("m/s2", "gal"), typical=0.5),
+        pelicun=PelicunName("PFA", "g"),
+        in_every_store=True,
+    ),
+    Demand(
+        name="base_shear",
+        variable="peak_base_shear",
+        unit="N",
+        label="Peak base shear",
+        meaning="peak base shear",
+        along=None,
+        source=FromHistory("base_shear", peak),
+        usual=_USUAL_FORCE,
+        in_every_store=True,
+    ),
+    Demand(
+        name="hinge_rotation",
+        variable="peak_hinge_rotation",
+        unit="rad",
+        label="Peak hinge rotation",
+        meaning="peak rotation of a hinge or a connection",
+        along="storey",
+        source=FromMembers("hinge", Reading.PEAK_DEFORMATION),
+        usual=_USUAL_ROTATION,
+    ),
+    Demand(
+        name="link_rotation",
+        variable="peak_link_rotation",
+        unit="rad",
+        label="Peak link rotation",
+        meaning="peak link rotation",
+        along="storey",
+        source=FromMembers("link", Reading.PEAK_DEFORMATION),
+        usual=_USUAL_ROTATION,
+    ),
+    Demand(
+        name="brace_ductility",
+        variable="peak_brace_ductility",
+        unit="1",
+        label="Peak brace ductility",
+        meaning="peak brace ductility",
+        along="storey",
+        source=FromMembers("brace", Reading.PEAK_DEFORMATION),
+    ),
+    Demand(
+        name="cumulative_brace_ductility",
+        variable="cumulative_brace_ductility",
+        unit="1",
+        label="Cumulative brace ductility",
+        meaning="cumulative plastic brace ductility",
+        along="storey",
+        source=FromMembers("brace", Reading.CUMULATIVE_PLASTIC_DEFORMATION),
+    ),
+    Demand(
+        name="damper_force",
+        variable="peak_damper_force",
+        unit="N",
+        label="Peak damper force",
+        meaning="peak damper force",
+        along="storey",
+        source=FromMembers("damper", Reading.PEAK_FORCE),
+        usual=_USUAL_FORCE,
+    ),
+    Demand(
+        name="damper_stroke",
+        variable="peak_damper_stroke",
+        unit="m",
+        label="Peak damper stroke",
+        meaning="peak stroke of a damper with its brace",
+        along="storey",
+        source=FromMembers("damper", Reading.PEAK_DEFORMATION),
+        usual=Usual(0.001, 1, "m", if_large="mm"),
+    ),
+    Demand(
+        name="bearing_displacement",
+        variable="peak_bearing_displacement",
+        unit="m",
+        label="Peak bearing displacement",
+        meaning="peak bearing displacement",
+        along="storey",
+        source=FromMembers("bearing", Reading.PEAK_DEFORMATION),
+        usual=Usual(0.003, 2, "m", if_large="mm"),
+    ),
+)

@@ -1,0 +1,1 @@
+"""Checks by the codes: capacity design and design spectra."""

@@ -1,0 +1,1 @@
+"""Elements, one to a file, with their transformations and sections. `registry` lists them."""

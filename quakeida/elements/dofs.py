@@ -1,0 +1,58 @@
+"""Degrees of freedom, by name. A node is known by its position in the Model."""
+
+import math
+from collections.abc import Sequence
+from enum import IntEnum
+from typing import NamedTuple
+
+from quakeida.common.arrays import Floats
+
+
+class Dof(IntEnum):
+    UX = 0
+    UY = 1
+    UZ = 2
+    RX = 3
+    RY = 4
+    RZ = 5
+    INTERNAL = 6  # one that an element adds to a node, as Joint2D does to its centre
+
+
+TRANSLATIONS, ROTATIONS = (Dof.UX, Dof.UY, Dof.UZ), (Dof.RX, Dof.RY, Dof.RZ)
+# What each node has, in OpenSees's order.
+PLANE, SPACE = (Dof.UX, Dof.UY, Dof.RZ), (*TRANSLATIONS, *ROTATIONS)
+
+NodeDof = tuple[int, Dof]
+Weights = dict[NodeDof, float]  # a sum of displacements
+
+
+class Constraint(NamedTuple):
+    """The constrained DOF moves by this sum of the retained ones."""
+
+    constrained: NodeDof
+    retained: tuple[tuple[NodeDof, float], ...]
+
+    def equations(self) -> list["Constraint"]:
+        return [self]
+
+
+def opensees_number(dof: Dof) -> int:
+    """In a plane model, where only the centre of a Joint2D has a fourth."""
+    return (*PLANE, Dof.INTERNAL).index(dof) + 1
+
+
+def relative(start: int, end: int, dofs: Sequence[Dof], axis: Floats) -> Weights:
+    """The motion of `end` from `start`, along or about a unit vector."""
+    along = [(dof, weight) for dof, weight in zip(dofs, axis.tolist(), strict=True) if weight]
+    at_start = {(start, dof): -weight for dof, weight in along}
+    return at_start | {(end, dof): weight for dof, weight in along}
+
+
+def distance(coordinates: Floats, start: int, end: int) -> float:
+    return math.hypot(*(coordinates[end] - coordinates[start]).tolist())
+
+
+def elongation(coordinates: Floats, start: int, end: int) -> Weights:
+    """Along the line that joins them before any load."""
+    axis = (coordinates[end] - coordinates[start]) / distance(coordinates, start, end)
+    return relative(start, end, TRANSLATIONS, axis)

@@ -1,0 +1,156 @@
+"""elasticBeamColumn and ModElasticBeam2d: an elastic Euler-Bernoulli member."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from quakeida.common.arguments import Arguments
+from quakeida.common.arrays import Floats
+from quakeida.elements import transformations
+from quakeida.elements.base import Domain, LineElement, ParsedElement, Tags, end_mass, read_ends
+from quakeida.elements.sections import Sections
+from quakeida.elements.state import ElementState
+from quakeida.elements.terms import ON_INITIAL, DampingFactors, Load, Nonlinear, Stiffness, Term
+from quakeida.elements.transformations import BasicForces, Chord, Transformation
+from quakeida.kernels.lanes import Constants, Mask, Value, broadcast, kernel, load, store
+
+_USUAL = (4.0, 4.0, 2.0)
+_RELEASED = {0: _USUAL, 1: (0.0, 3.0, 0.0), 2: (3.0, 0.0, 0.0), 3: (0.0, 0.0, 0.0)}
+SWAY, ELONGATION = range(2)  # the deformations behind P-delta
+_ENDS = "node 1 0 0; node 2 3 4"
+
+
+@dataclass(frozen=True)
+class ElasticBeamColumn(LineElement):
+    """With no inertia it is a pinned strut."""
+
+    names = ("elasticBeamColumn", "ModElasticBeam2d")
+    examples = (
+        f"{_ENDS}; geomTransf Linear 1; element elasticBeamColumn 1 1 2 2 500 3 1 -release 1",
+        f"{_ENDS}; geomTransf PDelta 1; element ModElasticBeam2d 1 1 2 2 500 3 3.9 3.5 2.1 1",
+        f"{_ENDS}; geomTransf Corotational 1; element elasticBeamColumn 1 1 2 2 500 3 1",
+    )
+
+    modulus: float
+    area: float
+    inertia: float
+    transformation: Transformation = Transformation.LINEAR
+    damping: DampingFactors = ON_INITIAL
+    line_load: float = 0.0  # along local y, which is up for a member that runs left to right
+    bending: tuple[float, float, float] = _USUAL  # × EI/L: each end's, and between them
+    tension: float = 0.0  # what loads along it add to the force behind P-delta
+    label: str = field(default="", compare=False)  # for drawings
+
+    @classmethod
+    def from_opensees(cls, name: str, arguments: Arguments, domain: Domain) -> ParsedElement:
+        start, end, length = read_ends(arguments, domain)
+        mass = end_mass(domain, arguments.value("-mass"), length)
+        if name == "ModElasticBeam2d":
+            if mass:
+                raise arguments.refuse("-mass")
+            area, modulus, inertia, at_start, at_end, between, tag = arguments.numbers(7)
+            bending = (at_start, at_end, between)
+        else:
+            bending = _RELEASED[int(arguments.value("-release"))]
+            *numbers, tag = arguments.numbers(2, 4)
+            if len(numbers) == 3:
+                area, modulus, inertia = numbers
+            elif section := domain.elastic_section(int(numbers[0])):
+                modulus, area, inertia = section
+            else:
+                raise arguments.refuse("a section that is not Elastic")
+        element = cls(
+            start,
+            end,
+            modulus=modulus * domain.force / domain.length**2,
+            area=area * domain.length**2,
+            inertia=inertia * domain.length**4,
+            transformation=transformations.read(domain, int(tag)),
+            bending=bending,
+        )
+        return ParsedElement([element], mass)
+
+    def to_opensees(self, tags: Tags) -> list[Any]:
+        given = (*map(tags.node, self.nodes), *map(float, (self.area, self.modulus, self.inertia)))
+        transformation = tags.transformation(self.transformation.value)
+        if self.bending == _USUAL:
+            return ["elasticBeamColumn", *given, transformation]
+        return ["ModElasticBeam2d", *given, *self.bending, transformation]
+
+    def loads_to_opensees(self) -> list[tuple[Any, ...]]:
+        if self.tension:
+            raise TypeError("A load along a member comes from a script, whose commands have it.")
+        return [("-beamUniform", float(self.line_load))] if self.line_load else []
+
+    def basic_stiffness(self, chord: Chord) -> Floats:
+        start, end, between = (factor * self.inertia for factor in self.bending)
+        basic = np.array([[self.area, 0, 0], [0, start, between], [0, between, end]])
+        return self.modulus / chord.length * basic
+
+    def stiffness(self, chord: Chord) -> Floats:
+        return chord.deformations.T @ self.basic_stiffness(chord) @ chord.deformations
+
+    def terms(self, coordinates: Floats) -> Iterator[Term]:
+        chord = Chord(coordinates, self.start, self.end)
+        yield Load(chord.dofs, chord.end_loads(self.line_load))
+        if self.transformation == Transformation.COROTATIONAL:
+            term = chord.term(_corotational, self.transformation, self.damping)
+            k = self.basic_stiffness(chord).tolist()
+            own = {"k_nn": k[0][0], "k_ii": k[1][1], "k_ij": k[1][2], "k_jj": k[2][2]}
+            yield term._replace(constants=own | term.constants)
+            return
+        yield Stiffness(chord.dofs, self.stiffness(chord), self.damping)
+        if self.transformation == Transformation.P_DELTA:
+            constants = {
+                "axial_stiffness": self.modulus * self.area / chord.length,
+                "inverse_length": 1 / chord.length,
+                "tension": float(self.tension),
+            }
+            deformations = np.array([chord.sway, chord.elongation])
+            damping = replace(self.damping, initial=0.0)
+            yield Nonlinear(
+                _p_delta, constants, chord.dofs, deformations, damping, forceless=1, refactors=False
+            )
+
+
+@kernel
+def _p_delta(
+    element: Constants,
+    sections: Sections,
+    state: ElementState,
+    commit: Mask,
+    time_step: Value,
+    gravity_factor: float,
+) -> None:
+    """An axial force N on a chord that has swayed by Δ adds the end shears N·Δ/L.
+
+    As in OpenSees, the tangent N/L leaves out how N itself changes.
+    """
+    row = element["row"]
+    tension = element["axial_stiffness"] * load(state.deformation, row + ELONGATION)
+    tangent = (tension + element["tension"]) * element["inverse_length"]
+    store(state.force, row + SWAY, tangent * load(state.deformation, row + SWAY))
+    store(state.tangent, element["tangent"], tangent)
+
+
+@kernel
+def _corotational(
+    element: Constants,
+    sections: Sections,
+    state: ElementState,
+    commit: Mask,
+    time_step: Value,
+    gravity_factor: float,
+) -> None:
+    chord, (elongation, start, end) = transformations.to_basic(element, state, commit)
+    k_nn, k_ii = broadcast(element["k_nn"]), broadcast(element["k_ii"])
+    k_ij, k_jj, zero = broadcast(element["k_ij"]), broadcast(element["k_jj"]), broadcast(0.0)
+    force, start_moment, end_moment = (
+        k_nn * elongation,
+        k_ii * start + k_ij * end,
+        k_ij * start + k_jj * end,
+    )
+    basic = BasicForces(force, start_moment, end_moment, k_nn, zero, zero, k_ii, k_ij, k_jj)
+    transformations.to_global(element, state, chord, basic)

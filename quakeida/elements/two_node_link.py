@@ -1,0 +1,78 @@
+"""twoNodeLink: a uniaxial material on a link's elongation, shear or rotation."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from quakeida.common.arguments import Arguments
+from quakeida.common.arrays import Floats
+from quakeida.elements.base import Domain, Element, LineElement, ParsedElement, Tags, read_ends
+from quakeida.elements.dofs import PLANE, Dof, distance, elongation, opensees_number
+from quakeida.elements.local_axes import GLOBAL_AXES, LocalAxes, plane_axes, read_springs
+from quakeida.elements.terms import UNDAMPED, DampingFactors, Spring, Term
+from quakeida.materials.base import Material
+
+_DIRECTIONS = {1: Dof.UX, 2: Dof.UY, 3: Dof.RZ}
+_LINK = "element twoNodeLink 1 1 2 -mat 1 1 1 -dir 1 2 3"
+
+
+@dataclass(frozen=True)
+class TwoNodeLink(LineElement):
+    names = ("twoNodeLink",)
+    examples = (
+        f"node 1 0 0; node 2 3 4; {_LINK}",
+        f"node 1 0 0; node 2 0 -1; {_LINK} -shearDist 0.2",
+        f"node 1 0 0; node 2 0 0; {_LINK} -orient 3 4 0 -4 3 0",
+    )
+
+    material: Material
+    direction: Dof = Dof.UX
+    damping: DampingFactors = UNDAMPED
+    shear_distance: float | None = 0.5  # from the start, by its length. None if no node rotates.
+    axes: LocalAxes = GLOBAL_AXES  # if it has no length
+    label: str = field(default="", compare=False)  # for drawings
+
+    @classmethod
+    def from_opensees(cls, name: str, arguments: Arguments, domain: Domain) -> ParsedElement:
+        start, end, length = read_ends(arguments, domain)
+        takes_damping = arguments.option("-doRayleigh", 0, 1) is not None
+        mass = arguments.value("-mass") * domain.force / domain.length / 2
+        given = arguments.value("-shearDist", 0.5)
+        shear_distance = given if domain.dofs_per_node == len(PLANE) else None
+        vectors = arguments.option("-orient", 3, 6)
+        if vectors and (len(vectors) == 3 or length):
+            raise arguments.refuse("-orient")
+        axes = plane_axes(vectors, arguments) if vectors else GLOBAL_AXES
+        parts: list[Element] = [
+            cls(start, end, material, direction, shear_distance=shear_distance, axes=axes)
+            for direction, material in read_springs(arguments, domain, _DIRECTIONS)
+        ]
+        return ParsedElement(parts, mass, takes_damping)
+
+    def to_opensees(self, tags: Tags) -> list[Any]:
+        words = ["twoNodeLink", *map(tags.node, self.nodes), "-mat", tags.material(self.material)]
+        words += ["-dir", opensees_number(self.direction)]
+        if self.axes != GLOBAL_AXES:
+            words += ["-orient", *self.axes.x, *self.axes.y]
+        if self.shear_distance not in (None, 0.5):
+            words += ["-shearDist", self.shear_distance]
+        return [*words, "-doRayleigh"] if self.damping.total else words
+
+    def terms(self, coordinates: Floats) -> Iterator[Term]:
+        start, end = self.nodes
+        length = distance(coordinates, start, end)
+        if not length:
+            deformation = self.axes.deformation(start, end, self.direction)
+        elif self.direction == Dof.UX:
+            deformation = elongation(coordinates, start, end)
+        else:
+            x, y, z = (coordinates[end] - coordinates[start]).tolist()
+            if z:
+                raise ValueError(f"A plane link cannot join nodes {start} and {end}: z differs.")
+            deformation = LocalAxes((x, y, 0.0), (-y, x, 0.0)).deformation(
+                start, end, self.direction
+            )
+            if self.direction == Dof.UY and self.shear_distance is not None:
+                deformation[start, Dof.RZ] = -self.shear_distance * length
+                deformation[end, Dof.RZ] = (self.shear_distance - 1) * length
+        yield Spring(deformation, self.material, self.damping)

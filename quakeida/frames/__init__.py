@@ -1,0 +1,1 @@
+"""Frame files, read into Models: steel frames, devices and the section catalogue."""

@@ -1,0 +1,1 @@
+"""Uniaxial materials, one to a file, under their OpenSees names. `registry` lists them."""

@@ -1,0 +1,1 @@
+"""The Model: its nodes, DOF map, constraints and damping, and what is recorded."""

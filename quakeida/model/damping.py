@@ -1,0 +1,38 @@
+"""Rayleigh damping, by its coefficients or by its ratio at two modes."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Rayleigh:
+    """C = `mass` × M + `stiffness` × (each element's stiffness, as its `damping` says)."""
+
+    mass: float = 0.0
+    stiffness: float = 0.0
+
+
+@dataclass(frozen=True)
+class ModalRayleigh:
+    """Rayleigh damping of `ratio` at two modes, counted from 1, of the frame under gravity."""
+
+    ratio: float
+    modes: tuple[int, int]
+    with_mass: bool = True  # if not, C = 2ζ/ω × K at the first of the two
+
+    def explicit(self, periods: Sequence[float]) -> Rayleigh:
+        """a0 = 2ζ·ωi·ωj/(ωi + ωj) and a1 = 2ζ/(ωi + ωj)."""
+        first, second = (2 * math.pi / periods[mode - 1] for mode in self.modes)
+        if not self.with_mass:
+            return Rayleigh(0.0, 2 * self.ratio / first)
+        stiffness = 2 * self.ratio / (first + second)
+        return Rayleigh(stiffness * first * second, stiffness)
+
+
+@dataclass(frozen=True)
+class Sizing:
+    """The dampers' coefficients are only proportions, and are to add this much to mode 1."""
+
+    damping: float
+    roof_drift: float  # the amplitude at which they do

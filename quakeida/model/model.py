@@ -1,0 +1,140 @@
+"""The Model: a frozen description of a structure, in SI units, that both engines consume.
+
+A node is known by its position in `Model.nodes`, and an element by its in `Model.elements`.
+"""
+
+import hashlib
+from collections.abc import Sequence
+from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from quakeida.common.arrays import Floats
+from quakeida.elements.base import Element
+from quakeida.elements.corot_truss import CorotTruss
+from quakeida.elements.dofs import PLANE, TRANSLATIONS, Constraint, Dof
+from quakeida.elements.fibre_beam_column import FibreBeamColumn
+from quakeida.model.damping import ModalRayleigh, Rayleigh, Sizing
+
+
+@dataclass(frozen=True)
+class Node:
+    """Its masses, loads and damping are in the order of `Model.node_dofs`, and zero if left out."""
+
+    x: float
+    y: float
+    fixed: tuple[Dof, ...] = ()
+    mass: tuple[float, ...] = (0.0, 0.0, 0.0)
+    load: tuple[float, ...] = (0.0, 0.0, 0.0)  # applied with gravity, then held
+    damping: tuple[float, ...] = (0.0, 0.0, 0.0)  # coefficients, beyond the Model's own damping
+    z: float = 0.0
+
+
+@dataclass(frozen=True)
+class EqualDOF:
+    retained: int
+    constrained: int
+    dofs: tuple[Dof, ...]
+
+    def equations(self) -> list[Constraint]:
+        return [
+            Constraint((self.constrained, dof), (((self.retained, dof), 1.0),)) for dof in self.dofs
+        ]
+
+
+@dataclass(frozen=True)
+class Recorder:
+    """Follows a member's deformation. Its force is that of the last of its elements."""
+
+    name: str
+    kind: str  # hinge, link, brace, damper or bearing
+    storey: int  # from 0
+    elements: tuple[int, ...]
+    unit: float = 1.0  # a link's length, or the deformation at which a brace yields
+    face: int | None = None  # for a hinge in a panel zone
+    ends: tuple[int, int] | None = None  # for a brace of several elements
+    facts: tuple[tuple[str, float], ...] = ()  # for the user, beside its material
+
+
+@dataclass(frozen=True)
+class Model:
+    nodes: tuple[Node, ...]
+    elements: tuple[Element, ...]
+    floors: tuple[int, ...]  # one node per level, from the base up
+    constraints: tuple[EqualDOF | Constraint, ...] = ()
+    damping: Rayleigh | ModalRayleigh = field(default_factory=Rayleigh)
+    sizing: Sizing | None = None
+    recorders: tuple[Recorder, ...] = field(default=(), compare=False)
+    watched: tuple[str, ...] = field(default=(), compare=False)  # recorders that keep a history
+    node_dofs: tuple[Dof, ...] = PLANE
+    horizontal: tuple[Dof, ...] = (Dof.UX,)  # along which the ground shakes; pushed along the first
+    vertical: Dof = Dof.UY
+
+    @cached_property
+    def coordinates(self) -> Floats:
+        """By node, in the order of TRANSLATIONS."""
+        return np.array([(node.x, node.y, node.z) for node in self.nodes], dtype=float)
+
+    @property
+    def heights(self) -> Floats:
+        return self.coordinates[:, TRANSLATIONS.index(self.vertical)]
+
+    @property
+    def storey_heights(self) -> list[float]:
+        return np.diff(self.heights[list(self.floors)]).tolist()
+
+    @property
+    def rayleigh(self) -> Rayleigh:
+        if not isinstance(self.damping, Rayleigh):
+            raise TypeError("Modal damping needs the periods first: call with_periods().")
+        return self.damping
+
+    @property
+    def has_fibres(self) -> bool:
+        return any(isinstance(element, FibreBeamColumn | CorotTruss) for element in self.elements)
+
+    @property
+    def floor_masses(self) -> list[float]:
+        """The horizontal mass nearest to each floor, from the first floor up."""
+        masses = self.nodal("mass")[:, self.node_dofs.index(self.horizontal[0])]
+        return np.bincount(self.levels, masses, len(self.floors))[1:].tolist()
+
+    @property
+    def levels(self) -> NDArray[np.intp]:
+        """The floor that each node is nearest to."""
+        heights = self.heights
+        return np.abs(heights[:, None] - heights[list(self.floors)]).argmin(axis=1)
+
+    def nodal(self, quantity: str) -> Floats:
+        """The nodes' "mass", "load" or "damping", by node and by `node_dofs`."""
+        values = np.zeros((len(self.nodes), len(self.node_dofs)))
+        for number, node in enumerate(self.nodes):
+            given = getattr(node, quantity)
+            values[number, : len(given)] = given
+        return values
+
+    def with_periods(self, periods: Sequence[float]) -> "Model":
+        """With any modal damping made explicit."""
+        if isinstance(self.damping, Rayleigh):
+            return self
+        return replace(self, damping=self.damping.explicit(periods))
+
+    def checksum(self) -> str:
+        return hashlib.sha256(canonical(self).encode()).hexdigest()
+
+
+def canonical(value: object) -> str:
+    # Rounding hides last-digit differences between machines. Stores know a script by this form of
+    # its commands, so that of tuples, numbers and text must never change. Classes may be renamed.
+    if is_dataclass(value):
+        given = (
+            f"{part.name}={canonical(getattr(value, part.name))}"
+            for part in fields(value)
+            if part.compare and getattr(value, part.name) != part.default
+        )
+        return f"{type(value).__name__}({','.join(given)})"
+    if isinstance(value, tuple):
+        return f"[{','.join(map(canonical, value))}]"
+    return f"{value + 0.0:.9g}" if isinstance(value, int | float) else str(value)

@@ -1,0 +1,58 @@
+"""What a member's recorder measures, and the demands that are read from it."""
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.common.demands import Reading, from_members
+from quakeida.elements.dofs import Weights, elongation
+from quakeida.elements.terms import Spring
+from quakeida.model.model import Model, Recorder
+
+PEAK, PEAK_FORCE, PLASTIC, ACCUMULATED, READINGS = range(5)
+
+# Where a recorder keeps each reading that a demand may ask for.
+_COLUMNS = {
+    Reading.PEAK_DEFORMATION: PEAK,
+    Reading.PEAK_FORCE: PEAK_FORCE,
+    Reading.CUMULATIVE_PLASTIC_DEFORMATION: ACCUMULATED,
+}
+
+
+def spring(model: Model, recorder: Recorder) -> Spring | None:
+    """The one that it follows. A brace of fibres has none."""
+    terms = model.elements[recorder.elements[-1]].terms(model.coordinates)
+    springs = (term for term in terms if isinstance(term, Spring))
+    return next((one for one in springs if one.face == recorder.face), None)
+
+
+def deformation(model: Model, recorder: Recorder) -> Weights:
+    if recorder.ends:
+        return elongation(model.coordinates, *recorder.ends)
+    followed = spring(model, recorder)
+    assert followed is not None
+    return followed.deformation
+
+
+def needs_force(model: Model, recorder: Recorder) -> bool:
+    is_demand = any(source == (recorder.kind, Reading.PEAK_FORCE) for _, source in from_members())
+    return is_demand or recorder.name in model.watched
+
+
+def demand_names(model: Model) -> list[str]:
+    """The store's variables for the demands of this model's members."""
+    kinds = {recorder.kind for recorder in model.recorders}
+    return [demand.variable for demand, source in from_members() if source.kind in kinds]
+
+
+def demands(model: Model, readings: Floats) -> dict[str, list[float]]:
+    """The largest in each storey, and NaN where it has no such member. A row is a recorder's."""
+    found = {}
+    for demand, (kind, reading) in from_members():
+        if not (own := [n for n, recorder in enumerate(model.recorders) if recorder.kind == kind]):
+            continue
+        units = [1.0 if reading is Reading.PEAK_FORCE else model.recorders[n].unit for n in own]
+        storeys = [model.recorders[n].storey for n in own]
+        largest = np.full(len(model.floors) - 1, np.nan)
+        np.fmax.at(largest, storeys, readings[own, _COLUMNS[reading]] / units)
+        found[demand.variable] = largest.tolist()
+    return found

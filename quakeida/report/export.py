@@ -1,0 +1,192 @@
+"""Tables for other tools. A name that looks like a formula stays text."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from quakeida.common.demands import DEMANDS
+from quakeida.common.errors import InputError, warn
+from quakeida.common.layout import is_listed
+from quakeida.common.outcomes import Status
+from quakeida.common.outputs import MARK, write_outputs
+from quakeida.results import statistics
+from quakeida.results.cautions import UNFINISHED_MARK
+from quakeida.results.overview import standard_fits
+from quakeida.results.selection import Selection
+
+_MOST_ROWS_IN_A_SHEET = 1_048_575
+_FORMULA = r"^(?=[=+\-@\t\r])"
+_SHEETS = ("runs", "storeys", "records", "fragility")
+# How each of our CSV files starts. A table of the user's own records has a column for their files.
+_OUR_HEADER = re.compile(
+    "\ufeff(frame,record,run,im,status,|frame,limit_state,median,dispersion"
+    r"|record(?!.*,(file|file_?name|path)[,\r\n])(?=.*,normalisation)(?=.*,significant_duration))"
+    f"|{MARK}.*,1-PID-1-1,"
+)
+
+
+def _runs(results: Selection) -> Iterator[tuple[Any, tuple[np.ndarray, ...], dict[str, Any]]]:
+    """Each frame's dataset, the cells that were run, and the columns that name them."""
+    for frame in results.frames:
+        loaded = results._runs_of(frame)
+        record, run = np.nonzero(loaded.status)
+        order = np.lexsort((loaded.im[record, run], record))
+        cells = record[order], run[order]
+        names = np.array([status.name.lower() for status in Status])
+        keys = {"frame": np.full(order.size, frame), "record": np.array(results.records)[cells[0]]}
+        keys |= {"run": cells[1], "im": loaded.im[cells], "status": names[loaded.status[cells]]}
+        yield loaded.runs, cells, keys
+
+
+def _demands(runs: Any) -> list[str]:
+    names = (demand.variable + axis for axis in ("", "_y") for demand in DEMANDS.values())
+    return [name for name in names if name in runs]
+
+
+def run_rows(results: Selection) -> pd.DataFrame:
+    tables = []
+    for runs, cells, columns in _runs(results):
+        columns["scale"] = runs.scale.values[cells]
+        for name in _demands(runs):
+            values = runs[name].isel(floor=slice(1, None), missing_dims="ignore").values[cells]
+            columns[name] = np.fmax.reduce(values, axis=1) if values.ndim == 2 else values
+        for name, labels in runs.pga.coords.items():
+            if labels.dims and name != "record":
+                columns[name] = labels.values[cells[0]]
+        tables.append(pd.DataFrame(columns))
+    return _marked(pd.concat(tables, ignore_index=True), results)
+
+
+def _marked(table: pd.DataFrame, results: Selection) -> pd.DataFrame:
+    """A fit, which has no record of its own, is marked if it takes in any that was dropped."""
+    frames, records = (
+        [item["name"] for item in results._items(kind) if not is_listed(item)]
+        for kind in ("frames", "records")
+    )
+    if frames or records:
+        of_record = table.record.isin(records) if "record" in table else bool(records)
+        table = table.assign(dropped=of_record | ("frame" in table and table.frame.isin(frames)))
+    return table if results.finished else table.assign(unfinished=UNFINISHED_MARK)
+
+
+def _storey_rows(results: Selection) -> pd.DataFrame:
+    """The acceleration is that of the floor on top of the storey."""
+    tables = []
+    for runs, cells, keys in _runs(results):
+        storeys = runs.sizes["storey"]
+        columns = {name: values.repeat(storeys) for name, values in keys.items()}
+        columns["storey"] = np.tile(runs.storey.values, len(cells[0]))
+        for name in (name for name in _demands(runs) if runs[name].ndim == 3):
+            columns[name] = runs[name].values[cells][:, -storeys:].ravel()
+        tables.append(pd.DataFrame(columns))
+    return pd.concat(tables, ignore_index=True)
+
+
+def _fit_rows(results: Selection) -> pd.DataFrame:
+    rows = []
+    for frame in results.frames:
+        for fit in standard_fits(results, frame)[0]:
+            row = fit.to_dict()
+            del row["finished"]  # every table says so in the same way
+            for name in ("median", "dispersion"):
+                row[f"{name}_low"], row[f"{name}_high"] = row.pop(f"{name}_interval") or (
+                    None,
+                    None,
+                )
+            rows.append(row)
+    return pd.DataFrame(
+        rows, columns=None if rows else ["frame", "limit_state", "median", "dispersion"]
+    )
+
+
+def write_tables(results: Selection, path: Path, force: bool) -> list[Path]:
+    of_records = [name for name, values in results.runs.items() if values.dims == ("record",)]
+    records = results.runs[of_records].to_dataframe().reset_index()
+    others = (_marked(t, results) for t in (_storey_rows(results), records, _fit_rows(results)))
+    tables = dict(zip(_SHEETS, (run_rows(results), *others), strict=True))
+    if path.suffix.lower() == ".xlsx":
+        return write_outputs({path: _workbook(tables, path)}, force, _is_our_workbook)
+    is_one_file = path.suffix.lower() == ".csv"
+    files = {"runs": path} if is_one_file else {name: path / f"{name}.csv" for name in tables}
+    contents = {}
+    for name, file in files.items():
+        text = tables[name].replace(_FORMULA, "'", regex=True).to_csv(index=False)
+        contents[file] = text.encode("utf-8-sig")  # its mark tells Excel that this is UTF-8
+    return write_outputs(contents, force, _is_our_csv)
+
+
+def _is_our_csv(content: bytes) -> bool:
+    return bool(_OUR_HEADER.match(content[:100_000].decode(errors="replace")))
+
+
+def _is_our_workbook(content: bytes) -> bool:
+    """One that has since been saved from a spreadsheet program is its user's."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            sheets = re.findall(r'<sheet [^>]*?name="(.*?)"', book.read("xl/workbook.xml").decode())
+            is_as_written = b"lastModifiedBy" not in book.read("docProps/core.xml")
+    except (zipfile.BadZipFile, KeyError, ValueError):
+        return False
+    return tuple(sheets) == _SHEETS and is_as_written
+
+
+def _workbook(tables: dict[str, pd.DataFrame], path: Path) -> bytes:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
+
+    if max(map(len, tables.values())) > _MOST_ROWS_IN_A_SHEET:
+        raise InputError(f"{path}: there are more rows than a sheet holds. Export CSV files.")
+    book = Workbook(write_only=True)
+    for name, table in tables.items():
+        sheet = book.create_sheet(name)
+
+        def cell(value: Any, sheet: Any = sheet) -> Any:
+            if not isinstance(value, str):
+                return None if pd.isna(value) else value
+            text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("?", value))
+            text.data_type = "s"
+            return text
+
+        for row in (table.columns, *table.itertuples(index=False)):
+            sheet.append(list(map(cell, row)))
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def write_demands(
+    results: Selection, path: Path, im: float, frame: str | None, force: bool
+) -> Path:
+    """A row per record that stands at `im`. Columns are event-type-location-direction."""
+    runs, columns, units = results._of_frame(frame), {}, []
+    for demand in DEMANDS.values():
+        if demand.pelicun is None or demand.variable not in runs:
+            continue
+        may_be_blank = demand.needs_free_vibration or not demand.in_every_store
+        if may_be_blank and runs[demand.variable].isnull().all():
+            continue
+        values = statistics.profile(results, im, frame, demand.name).values
+        for place, column in zip(values[values.dims[1]].values, values.values.T, strict=True):
+            columns[f"1-{demand.pelicun.type}-{place}-1"] = column
+            units.append(demand.pelicun.unit)
+    table = pd.DataFrame(columns)
+    standing = table[np.isfinite(table).all(axis=1)].reset_index(drop=True)
+    if standing.empty:
+        raise InputError(f"No record is known to stand at im = {im:g}. Choose a lower one.")
+    if len(standing) < len(table):
+        warn(
+            f"{len(table) - len(standing)} of {len(table)} records have collapsed at im = {im:g}, "
+            "or were not run that high, and are left out. Give pelicun the collapse fragility too."
+        )
+    rows = pd.concat([pd.DataFrame([units], ["Units"], table.columns), standing])
+    # The columns are pelicun's own, so only the corner, which it ignores, can say whose file it is.
+    text = rows.to_csv(index_label=MARK if results.finished else f"{MARK}: {UNFINISHED_MARK}")
+    unmarked = rows.to_csv().encode()  # as the first release wrote it
+    return write_outputs(
+        {path: text.encode()}, force, lambda old: _is_our_csv(old) or old == unmarked
+    )[0]

@@ -1,0 +1,107 @@
+"""The figures of a study, for the report and as files."""
+
+import re
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import matplotlib
+import numpy as np
+
+from quakeida.common.errors import InputError, suggest
+from quakeida.common.outputs import is_our_picture, picture, write_outputs
+from quakeida.report import plots
+from quakeida.report.display import Plot, figure_of
+from quakeida.results import statistics
+from quakeida.results.cautions import UNFINISHED_MARK
+from quakeida.results.overview import FrameOverview, overview
+from quakeida.results.pushover import Pushover
+from quakeida.results.selection import Selection
+
+_FORMATS = ("svg", "pdf", "png")
+# Journals refuse Type 3 fonts, which are Matplotlib's default.
+_FOR_PRINT: Any = {"pdf.fonttype": 42, "savefig.dpi": 400}
+
+
+class Figure(NamedTuple):
+    section: str
+    name: str
+    frame: str  # empty for one that compares them
+    caption: str
+    plot: Plot
+
+
+def pushovers(results: Selection) -> list[Pushover]:
+    return [
+        curve for name in results.frames if (curve := statistics.pushover_if_made(results, name))
+    ]
+
+
+def figures(results: Selection, frames: list[FrameOverview]) -> list[Figure]:
+    collapses = [frame.collapse for frame in frames if frame.collapse]
+    idas = {name: statistics.ida_curves(results, name) for name in results.frames}
+    plot: Plot = partial(plots.plot_medians, list(idas.values()))
+    found = [Figure("answer", "median-ida", "", "Median IDA curves.", plot)]
+    if collapses:
+        caption = (
+            "Collapse fragility: median and β, the observed shares, and the median's 90 % interval."
+        )
+        found.insert(
+            0, Figure("answer", "collapse", "", caption, partial(plots.plot_fragilities, collapses))
+        )
+    if len(curves := pushovers(results)) > 1:
+        plot = partial(plots.plot_pushovers, curves)
+        found.append(Figure("pushovers", "pushovers", "", "First-mode pushovers.", plot))
+    for curve in curves:
+        found.append(
+            Figure(
+                "pushovers",
+                "pushover",
+                curve.frame,
+                " ".join(curve.cautions).capitalize(),
+                partial(plots.plot_pushover, curve),
+            )
+        )
+    caption = "The records' spectra, and each frame's first period."
+    found.append(
+        Figure("spectra", "spectra", "", caption, partial(plots.plot_spectra, results.runs))
+    )
+    for frame in frames:
+        name, ida = frame.name, idas[frame.name]
+        caption = "Fractiles are those of drift at each intensity."
+        found.append(Figure("ida", "ida", name, caption, partial(plots.plot_ida, ida)))
+        if frame.fits:
+            found.append(
+                Figure(
+                    "fragilities",
+                    "fragility",
+                    name,
+                    "",
+                    partial(plots.plot_fragilities, frame.fits),
+                )
+            )
+        # Half way to collapse, where nearly every record stands.
+        if level := float(f"{np.median([curve.stands for curve in ida.curves.values()]) / 2:.2g}"):
+            for demand in ("drift", "floor_acceleration"):
+                plot = partial(plots.plot_profile, statistics.profile(results, level, name, demand))
+                found.append(Figure("profiles", demand.replace("_", "-"), name, "", plot))
+    return found
+
+
+def save_figures(
+    results: Selection, folder: Path, formats: Sequence[str], force: bool
+) -> list[Path]:
+    for kind in formats:
+        if kind not in _FORMATS:
+            raise InputError(f"There is no figure format '{kind}'. {suggest(kind, _FORMATS)}")
+    files, is_finished = {}, results.finished
+    with matplotlib.rc_context(_FOR_PRINT):
+        for figure in figures(results, overview(results)):
+            drawn, stem = figure_of(figure.plot, (4.8, 3.6)), f"{figure.name}-{figure.frame}"
+            if not is_finished:
+                drawn.suptitle(UNFINISHED_MARK.capitalize(), color="firebrick", size="medium")
+            for kind in formats:
+                path = folder / (re.sub(r"[^\w.+-]", "_", stem).rstrip("-") + f".{kind}")
+                files[path] = picture(drawn, path)
+    return write_outputs(files, force, is_our_picture)

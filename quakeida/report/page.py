@@ -1,0 +1,69 @@
+"""The HTML report: one file, with its figures inside it."""
+
+import json
+import math
+import re
+from pathlib import Path
+
+import jinja2
+
+from quakeida.common.errors import warn
+from quakeida.common.outputs import write_outputs
+from quakeida.report.display import svg_of, words
+from quakeida.report.figures import figures, pushovers
+from quakeida.report.plots import MOST_CURVES
+from quakeida.results import overview, statistics, verification
+from quakeida.results.cautions import revisions_of
+from quakeida.results.pushover import DEFINITIONS
+from quakeida.results.selection import Selection
+from quakeida.store import verification as stored_verification
+from quakeida.store.damage import in_words
+
+_OUR_PAGE = re.compile(
+    rb"<!DOCTYPE html>.{0,300}<title>Incremental dynamic analysis: .*<h2>Troubled runs</h2>",
+    re.DOTALL,
+)
+
+
+def write_report(results: Selection, path: Path, force: bool) -> Path:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"words": words, "svg": svg_of, "pretty": _pretty}
+    frames = overview.overview(results)
+    comparisons, damage = stored_verification.read(results._reader.location)
+    cautions = results._cautions() + overview.general_cautions(results)
+    if damage:
+        outcome = "Its intact copy was read." if comparisons else "Run `quakeida verify` again."
+        warn(caution := f"{results.store}: the store is damaged: {in_words(damage)}. {outcome}")
+        cautions += [] if comparisons else [caution]
+    page = environment.get_template("report.html").render(
+        frames=frames,
+        described={name: results._frame_attributes(name) for name in results.frames},
+        records=results.records,
+        revisions={name: revisions_of(results.runs.sel(frame=name)) for name in results.frames},
+        most=MOST_CURVES,
+        curves={name: statistics.ida_curves(results, name).curves for name in results.frames},
+        cautions=cautions,
+        outcomes=overview.count_outcomes(results.runs.status.values),
+        troubled=overview.troubled_runs(results),
+        verifications=[
+            (verification.sentence(summary), verification.rows(summary))
+            for found in comparisons.values()
+            for summary in [verification.summarised(found)]
+        ],
+        pushovers=pushovers(results),
+        definitions=DEFINITIONS,
+        figures=figures(results, frames),
+        store=results._attributes,
+        infinity=math.inf,
+    )
+    return write_outputs({path: page.encode()}, force, lambda old: bool(_OUR_PAGE.match(old)))[0]
+
+
+def _pretty(value: object) -> str:
+    return json.dumps(value, indent=1, ensure_ascii=False)

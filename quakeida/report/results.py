@@ -1,0 +1,176 @@
+"""The public `Results`: a selection of a store's runs, with its statistics, plots and exports.
+
+Matplotlib is slow to import, so the modules that use it are imported where they are needed.
+"""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from quakeida.common.location import Location
+from quakeida.report import export
+from quakeida.report.display import as_html
+from quakeida.report.drawable import (
+    P695,
+    Fragility,
+    History,
+    IdaCurves,
+    Loop,
+    MemberLoop,
+    Profile,
+    Pushover,
+)
+from quakeida.results import cautions, single_runs, statistics
+from quakeida.results.fragility import Options
+from quakeida.results.selection import Selection
+from quakeida.store.reading import StoreReader
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.axes import Axes
+
+
+def open_results(store: str | Path) -> "Results":
+    """The results in a store, as they stand now. Values are read only when they are used."""
+    return Results(StoreReader(Location.of(store), warns=True))
+
+
+class Results(Selection):
+    """Wherever a method takes `frame`, it may be left out if there is only one."""
+
+    def __repr__(self) -> str:
+        facts = [", ".join(self.frames), f"{len(self.records)} records"]
+        facts += [] if self.finished else [cautions.UNFINISHED_MARK]
+        return f"<Results in {self.store}: {'; '.join(facts)}>"
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "frames": ", ".join(self.frames),
+            "records": len(self.records),
+            "finished": self.finished,
+        }
+        return as_html(f"Results in {self.store}", facts) + self.runs._repr_html_()
+
+    # Single runs.
+
+    def history(
+        self,
+        frame: str | None = None,
+        record: str | None = None,
+        *,
+        im: float | None = None,
+        run: int | None = None,
+    ) -> xr.Dataset:
+        """One run's drift, floor acceleration and base shear, chosen by its `im` or its `run`."""
+        history = single_runs.history(self, frame, record, im=im, run=run)
+        return History(history.data_vars, history.coords)
+
+    def histories(self, frame: str | None = None) -> xr.Dataset:
+        """Every run's history, lazily, by record, run and sample. `time` gives each sample's."""
+        return single_runs.all_histories(self, frame)
+
+    def loop(
+        self,
+        frame: str | None = None,
+        record: str | None = None,
+        *,
+        im: float | None = None,
+        run: int | None = None,
+        member: str | None = None,
+    ) -> Loop | MemberLoop:
+        """Base shear against roof drift, or a `member`'s force against its deformation."""
+        history = self.history(frame, record, im=im, run=run)
+        if member is None:
+            return Loop._of(single_runs.frame_loop(self, frame, history))
+        return MemberLoop._of(single_runs.member_loop(self, frame, history, member))
+
+    # What the runs mean.
+
+    def ida_curves(self, frame: str | None = None, demand: str = "drift") -> IdaCurves:
+        return IdaCurves._of(statistics.ida_curves(self, frame, demand))
+
+    def capacities(self, limit_state: str = "collapse", frame: str | None = None) -> xr.Dataset:
+        """Where each record first reaches a limit state: at `lower` = `upper`, or between them."""
+        return statistics.capacities(self, limit_state, frame)
+
+    def fragility(
+        self,
+        limit_state: str = "collapse",
+        frame: str | None = None,
+        *,
+        method: str | None = None,
+        modelling_dispersion: float = 0.0,
+        confidence: float | None = 0.9,
+        seed: int = 0,
+        unconverged_collapse: bool = False,
+    ) -> Fragility:
+        """A lognormal fit, with the records taken as independent.
+
+        After a hunt it fits each record's capacity, and one that never got there is censored.
+        With fixed levels it fits the share that got there at each, and with unscaled records, the
+        cloud. A run that failed counts neither way; nor, by default, one that did not converge.
+        """
+        options = Options(method, modelling_dispersion, confidence, seed)
+        fit = statistics.fragility(self, limit_state, frame, options, unconverged_collapse)
+        return Fragility._of(fit)
+
+    def profile(self, im: float, frame: str | None = None, demand: str = "drift") -> Profile:
+        """A demand up the building, with each record taken straight between its runs."""
+        return Profile._of(statistics.profile(self, im, frame, demand))
+
+    def pushover(self, frame: str | None = None) -> Pushover:
+        """The first-mode pushover that the campaign made."""
+        return Pushover._of(statistics.pushover(self, frame))
+
+    def p695(
+        self,
+        frame: str | None = None,
+        *,
+        category: str = "Dmax",
+        ratings: Sequence[str] = "BBB",
+        period: float | None = None,
+    ) -> P695:
+        """The collapse margin, with the records scaled as a set at the code's `period`."""
+        return P695._of(statistics.collapse_margin(self, frame, category, ratings, period))
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Each frame's median IDA curve."""
+        from quakeida.report.plots import plot_medians
+
+        return plot_medians([self.ida_curves(frame) for frame in self.frames], ax)
+
+    # Exports. `force` overwrites a file that quakeida did not write.
+
+    def to_dataframe(self) -> "pd.DataFrame":
+        """A row per run, with its largest demands and its record's columns."""
+        return export.run_rows(self)
+
+    def export(self, path: str | Path, *, force: bool = False) -> list[Path]:
+        """Tidy tables: a workbook if `path` ends in .xlsx, and else CSV files in that folder."""
+        return export.write_tables(self, Path(path), force)
+
+    def to_pelicun(
+        self, path: str | Path, im: float, frame: str | None = None, *, force: bool = False
+    ) -> Path:
+        """The demands at one intensity, as the CSV that pelicun loads."""
+        return export.write_demands(self, Path(path), im, frame, force)
+
+    def report(self, path: str | Path, *, force: bool = False) -> Path:
+        """Writes one HTML file that needs no network."""
+        from quakeida.report.page import write_report
+
+        return write_report(self, Path(path), force)
+
+    def save_figures(
+        self,
+        folder: str | Path,
+        formats: Sequence[str] = ("svg", "pdf", "png"),
+        *,
+        force: bool = False,
+    ) -> list[Path]:
+        """The report's figures, each in a file of its own."""
+        from quakeida.report.figures import save_figures
+
+        return save_figures(self, Path(folder), formats, force)

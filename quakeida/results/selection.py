@@ -1,0 +1,180 @@
+"""A store's runs, or some of them, against one intensity measure."""
+
+import copy
+from typing import Any, Self
+
+import numpy as np
+import xarray as xr
+
+from quakeida.common import layout
+from quakeida.common.errors import InputError, suggest, warn
+from quakeida.results import cautions, rescaling
+from quakeida.results.frame_runs import FrameRuns, planned_runs
+from quakeida.results.measure import Measure
+from quakeida.store.damage import LIST_AGAIN, DamageError, in_words, lost_measures
+from quakeida.store.reading import StoreReader
+
+
+class Selection:
+    """Wherever a method takes `frame`, it may be left out if there is only one.
+
+    Users hold one as `Results`. The members that start with `_` are for `results` and `report`.
+    """
+
+    def __init__(self, reader: StoreReader) -> None:
+        self._reader, self._attributes = reader, reader.attributes
+        self.store = reader.location.address
+        self.runs: xr.Dataset = reader.dataset()
+        self._whole, settings = self.runs, self._attributes["settings"]
+        self._measure = Measure(
+            settings["measure"], None, settings["damping"], settings["scaling"] == "set"
+        )
+        self._loaded: dict[str, FrameRuns] = {}
+
+    @property
+    def frames(self) -> list[str]:
+        return self.runs.frame.values.tolist()
+
+    @property
+    def records(self) -> list[str]:
+        return self.runs.record.values.tolist()
+
+    @property
+    def finished(self) -> bool:
+        """A frame or a record may have been dropped before its runs were all made."""
+        items = self._items("frames") + self._items("records")
+        is_current = any(layout.is_listed(item) for item in self._items("frames"))
+        return all(item.get("finished", True) for item in items) and (
+            self._reader.is_finished or not is_current
+        )
+
+    def listed(self) -> Self:
+        """Without the frames and records that the campaign has dropped."""
+        kept = {
+            kind: [n for n, item in enumerate(self._items(f"{kind}s")) if layout.is_listed(item)]
+            for kind in ("frame", "record")
+        }
+        if not all(kept.values()):
+            raise InputError("The campaign lists none of these frames or records any more.")
+        dropped = {kind: at for kind, at in kept.items() if len(at) < self.runs.sizes[kind]}
+        return self._with(self.runs.isel(dropped), self._measure)
+
+    def select(self, **wanted: Any) -> Self:
+        """Some frames or records: `frame=`, `record=` or any record column, each one or a list."""
+        runs = self.runs
+        for column, values in wanted.items():
+            labels = self._column(column)
+            known = labels.values.tolist()
+            values = [values] if np.ndim(values) == 0 else list(values)
+            for value in values:
+                if value not in known:
+                    raise InputError(
+                        f"No {column} is {value!r}. {suggest(str(value), map(str, known))}"
+                    )
+            along = labels.dims[0]
+            kept = labels[along].values[[label in values for label in known]]
+            runs = runs.isel({along: np.flatnonzero(np.isin(runs[along].values, kept))})
+        if not runs.sizes["record"]:
+            raise InputError(f"No record has all of {wanted}.")
+        return self._with(runs, self._measure)
+
+    def groupby(self, column: str) -> dict[Any, Self]:
+        values = dict.fromkeys(self._column(column).values.tolist())
+        return {value: self.select(**{column: value}) for value in values if value == value}
+
+    def with_measure(
+        self, measure: str, period: float | None = None, scaling: str = "record"
+    ) -> Self:
+        """The same runs against another measure. `scaling="set"` is FEMA P695's."""
+        choose("scaling", scaling, ["record", "set"])
+        damping = self._attributes["settings"]["damping"] if period is None else 0.05
+        chosen = Measure(measure, period, damping, scaling == "set")
+        frames, records = (
+            xr.DataArray([layout.is_listed(item) for item in self._items(f"{kind}s")], dims=kind)
+            for kind in ("frame", "record")
+        )
+        runs = self.runs.assign(im=rescaling.intensities(self.runs, chosen, frames & records))
+        periods = [self._measure_of(frame, chosen).period or np.nan for frame in self.frames]
+        return self._with(runs.assign(im_period=runs.im_period.copy(data=periods)), chosen)
+
+    def _with(self, runs: xr.Dataset, measure: Measure) -> Self:
+        other = copy.copy(self)
+        other.runs, other._measure, other._loaded = runs, measure, {}
+        return other
+
+    def _column(self, name: str) -> xr.DataArray:
+        known = [str(key) for key, labels in self.runs.coords.items() if labels.dims == ("record",)]
+        plain = name.lower().replace(" ", "_")
+        return self.runs[choose("column", plain, [*known, "frame"])]
+
+    def _items(self, kind: str) -> list[dict[str, Any]]:
+        """The attributes of this selection's "frames" or "records"."""
+        by_name = {item["name"]: item for item in self._attributes[kind]}
+        return [by_name[name] for name in getattr(self, kind)]
+
+    def _cautions(self) -> list[str]:
+        found = []
+        if not self.finished:
+            found.append(
+                cautions.LEFT_UNFINISHED if self._reader.is_finished else cautions.UNFINISHED
+            )
+        if lost := lost_measures(self._items("frames") + self._items("records")):
+            found.append(f"The store is damaged: {in_words(lost)}. {LIST_AGAIN}")
+        found += cautions.of_dropped(self._items("frames"), self._items("records"))
+        return found + cautions.of_numerics(self.runs)
+
+    def _warn_of_cautions(self) -> None:
+        for caution in self._cautions():
+            warn(caution)
+
+    def _runs_of(self, frame: str | None) -> FrameRuns:
+        if not self._loaded:
+            self._warn_of_cautions()
+        return self._load(frame)
+
+    def _load(self, frame: str | None) -> FrameRuns:
+        frame = choose("frame", frame, self.frames)
+        if frame not in self._loaded:
+            runs, settings = self._of_frame(frame), self._attributes["settings"]
+            status = runs.status.values  # first: the driver writes it last
+            described = self._frame_attributes(frame)
+            lost = lost_measures(self._items("frames") + self._items("records"))
+            if lost and np.isnan(runs.im.values[status > 0]).any():
+                raise DamageError(self._reader.location, lost, LIST_AGAIN)
+            shared = self._attributes["campaign"]["intensity"].get("levels", [])
+            shared = described.get("levels", shared)  # a dropped frame keeps its own
+            own = [record["levels"] for record in self._items("records")]
+            planned, was_hunted = None, True
+            if shared or any(record["levels"] for record in self._attributes["records"]):
+                levels = self._whole.im.sel(frame=frame, record=self.records).values
+                planned, was_hunted = planned_runs(levels, shared, own, described.get("hunted"))
+            is_cloud = settings["measure"] == "scale" and len(set(shared)) == 1 and not was_hunted
+            measure, stops_at = self._measure_of(frame, self._measure), settings["collapse_drift"]
+            self._loaded[frame] = FrameRuns(
+                frame, runs, status, measure, stops_at, planned, is_cloud, was_hunted
+            )
+        return self._loaded[frame]
+
+    def _measure_of(self, frame: str, measure: Measure) -> Measure:
+        if measure.period or measure.name not in layout.WITH_A_PERIOD:
+            return measure
+        return measure._replace(period=self._frame_attributes(frame)["measure_period"])
+
+    def _frame_attributes(self, frame: str | None) -> dict[str, Any]:
+        frame = choose("frame", frame, self.frames)
+        return next(item for item in self._attributes["frames"] if item["name"] == frame)
+
+    def _of_frame(self, frame: str | None) -> xr.Dataset:
+        frame = choose("frame", frame, self.frames)
+        storeys = self._frame_attributes(frame)["storeys"]
+        return self.runs.sel(frame=frame).isel(storey=slice(storeys), floor=slice(storeys + 1))
+
+
+def choose(kind: str, name: str | None, names: list[str]) -> str:
+    if name is None and len(names) == 1:
+        return names[0]
+    if name is None:
+        raise InputError(f"Say which {kind}. {suggest('', names)}")
+    if name not in names:
+        raise InputError(f"There is no {kind} '{name}'. {suggest(str(name), names)}")
+    return str(name)

@@ -1,0 +1,110 @@
+"""What is worked out for one frame of a selection. `Results` documents each function."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import xarray as xr
+
+from quakeida.common.demands import choose_demand
+from quakeida.common.errors import FitError, InputError, warn
+from quakeida.common.periods import check_measure_period
+from quakeida.results import limit_states, p695
+from quakeida.results.curves import IdaCurves
+from quakeida.results.fragility import Fragility, Options
+from quakeida.results.pushover import Pushover
+from quakeida.results.selection import Selection, choose
+from quakeida.results.views import Profile
+from quakeida.store import pushovers
+
+_AT_THE_CALLER = 4  # the stack level of the line that called `Results`
+
+
+def ida_curves(results: Selection, frame: str | None, demand: str = "drift") -> IdaCurves:
+    return results._runs_of(frame).curves(choose_demand(demand).name)
+
+
+def capacities(results: Selection, limit_state: str, frame: str | None) -> xr.Dataset:
+    lower, upper = results._runs_of(frame).capacities(_limit(results, limit_state, frame))
+    bounds = {"lower": ("record", lower), "upper": ("record", upper)}
+    return xr.Dataset(bounds, results.runs.pga.coords)
+
+
+def fragility(
+    results: Selection,
+    limit_state: str,
+    frame: str | None,
+    options: Options,
+    unconverged_collapse: bool = False,
+) -> Fragility:
+    limit, runs = _limit(results, limit_state, frame), results._runs_of(frame)
+    if runs.is_cloud and results._measure.name == "scale":
+        runs = results.with_measure("sa")._runs_of(frame)
+    try:
+        runs = runs.with_unconverged_as_collapses() if unconverged_collapse else runs
+        return replace(runs.fit(limit, options), finished=results.finished)
+    except FitError as error:
+        wait = "" if results.finished else " Or let its campaign finish."
+        raise FitError(
+            f"{runs.frame}: no fragility can be fitted for {limit.name}: {error}{wait}"
+        ) from None
+
+
+def profile(results: Selection, im: float, frame: str | None, demand: str) -> Profile:
+    runs, chosen = results._runs_of(frame), choose_demand(demand)
+    if chosen.along is None or not 0 < im < math.inf:
+        raise InputError("A profile is of a drift or an acceleration, at an im above zero.")
+    return Profile(runs.frame, chosen.name, im, runs.measure.label, runs.at(im, chosen.name))
+
+
+def pushover_if_made(results: Selection, frame: str) -> Pushover | None:
+    position = [item["name"] for item in results._attributes["frames"]].index(frame)
+    fields = pushovers.read(results._reader.files, position, results._reader.is_finished)
+    return None if fields is None else Pushover.from_fields(fields)
+
+
+def pushover(results: Selection, frame: str | None) -> Pushover:
+    frame = choose("frame", frame, results.frames)
+    if (curve := pushover_if_made(results, frame)) is None:
+        raise InputError(f"{frame} has no pushover yet. Run its campaign, with pushover = true.")
+    return curve
+
+
+def collapse_margin(
+    results: Selection,
+    frame: str | None,
+    category: str,
+    ratings: Sequence[str],
+    period: float | None,
+) -> p695.P695:
+    frame = choose("frame", frame, results.frames)
+    if not (period := period or results._frame_attributes(frame)["design_period"]):
+        period = results._frame_attributes(frame)["periods"][0]
+        warn(f"{frame} has no design.period, so T1 = {period:.3g} s stands for it.", _AT_THE_CALLER)
+    check_measure_period(period, "P695's period")
+    period = max(period, p695.SHORTEST_PERIOD)
+    suite = results._attributes["campaign"]["records"].get("suite", "")
+    if not suite or len(results.records) < 28:
+        warn(
+            "P695's spectral shape factor is calibrated for its own whole record sets.",
+            _AT_THE_CALLER,
+        )
+    as_a_set = results.with_measure("sa", period, "set")
+    median = fragility(as_a_set, limit_states.COLLAPSE, frame, Options(confidence=None)).median
+    curve = pushover(results, frame)
+    for caution in curve.cautions:
+        warn(f"{frame}: {caution}", _AT_THE_CALLER)
+    ductility = replace(curve, design_period=period).p695_ductility
+    margin = p695.evaluate(frame, median, period, ductility, category, ratings, "near" in suite)
+    return replace(margin, finished=results.finished)
+
+
+def _limit(results: Selection, text: str, frame: str | None) -> limit_states.LimitState:
+    limit = limit_states.parse(text, results._frame_attributes(frame)["braced"])
+    stops_at = results._attributes["settings"]["collapse_drift"]
+    if limit.demand == "drift" and not limit.softens and stops_at < limit.threshold < math.inf:
+        raise FitError(
+            f"{limit.name} lies beyond the collapse drift of {stops_at:g}, where runs were "
+            "stopped. Run the campaign with a higher analysis.collapse_drift."
+        )
+    return limit

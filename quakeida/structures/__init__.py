@@ -1,1 +1,0 @@
-"""What is shaken: the Model, frame files, sections and hinge rules."""

@@ -1,0 +1,122 @@
+"""Lays out the records of a model's nonlinear terms, and their state before any load."""
+
+from collections import defaultdict
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.elements import sections
+from quakeida.elements.sections import IntegrationPoint
+from quakeida.elements.springs import spring_kernel
+from quakeida.elements.terms import Nonlinear
+from quakeida.kernels.lanes import (
+    UNROLL,
+    Kernel,
+    Kind,
+    Kinds,
+)
+from quakeida.kernels.records import as_floats, as_records, merged
+from quakeida.materials import work
+from quakeida.materials.base import Component
+from quakeida.materials.groups import Group
+from quakeida.workers.native.state_determination import Elements, for_each
+
+YieldLimit = tuple[int, float, float]  # a row of the committed state, and the strains that yield
+_Records = dict[Kernel, list[dict[str, Any]]]
+
+
+class _SharedSections(NamedTuple):
+    places: dict[str, int]  # in the tables of `Sections`
+    initial_state: list[float]
+    yield_limits: list[YieldLimit]
+
+
+class ElementTables:
+    def __init__(self) -> None:
+        self.initial_state: list[float] = []
+        self.work_rows = UNROLL * work.ROWS
+        self._yield_limits: list[YieldLimit] = []
+        self._elements: _Records = defaultdict(list)
+        self._materials: _Records = defaultdict(list)
+        self._shared: dict[tuple[IntegrationPoint, ...], _SharedSections] = {}
+        self._points: list[tuple[float, ...]] = []
+        self._fibres: list[tuple[float, ...]] = []
+        self._groups: list[tuple[int, int]] = []
+
+    def add_spring(self, row: int, tangent: int, component: Component) -> None:
+        group, at = Group(component, fibres=1), len(self.initial_state)
+        weight = float(component.force * component.deformation)
+        places = {"row": row, "tangent": tangent, "state": at, "weight": weight}
+        self._elements[spring_kernel(group.kernel())].append(merged(group.constants(), places))
+        self.initial_state += group.initial_state()
+        self._yield_limits += group.yield_limits(at)
+
+    def add_nonlinear(self, row: int, tangent: int, term: Nonlinear) -> None:
+        places = {"row": row, "tangent": tangent, "state": len(self.initial_state)}
+        self.initial_state += term.initial_state
+        if term.points:
+            if (shared := self._shared.get(term.points)) is None:
+                shared = self._shared[term.points] = self._lay_out(term.points)
+            at = len(self.initial_state)
+            places |= shared.places | {"fibre_state": at}
+            self.initial_state += shared.initial_state
+            self._yield_limits += [(at + own, low, high) for own, low, high in shared.yield_limits]
+        self._elements[term.kernel].append(merged(as_floats(term.constants), places))
+
+    def elements(self) -> Elements:
+        kinds = Kinds(Kind(for_each(one), as_records(rows)) for one, rows in self._elements.items())
+        materials = Kinds(Kind(one, as_records(rows)) for one, rows in self._materials.items())
+        points, fibres = (
+            np.array(self._points, sections.POINT),
+            np.array(self._fibres, sections.FIBRE),
+        )
+        groups = np.array(self._groups, sections.GROUP)
+        return Elements(kinds, sections.Sections(points, fibres, groups, materials))
+
+    def has_yielded(self, committed: Floats) -> bool:
+        """Whether any spring or fibre of one analysis is past its yield deformation."""
+        rows, low, high = np.reshape(self._yield_limits, (-1, 3)).T
+        strains = committed[rows.astype(int)]
+        return bool(((strains <= low) | (strains >= high)).any())
+
+    def _lay_out(self, points: tuple[IntegrationPoint, ...]) -> _SharedSections:
+        places = {
+            "first_point": len(self._points),
+            "points": len(points),
+            "first_fibre": len(self._fibres),
+            "first_group": len(self._groups),
+        }
+        components: list[Component] = []  # one for each of the element's fibres
+        for point in points:
+            own = self._add_fibres(point)
+            position = (len(components), len(own), point.place, point.weight)
+            self._points.append((*position, *point.load, *point.rigidities()))
+            components += own
+        state, limits, first = list[float](), list[YieldLimit](), 0
+        for component, same in groupby(components):
+            group = Group(component, fibres=len(list(same)))
+            self._add_group(group, {"first_fibre": first, "state": len(state)})
+            limits += group.yield_limits(len(state))
+            state += group.initial_state()
+            first += group.fibres
+        self.work_rows = max(self.work_rows, (len(components) + UNROLL) * work.ROWS)
+        places["groups"] = len(self._groups) - places["first_group"]
+        return _SharedSections(places, state, limits)
+
+    def _add_fibres(self, point: IntegrationPoint) -> list[Component]:
+        """Those of one material come together, so that they make one group."""
+        by_component: dict[Component, list[tuple[float, float]]] = defaultdict(list)
+        for height, area, material in point.fibres:
+            for component in material.components():
+                by_component[component._replace(force=1.0)].append((height, area * component.force))
+        for fibres in by_component.values():
+            self._fibres += [(y, area, -area * y, area * y * y) for y, area in fibres]
+        return [component for component, fibres in by_component.items() for _ in fibres]
+
+    def _add_group(self, group: Group, places: dict[str, int]) -> None:
+        respond = sections.fibre_kernel(group.kernel())
+        records = self._materials[respond]
+        self._groups.append((list(self._materials).index(respond), len(records)))
+        records.append(merged(group.constants(), places))

@@ -1,1 +1,0 @@
-"""Elements: constant stiffness for the linear ones, a law for the others."""

@@ -1,1 +1,0 @@
-"""Force-deformation laws, each written as if for one analysis."""

@@ -1,0 +1,164 @@
+"""A time history in OpenSees. It runs in a child process."""
+
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from quakeida.common.arrays import Floats
+from quakeida.common.outcomes import Status
+from quakeida.common.units import GRAVITY
+from quakeida.scripts.commands import CommandList
+from quakeida.workers import ladder
+from quakeida.workers.engine import LoadCase, Response, Settings
+from quakeida.workers.opensees.recorders import Recording
+from quakeida.workers.opensees.session import Session
+
+
+class Algorithm(NamedTuple):
+    arguments: tuple[Any, ...]
+    iterations: int
+    tolerance_factor: float = 1.0
+
+
+_MIN_ETA = 0.01  # the least share of a correction that a line search takes
+_SEARCH = ("-type", "Bisection", "-tol", ladder.SEARCH_RATIO, "-maxIter", ladder.SEARCH_BISECTIONS)
+# OpenSees tests the correction after the search has shortened it, hence the factor.
+_LINE_SEARCH = Algorithm(
+    ("NewtonLineSearch", *_SEARCH, "-minEta", _MIN_ETA),
+    ladder.LINE_SEARCH_ITERATIONS,
+    tolerance_factor=_MIN_ETA,
+)
+_INITIAL_STIFFNESS = Algorithm(("ModifiedNewton", "-initial"), ladder.ELASTIC_ITERATIONS)
+
+
+def first_algorithm(commands: CommandList) -> Algorithm:
+    """One that keeps its factors through a step gets twice the iterations, which cost half."""
+    name = commands.solver.algorithm
+    return Algorithm((name,), ladder.NEWTON_ITERATIONS * (1 if name == "Newton" else 2))
+
+
+class _Direction:
+    """Shakes the ground along one DOF, and records the floors' response along it."""
+
+    def __init__(self, session: Session, dof: int, dt: float, ground: Floats) -> None:
+        self.session, self.dof, self.dt, self.ground = session, dof, dt, ground
+        self.ops, self.floors = session.ops, session.commands.floors
+        _excite(session, dof, dt, ground)
+        self.supports = session.supports(dof)
+        self.at_rest = [self.ops.nodeDisp(node, dof) for node in self.floors]
+        self.sways, self.accelerations = [[0.0] * len(self.floors)], [[0.0] * len(self.floors)]
+        self.reactions = [self._reaction()]
+
+    def _reaction(self) -> float:
+        return sum([self.ops.eleForce(tag)[place] for tag, place in self.supports])
+
+    def record(self, limits: list[float]) -> bool:
+        """Whether a storey has swayed to its limit."""
+        ops, floors, dof = self.ops, self.floors, self.dof
+        sway = [ops.nodeDisp(n, dof) - rest for n, rest in zip(floors, self.at_rest, strict=True)]
+        self.sways.append(sway)
+        self.accelerations.append([ops.nodeAccel(node, dof) for node in floors])
+        self.reactions.append(self._reaction())
+        return any(abs(sway[n + 1] - sway[n]) >= limit for n, limit in enumerate(limits))
+
+    def history(self, times: Floats) -> Floats:
+        commands, samples = self.session.commands, np.append(self.ground, 0.0)
+        relative = np.array(self.accelerations) * commands.length_unit / GRAVITY
+        relative[:, 0] = 0.0  # floor 0 is the ground, even under bearings
+        absolute = relative + np.interp(times / self.dt, np.arange(samples.size), samples)[:, None]
+        absolute[0, 1:] = 0.0
+        drift = np.diff(self.sways, axis=1) * commands.length_unit / commands.storey_heights
+        shear = (self.reactions[0] - np.array(self.reactions)) * commands.force_unit
+        on_the_supports = sum(self.session.end_mass(tag) for tag, _ in self.supports)
+        shear[1:] += on_the_supports * GRAVITY * absolute[1:, 0]
+        return np.column_stack([drift, absolute, shear])
+
+
+def _excite(session: Session, dof: int, dt: float, ground: Floats) -> None:
+    # Two zeros: OpenSees reads zero from a series' last sample on.
+    values = np.append(ground * GRAVITY / session.commands.length_unit, [0, 0])
+    tag = session.free_tag + dof
+    session.ops.timeSeries("Path", tag, "-dt", dt, "-values", *values.tolist())
+    session.ops.pattern("UniformExcitation", tag, dof, "-accel", tag)
+
+
+def time_history(
+    ops: Any,
+    commands: CommandList,
+    load_case: LoadCase,
+    settings: Settings,
+    algorithm: Algorithm | None = None,
+) -> Response:
+    """Each step is first tried with `algorithm`, which is by default that of the list's solver."""
+    session, record, scale = Session(ops, commands), load_case.record, load_case.scale
+    directions = [
+        _Direction(session, dof, motion.dt, scale * motion.acceleration)
+        for dof, motion in zip(commands.shaken_dofs, (record, load_case.across), strict=False)
+        if motion is not None
+    ]
+    if record.vertical is not None and commands.vertical_dof:
+        _excite(session, commands.vertical_dof, record.dt, scale * record.vertical)
+    step, tolerance = settings.step(record), settings.tolerance / commands.length_unit
+    algorithm, fallback_solver = algorithm or first_algorithm(commands), commands.fallback_solver
+    begin_transient(ops, algorithm, tolerance)
+
+    limits = [settings.collapse_drift * h / commands.length_unit for h in commands.storey_heights]
+    status, cut_steps = Status.COMPLETED, 0
+    with tempfile.TemporaryDirectory(prefix="quakeida-") as folder:
+        recording = Recording(ops, commands.recorders, Path(folder)) if commands.recorders else None
+        for _ in range(settings.steps(record)):
+            if ops.analyze(1, step) != 0:
+                if fallback_solver:
+                    session.use_solver(fallback_solver)
+                    begin_transient(ops, algorithm, tolerance)
+                    fallback_solver = None
+                fraction = retry_step(ops, algorithm, step, tolerance)
+                if fraction is None:
+                    status = Status.NOT_CONVERGED
+                    break
+                cut_steps += fraction < 1
+            has_collapsed = [direction.record(limits) for direction in directions]
+            if any(has_collapsed):
+                status = Status.COLLAPSED
+                break
+        times: Floats = step * np.arange(len(directions[0].sways), dtype=float)
+        demands, members = recording.read(times) if recording else ({}, None)
+    first, *second = (Response(status, one.history(times), cut_steps) for one in directions)
+    return replace(first, demands=demands, members=members, across=second[0] if second else None)
+
+
+def begin_transient(ops: Any, algorithm: Algorithm, tolerance: float) -> None:
+    _use_algorithm(ops, algorithm, tolerance)
+    ops.integrator("Newmark", 0.5, 0.25)
+    ops.analysis("Transient")
+
+
+def _use_algorithm(ops: Any, algorithm: Algorithm, tolerance: float) -> None:
+    ops.test("NormDispIncr", algorithm.tolerance_factor * tolerance, algorithm.iterations)
+    ops.algorithm(*algorithm.arguments)
+
+
+def retry_step(ops: Any, first: Algorithm, step: float, tolerance: float) -> float | None:
+    """Finishes a step that `first` failed. Gives the fraction that it took, or None."""
+    algorithms = (first, _LINE_SEARCH, _INITIAL_STIFFNESS)
+    progress, fraction, attempt, failed = 0.0, 1.0, 1, True
+    while progress < 1:
+        if failed:
+            # The Transformation handler remembers a failed iterate, and would shift every
+            # constrained node by it without a word. This makes it start afresh.
+            ops.domainChange()
+        _use_algorithm(ops, algorithms[attempt], tolerance)
+        failed = ops.analyze(1, fraction * step) != 0
+        if not failed:
+            progress, attempt = progress + fraction, 0
+        elif attempt + 1 < len(algorithms):
+            attempt += 1
+        elif fraction > ladder.SMALLEST_FRACTION:
+            fraction, attempt = fraction / 2, 0
+        else:
+            return None
+    _use_algorithm(ops, first, tolerance)
+    return fraction
