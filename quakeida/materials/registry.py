@@ -9,6 +9,7 @@ _ENTRIES = (
     "elastic_pp_gap.ElasticPPGap",
     "ent.ENT",
     "fatigue.Fatigue",
+    "hardening.Hardening",
     "hysteretic.Hysteretic",
     "imk_bilin.IMKBilin",
     "min_max.MinMax",

@@ -81,6 +81,7 @@ CASES = {
     "Steel02 that grows": spring("Steel02", 15, 30, 0.02, 18, 0.9, 0.2, 0.05, 1, 0.03, 2),
     "Hysteretic": spring("Hysteretic", 15, 0.5, 20, 3, -10, -0.4, -15, -4, 0.6, 0.4, 0.01, 0.1),
     "IMKBilin": spring("IMKBilin", 40, *HINGE, *HINGE, 90, 80, 70, 1, 1, 1, 1, 1),
+    "Hardening": spring("Hardening", 30, 15, 0.5, 1),
     "ViscousDamper": (
         spring("ViscousDamper", 100, 3, 0.5).removesuffix(")") + ', "-doRayleigh", 1)',
         "rayleigh(0.2, 0, 0, 0.004)",
