@@ -3,8 +3,11 @@
 python benchmarks/dual_agreement.py statics|drift|collapse FRAME DIR [--workers N]
 
 OpenSees takes minutes over each run. So there is no free vibration, the step is at most T1/70,
-the drifts are of the four shortest records, and its search for a record's collapse starts at the
-native engine's, in steps of 4 %.
+and the drifts are of the four shortest records.
+
+For the same reason, `collapse` is not an independent search. It runs OpenSees at levels chosen
+from the native engine's capacity, and reports how each run ended. That can confirm or refute a
+change from standing to collapse near that capacity, but would miss a collapse at a lower level.
 """
 
 import argparse
@@ -19,14 +22,15 @@ from agreement import report, run_both
 import quakeida
 from quakeida import examples
 from quakeida.common.outcomes import Status
+from quakeida.frames.frame import load_frame
 from quakeida.pipeline.campaign import resolve
 from quakeida.pipeline.pushover import push_over
 from quakeida.pipeline.study import prepare
-from quakeida.structures.frames import load_frame
-from quakeida.workers.native.cpu import stand
+from quakeida.workers.native.cpu import native_engine
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
-STEP, FURTHEST = 1.04, 6
+LEVEL_RATIO = 1.04  # between neighbouring levels that OpenSees is run at
+MOST_LEVELS = 6  # on either side of the native engine's capacity
 RECORDS = tomllib.loads(examples.study_path("connections").read_text("utf-8"))["records"]
 SHORTEST = ["RSN953_NORTHR_MUL279", "RSN960_NORTHR_LOS270"]
 SHORTEST += ["RSN1111_KOBE_NIS000", "RSN174_IMPVALL_H-E11230"]
@@ -42,9 +46,9 @@ def keys_of(frame):
 
 def compare_statics(name, *_):
     frame = load_frame(f"example:{name}")
-    native = stand(frame)
-    theirs = np.array(OpenSeesEngine(native.model).find_periods())
-    for period in native.periods[:3]:  # OpenSees lists the braces' own periods too
+    native = native_engine(frame)
+    theirs = OpenSeesEngine(native.model).modes().periods
+    for period in native.periods[:3]:
         other = theirs[np.abs(theirs - period).argmin()]
         print(f"Period: native {period:.5f}, OpenSees {other:.5f} ({period / other - 1:+.1e})")
     first, second = (push_over(frame, engine=e)["base_shear"] for e in ("native", "opensees"))
@@ -60,43 +64,58 @@ def compare_drift(frame, folder, workers):
     report(*pair, below=0.02, within=0.03)
 
 
-def capacity_in_opensees(study, frame, record, start):
-    """The geometric middle of a standing level and the collapsing one next above it."""
-    subject, outcomes = study.subjects[frame], {}
+def outcomes_in_opensees(study, frame, record, native_capacity):
+    """How OpenSees's run ends at each level tried, going outwards from the native capacity."""
+    prepared = study.frames[frame]
+    outcomes = {}
 
-    def outcome(rung):
-        shaking = study.shaking(frame, record, start * STEP**rung)
-        ((_, response),) = OpenSeesEngine(subject.model).shake([shaking], subject.settings)
-        outcomes[rung] = response.status
-        print(f"{record} at {start * STEP**rung:.3f} g: {response.status.name}", flush=True)
-        return response.status
+    def run_until(wanted, direction):
+        for count in range(MOST_LEVELS):
+            level = native_capacity * LEVEL_RATIO ** (direction * (count + 0.5))
+            load_case = study.load_case(frame, record, level)
+            engine = OpenSeesEngine(prepared.model)
+            ((_, response),) = engine.time_history([load_case], prepared.settings)
+            outcomes[level] = response.status
+            print(f"{record} in OpenSees at {level:.3f} g: {response.status.name}", flush=True)
+            if response.status == wanted:
+                return
 
-    rungs = np.arange(FURTHEST) + 0.5
-    next((rung for rung in -rungs if outcome(rung) == Status.COMPLETED), None)
+    run_until(Status.COMPLETED, direction=-1)
     if Status.COLLAPSED not in outcomes.values():
-        next((rung for rung in rungs if outcome(rung) == Status.COLLAPSED), None)
-    stands = max((r for r in outcomes if outcomes[r] == Status.COMPLETED), default=np.nan)
-    collapses = min((r for r in outcomes if outcomes[r] == Status.COLLAPSED), default=np.nan)
-    return start * STEP ** ((stands + collapses) / 2)
+        run_until(Status.COLLAPSED, direction=+1)
+    return outcomes
+
+
+def bracket_in_words(outcomes):
+    """The lowest level seen to collapse, and the highest below it that was seen to stand."""
+    collapsed = [level for level, status in outcomes.items() if status == Status.COLLAPSED]
+    lowest = min(collapsed, default=np.inf)
+    stood = [
+        level for level, status in outcomes.items() if status == Status.COMPLETED and level < lowest
+    ]
+    stands = f"stands at {max(stood):.3f} g" if stood else "was not seen to stand"
+    collapses = f"collapses at {lowest:.3f} g" if collapsed else "was not seen to collapse"
+    return f"{stands}, {collapses}"
 
 
 def compare_collapse(frame, folder, workers):
     campaign = quakeida.Campaign(**keys_of(frame))
     native = quakeida.run(campaign, store=folder / "hunt.zarr", workers=workers)
-    ours = {r: (c.stands * c.collapses) ** 0.5 for r, c in native.ida_curves().curves.items()}
+    curves = native.ida_curves().curves
     study = prepare(*resolve(campaign))
-    with ThreadPoolExecutor(workers) as threads:
-        theirs = list(
-            threads.map(lambda item: capacity_in_opensees(study, frame, *item), ours.items())
+
+    def compare(record):
+        stands, collapses = curves[record].stands, curves[record].collapses
+        outcomes = outcomes_in_opensees(study, frame, record, (stands * collapses) ** 0.5)
+        print(
+            f"{record}: native stands at {stands:.3f} g, collapses at {collapses:.3f} g; "
+            f"OpenSees {bracket_in_words(outcomes)}",
+            flush=True,
         )
-    for (record, capacity), other in zip(ours.items(), theirs, strict=True):
-        print(f"{record:26}{capacity:7.3f}{other:7.3f}")
-    pairs = np.transpose([list(ours.values()), theirs])[np.isfinite(theirs)]
-    first, second = np.exp(np.log(pairs).mean(axis=0))
-    print(
-        f"Collapse median of the {len(pairs)} records that OpenSees brackets: native {first:.3f}, "
-        f"OpenSees {second:.3f} ({first / second - 1:+.1%})"
-    )
+
+    print("OpenSees is run only at levels chosen from the native engine's capacity.", flush=True)
+    with ThreadPoolExecutor(workers) as threads:
+        list(threads.map(compare, curves))
 
 
 if __name__ == "__main__":
