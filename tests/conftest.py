@@ -7,6 +7,8 @@ from helpers import Command
 import quakeida
 from quakeida import Campaign
 
+pytest_plugins = ["no_skips", "pytester"]
+
 matplotlib.use("Agg")
 
 
