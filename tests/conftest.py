@@ -1,3 +1,5 @@
+import sys
+
 import matplotlib
 import pytest
 from campaigns import HUNT, OSCILLATOR, RECORDS, table, write_campaign
@@ -8,6 +10,15 @@ import quakeida
 from quakeida import Campaign
 
 pytest_plugins = ["no_skips", "pytester"]
+
+if sys.platform == "win32":
+    # They drive SLURM, mount disks or signal process groups, and some cannot even be imported.
+    collect_ignore = [
+        "end_to_end/test_clusters.py",
+        "end_to_end/test_faults.py",
+        "end_to_end/test_stopping.py",
+        "end_to_end/test_waiting_jobs.py",
+    ]
 
 matplotlib.use("Agg")
 
