@@ -10,7 +10,7 @@ from quakeida.kernels.lanes import Kinds
 from quakeida.workers.native.state_determination import Elements
 
 SIMULATOR = -1  # in place of a GPU's number
-_INSTALL = 'Install "quakeida[gpu]" for CUDA 13, or "quakeida[gpu-cuda12]" for 12.'
+_INSTALL = 'In quakeida\'s clone, run `pip install ".[gpu]"`, or ".[gpu-cuda12]" for CUDA 12.'
 _SIMULATED_MEMORY = 100_000_000
 
 
