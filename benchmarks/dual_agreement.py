@@ -1,6 +1,6 @@
 """Both engines on the dual frames, under the records of the connection study.
 
-python benchmarks/dual_agreement.py statics|drift|collapse FRAME DIR [--workers N]
+python benchmarks/dual_agreement.py statics|drift|collapse|scan FRAME DIR [--workers N]
 
 OpenSees takes minutes over each run. So there is no free vibration, the step is at most T1/70,
 and the drifts are of the four shortest records.
@@ -8,6 +8,7 @@ and the drifts are of the four shortest records.
 For the same reason, `collapse` is not an independent search. It runs OpenSees at levels chosen
 from the native engine's capacity, and reports how each run ended. That can confirm or refute a
 change from standing to collapse near that capacity, but would miss a collapse at a lower level.
+`scan` runs the native engine alone at close levels, to show how sharp that change is.
 """
 
 import argparse
@@ -26,11 +27,12 @@ from quakeida.frames.frame import load_frame
 from quakeida.pipeline.campaign import resolve
 from quakeida.pipeline.pushover import push_over
 from quakeida.pipeline.study import prepare
-from quakeida.workers.native.cpu import native_engine
+from quakeida.workers.native.cpu import NativeEngine, native_engine
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 LEVEL_RATIO = 1.04  # between neighbouring levels that OpenSees is run at
 MOST_LEVELS = 6  # on either side of the native engine's capacity
+SCAN = np.linspace(0.85, 1.15, 31)  # as shares of the native engine's capacity
 RECORDS = tomllib.loads(examples.study_path("connections").read_text("utf-8"))["records"]
 SHORTEST = ["RSN953_NORTHR_MUL279", "RSN960_NORTHR_LOS270"]
 SHORTEST += ["RSN1111_KOBE_NIS000", "RSN174_IMPVALL_H-E11230"]
@@ -98,11 +100,14 @@ def bracket_in_words(outcomes):
     return f"{stands}, {collapses}"
 
 
-def compare_collapse(frame, folder, workers):
+def native_hunt(frame, folder, workers):
     campaign = quakeida.Campaign(**keys_of(frame))
     native = quakeida.run(campaign, store=folder / "hunt.zarr", workers=workers)
-    curves = native.ida_curves().curves
-    study = prepare(*resolve(campaign))
+    return prepare(*resolve(campaign)), native.ida_curves().curves
+
+
+def compare_collapse(frame, folder, workers):
+    study, curves = native_hunt(frame, folder, workers)
 
     def compare(record):
         stands, collapses = curves[record].stands, curves[record].collapses
@@ -118,9 +123,35 @@ def compare_collapse(frame, folder, workers):
         list(threads.map(compare, curves))
 
 
+def scan_collapse(frame, folder, workers):
+    study, curves = native_hunt(frame, folder, workers)
+    prepared = study.frames[frame]
+    engine = NativeEngine(prepared.model)
+    for record, curve in curves.items():
+        levels = SCAN * (curve.stands * curve.collapses) ** 0.5
+        load_cases = [study.load_case(frame, record, level) for level in levels]
+        found = {status: [] for status in Status}
+        for number, response in engine.time_history(load_cases, prepared.settings):
+            found[response.status].append(levels[number])
+        collapsed, stood = found[Status.COLLAPSED], found[Status.COMPLETED]
+        print(
+            f"{record}: the hunt stands at {curve.stands:.3f} g and collapses at "
+            f"{curve.collapses:.3f} g. Of {len(levels)} levels, {len(collapsed)} collapse, from "
+            f"{min(collapsed, default=np.nan):.3f} g, and {len(stood)} stand, up to "
+            f"{max(stood, default=np.nan):.3f} g. "
+            f"{len(found[Status.NOT_CONVERGED])} do not converge.",
+            flush=True,
+        )
+
+
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    checks = {"statics": compare_statics, "drift": compare_drift, "collapse": compare_collapse}
+    checks = {
+        "statics": compare_statics,
+        "drift": compare_drift,
+        "collapse": compare_collapse,
+        "scan": scan_collapse,
+    }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("check", choices=checks)
     parser.add_argument("frame", choices=FRAMES)
