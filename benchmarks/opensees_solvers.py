@@ -3,6 +3,7 @@
 python benchmarks/opensees_solvers.py [FRAME]
 """
 
+import math
 import sys
 import warnings
 
@@ -22,35 +23,43 @@ SYSTEMS = [("ProfileSPD", numberer) for numberer in ("Plain", "RCM", "AMD")] + [
 # The banded ones are many times slower. SparseGeneral ends either peer's process in mid-record.
 UNFIT_FOR_FIBRES = ("BandSPD", "BandGeneral", "SparseGeneral")
 ALGORITHMS = ["Newton", "KrylovNewton", "ModifiedNewton"]
+# One timing on a shared machine can be half as long again, so the close ones are timed by turns.
+CLOSE, MORE_TURNS = 1.6, 3
 
 
 def best_method(name, model, say=lambda line: None):
     """The peer's fastest, on a strong stretch of a record."""
     samples = 40 if model.has_fibres else 200
     strong = Record("", 0.01, load_suite("p695-far-field")[0].acceleration[450 : 450 + samples])
-    run, seconds = (LoadCase(strong, 1.5), Settings(0.01, 0.0)), {}
+    run = (LoadCase(strong, 1.5), Settings(0.01, 0.0))
     ((_, wanted),) = NativeEngine(model).time_history([run[0]], run[1])
 
     def attempt(method):
-        if method not in seconds:
-            try:
-                found = peer.time_history(name, model, *run, method)
-                is_right = abs(found.drift / abs(wanted.drift).max() - 1) < 0.05
-                seconds[method] = found.seconds if is_right else float("inf")
-                result = f"{found.seconds:6.2f} s{'' if is_right else ', and wrong'}"
-            except peer.PeerError as error:
-                seconds[method], result = float("inf"), f"fails: {error}"
-            say(
-                f"{name:12}{method.system[0]:14}{method.numberer[0]:6}{method.algorithm:15}{result}"
-            )
-        return seconds[method]
+        try:
+            found = peer.time_history(name, model, *run, method)
+            is_right = abs(found.drift / abs(wanted.drift).max() - 1) < 0.05
+            seconds = found.seconds if is_right else math.inf
+            result = f"{found.seconds:6.2f} s{'' if is_right else ', and wrong'}"
+        except peer.PeerError as error:
+            seconds, result = math.inf, f"fails: {error}"
+        say(f"{name:12}{method.system[0]:14}{method.numberer[0]:6}{method.algorithm:15}{result}")
+        return seconds
+
+    def fastest(methods):
+        seconds = {method: attempt(method) for method in methods}
+        least = min(seconds.values())
+        close = [method for method in methods if seconds[method] < CLOSE * least]
+        for _ in range(MORE_TURNS if len(close) > 1 else 0):
+            for method in close:
+                seconds[method] = min(seconds[method], attempt(method))
+        return min(seconds, key=seconds.get)
 
     best = fastest_solver(model)
     systems = [one for one in SYSTEMS if not (model.has_fibres and one[0] in UNFIT_FOR_FIBRES)]
-    best = min((best._replace(system=(s,), numberer=(n,)) for s, n in systems), key=attempt)
+    best = fastest([best._replace(system=(s,), numberer=(n,)) for s, n in systems])
     if model.has_fibres:  # the other algorithms gain little, and fail once braces buckle
         return best
-    return min((best._replace(algorithm=one) for one in ALGORITHMS), key=attempt)
+    return fastest([best._replace(algorithm=one) for one in ALGORITHMS])
 
 
 if __name__ == "__main__":
