@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
+import numpy as np
+
 from quakeida.common.arrays import Floats
 
 
@@ -32,8 +34,28 @@ class Constraint(NamedTuple):
     constrained: NodeDof
     retained: tuple[tuple[NodeDof, float], ...]
 
-    def equations(self) -> list["Constraint"]:
+    def equations(self, coordinates: Floats) -> list["Constraint"]:
         return [self]
+
+
+def rigid_motion(
+    retained: int, constrained: int, dofs: Sequence[Dof], arm: Floats
+) -> list[Constraint]:
+    """On these DOFs, a node at the end of a rigid arm moves by u + θ × arm."""
+    rotations = [dof for dof in ROTATIONS if dof in dofs]
+    found = []
+    for dof in dofs:
+        terms = [((retained, dof), 1.0)]
+        for rotation in rotations if dof in TRANSLATIONS else ():
+            if lever := float(np.cross(np.eye(3)[rotation - Dof.RX], arm)[dof]):
+                terms.append(((retained, rotation), lever))
+        found.append(Constraint((constrained, dof), tuple(terms)))
+    return found
+
+
+def diaphragm_dofs(normal: Dof) -> list[Dof]:
+    """Those in a rigid diaphragm's plane."""
+    return [*(dof for dof in TRANSLATIONS if dof != normal), ROTATIONS[normal]]
 
 
 def opensees_number(dof: Dof) -> int:

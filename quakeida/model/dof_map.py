@@ -72,10 +72,9 @@ class DofMap:
 
 
 def _constraints(model: Model) -> list[Constraint]:
-    own = [equation for constraint in model.constraints for equation in constraint.equations()]
-    return own + [
-        one for element in model.elements for one in element.constraints(model.coordinates)
-    ]
+    coordinates = model.coordinates
+    own = [one for constraint in model.constraints for one in constraint.equations(coordinates)]
+    return own + [one for element in model.elements for one in element.constraints(coordinates)]
 
 
 def _resolve(constraints: list[Constraint]) -> dict[NodeDof, Weights]:

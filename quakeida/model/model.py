@@ -14,7 +14,14 @@ from numpy.typing import NDArray
 from quakeida.common.arrays import Floats
 from quakeida.elements.base import Element
 from quakeida.elements.corot_truss import CorotTruss
-from quakeida.elements.dofs import PLANE, TRANSLATIONS, Constraint, Dof
+from quakeida.elements.dofs import (
+    PLANE,
+    TRANSLATIONS,
+    Constraint,
+    Dof,
+    diaphragm_dofs,
+    rigid_motion,
+)
 from quakeida.elements.fibre_beam_column import FibreBeamColumn
 from quakeida.model.damping import ModalDamping, ModalRayleigh, Rayleigh, Sizing
 from quakeida.model.members import Recorder
@@ -49,9 +56,24 @@ class EqualDOF:
     constrained: int
     dofs: tuple[Dof, ...]
 
-    def equations(self) -> list[Constraint]:
+    def equations(self, coordinates: Floats) -> list[Constraint]:
         return [
             Constraint((self.constrained, dof), (((self.retained, dof), 1.0),)) for dof in self.dofs
+        ]
+
+
+@dataclass(frozen=True)
+class RigidDiaphragm:
+    retained: int
+    constrained: tuple[int, ...]
+    normal: Dof = Dof.UZ
+
+    def equations(self, coordinates: Floats) -> list[Constraint]:
+        dofs, centre = diaphragm_dofs(self.normal), coordinates[self.retained]
+        return [
+            equation
+            for node in self.constrained
+            for equation in rigid_motion(self.retained, node, dofs, coordinates[node] - centre)
         ]
 
 
@@ -60,7 +82,7 @@ class Model:
     nodes: tuple[Node, ...]
     elements: tuple[Element, ...]
     floors: tuple[int, ...]  # one node per level, from the base up
-    constraints: tuple[EqualDOF | Constraint, ...] = ()
+    constraints: tuple[EqualDOF | RigidDiaphragm | Constraint, ...] = ()
     damping: Rayleigh | ModalRayleigh = field(default_factory=Rayleigh)
     sizing: Sizing | None = None
     recorders: tuple[Recorder, ...] = field(default=(), compare=False)
