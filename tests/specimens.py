@@ -8,7 +8,7 @@ import numpy as np
 from quakeida.common.arguments import Arguments
 from quakeida.elements.disp_beam_column import DispBeamColumn
 from quakeida.elements.dofs import PLANE, Dof
-from quakeida.elements.registry import ELEMENTS
+from quakeida.elements.registry import ELEMENTS, ELEMENTS_3D
 from quakeida.elements.sections import Fibre, IntegrationPoint
 from quakeida.elements.transformations import Transformation
 from quakeida.elements.zero_length import ZeroLength
@@ -26,12 +26,12 @@ from quakeida.workers.native.control import LOAD, Control
 TIME_STEP = 0.01
 
 
-def _examples(registry):
-    kinds = dict.fromkeys(registry.values())
+def _examples(*registries):
+    kinds = dict.fromkeys(kind for registry in registries for kind in registry.values())
     return {f"{one.__name__}-{n}": text for one in kinds for n, text in enumerate(one.examples, 1)}
 
 
-MATERIAL_EXAMPLES, ELEMENT_EXAMPLES = _examples(MATERIALS), _examples(ELEMENTS)
+MATERIAL_EXAMPLES, ELEMENT_EXAMPLES = _examples(MATERIALS), _examples(ELEMENTS, ELEMENTS_3D)
 
 
 def _typed(word):
@@ -78,26 +78,34 @@ def spring_and_fibres(material):
     return Model((*model.nodes, Node(1, 0, (Dof.UY, Dof.RZ))), (*model.elements, bar), (0, 1))
 
 
+def is_in_space(name):
+    return len(calls_of(ELEMENT_EXAMPLES[name])[0].arguments) == 4
+
+
 def element_calls(name):
     """The example, with each of its nodes on elastic springs that outweigh any softening."""
-    start = "model basic -ndm 2 -ndf 3; uniaxialMaterial Steel02 1 1 500 0.02"
+    dimensions, count = (3, 6) if is_in_space(name) else (2, 3)
+    start = f"model basic -ndm {dimensions} -ndf {count}; uniaxialMaterial Steel02 1 1 500 0.02"
     calls = calls_of(f"{start}; {ELEMENT_EXAMPLES[name]}; uniaxialMaterial Elastic 100 200")
-    for tag, x, y in [call.arguments for call in calls if call.name == "node"]:
+    springs = f"-mat{' 100' * count} -dir {' '.join(map(str, range(1, count + 1)))}"
+    for tag, *place in [call.arguments for call in calls if call.name == "node"]:
         ground = 100 + tag
-        calls += calls_of(f"node {ground} {x} {y}; fix {ground} 1 1 1")
-        calls += calls_of(f"element zeroLength {ground} {ground} {tag} -mat 100 100 100 -dir 1 2 3")
+        calls += [Call("node", (ground, *place)), Call("fix", (ground, *[1] * count))]
+        calls += calls_of(f"element zeroLength {ground} {ground} {tag} {springs}")
     return calls
 
 
 def model_of_calls(calls, length_unit=1.0, force_unit=1.0):
-    heights = {call.arguments[0]: call.arguments[2] for call in calls if call.name == "node"}
+    """The last axis is up, and the others are shaken."""
+    places = {call.arguments[0]: call.arguments[1:] for call in calls if call.name == "node"}
     script = SimpleNamespace(
         calls=calls,
         length_unit=length_unit,
         force_unit=force_unit,
-        shaken_dofs=(1,),
+        shaken_dofs=tuple(range(1, len(places[1]))),
+        vertical_dof=len(places[1]),
         floors=(1, 2),
-        storey_heights=[length_unit * (heights[2] - heights[1])],
+        storey_heights=[length_unit * (places[2][-1] - places[1][-1])],
     )
     return capture(script)
 

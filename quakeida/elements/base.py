@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Protocol
 
@@ -10,10 +10,13 @@ from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
 from quakeida.elements.dofs import (
     Constraint,
+    Dof,
     NodeDof,
 )
-from quakeida.elements.plane import PLANE_SECTION, Plane, SectionAxes
+from quakeida.elements.plane import PLANE_SECTION, SectionAxes
+from quakeida.elements.script_axes import ScriptAxes
 from quakeida.elements.sections import Fibre, IntegrationPoint, Section
+from quakeida.elements.sections_3d import IntegrationPoint3d, Section3d
 from quakeida.elements.terms import (
     UNDAMPED,
     DampingFactors,
@@ -27,7 +30,7 @@ class Element(ABC):
     """Each kind is a frozen dataclass. `coordinates` are the Model's: x, y and z for each node."""
 
     names: ClassVar[tuple[str, ...]]  # in OpenSees. The first is the one that is written.
-    # For the contract test: plane models of one such element, as commands between semicolons.
+    # For the contract test: models of one such element, as commands between semicolons.
     # Uniaxial material 1 is defined already, and yields at a strain of 0.002.
     examples: ClassVar[tuple[str, ...]]
     # Added to a model that is under load, whether it is fitted to its nodes as they then lie.
@@ -112,7 +115,7 @@ class Domain(Protocol):
 
     length: float  # its units, in metres and newtons
     force: float
-    plane: Plane
+    axes: ScriptAxes
 
     def node(self, tag: int) -> int:
         """Its position in the Model."""
@@ -120,7 +123,7 @@ class Domain(Protocol):
     def add_node(self, tag: int, position: Floats) -> int: ...
 
     def position(self, node: int) -> Floats:
-        """In metres."""
+        """Its x, y and z in the Model, in metres."""
 
     def definition(self, command: str, tag: int) -> tuple[str, Arguments]:
         """Its kind, and what follows its tag."""
@@ -134,6 +137,27 @@ class Domain(Protocol):
 
     def section(self, tag: int, axes: SectionAxes) -> Section:
         """In SI, as it bends in the plane."""
+
+    def section_3d(self, tag: int) -> Section3d:
+        """In SI."""
+
+
+def elastic_section_3d(numbers: Sequence[float], domain: Domain) -> Section3d:
+    """From E, A, Iz, Iy, G, J, and any shape factors for shear along y and z."""
+    modulus, area, about_z, about_y, shear_modulus, torsion, *shape_factors = numbers
+    modulus, shear_modulus = modulus * domain.force, shear_modulus * domain.force
+    shear_y, shear_z = (
+        Elastic(shear_modulus * factor * area) if factor else None
+        for factor in shape_factors or (0.0, 0.0)
+    )
+    return Section3d(
+        axial=Elastic(modulus * area),
+        bending_z=Elastic(modulus * about_z * domain.length**2),
+        bending_y=Elastic(modulus * about_y * domain.length**2),
+        shear_y=shear_y,
+        shear_z=shear_z,
+        torsion=Elastic(shear_modulus * torsion * domain.length**2),
+    )
 
 
 def read_ends(arguments: Arguments, domain: Domain) -> tuple[int, int, float]:
@@ -153,8 +177,14 @@ class Tags(Protocol):
 
     def material(self, material: Material) -> int: ...
 
-    def transformation(self, name: str, offsets: tuple[tuple[float, float], ...]) -> int: ...
+    def dof(self, dof: Dof) -> int: ...
 
-    def section(self, section: Section) -> int: ...
+    def transformation(
+        self, name: str, offsets: Sequence[Sequence[float]], vecxz: Sequence[float] = ()
+    ) -> int: ...
 
-    def integration(self, points: tuple[IntegrationPoint, ...]) -> int: ...
+    def section(self, section: Section | Section3d) -> int: ...
+
+    def integration(
+        self, points: tuple[IntegrationPoint, ...] | tuple[IntegrationPoint3d, ...]
+    ) -> int: ...

@@ -20,7 +20,7 @@ class BeamColumn(LineElement):
         return Chord(coordinates, self.start, self.end, self.offsets)
 
     def chord_in(self, domain: Domain) -> Chord:
-        ends = np.array([[*domain.position(node), 0.0] for node in self.nodes])
+        ends = np.array([domain.position(node) for node in self.nodes])
         return Chord(ends, 0, 1, self.offsets)
 
     def parsed(

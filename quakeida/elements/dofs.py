@@ -58,9 +58,9 @@ def diaphragm_dofs(normal: Dof) -> list[Dof]:
     return [*(dof for dof in TRANSLATIONS if dof != normal), ROTATIONS[normal]]
 
 
-def opensees_number(dof: Dof) -> int:
-    """In a plane model, where only the centre of a Joint2D has a fourth."""
-    return (*PLANE, Dof.INTERNAL).index(dof) + 1
+def opensees_number(dof: Dof, node_dofs: Sequence[Dof] = PLANE) -> int:
+    """Only the centre of a Joint2D has one more than `node_dofs`."""
+    return (*node_dofs, Dof.INTERNAL).index(dof) + 1
 
 
 def relative(start: int, end: int, dofs: Sequence[Dof], axis: Floats) -> Weights:

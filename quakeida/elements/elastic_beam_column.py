@@ -1,25 +1,24 @@
 """elasticBeamColumn and ModElasticBeam2d: an elastic Euler-Bernoulli member."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
-from quakeida.elements import mass, transformations
+from quakeida.elements import mass, p_delta, transformations
 from quakeida.elements.base import Domain, ParsedElement, Tags, read_ends
 from quakeida.elements.beam_column import BeamColumn
 from quakeida.elements.sections import Sections
 from quakeida.elements.state import ElementState
-from quakeida.elements.terms import ON_INITIAL, DampingFactors, Load, Nonlinear, Stiffness, Term
+from quakeida.elements.terms import ON_INITIAL, DampingFactors, Load, Stiffness, Term
 from quakeida.elements.transformations import BasicForces, Chord, Transformation
-from quakeida.kernels.lanes import Constants, Mask, Value, broadcast, kernel, load, store
+from quakeida.kernels.lanes import Constants, Mask, Value, broadcast, kernel
 
-_USUAL = (4.0, 4.0, 2.0)
-_RELEASED = {0: _USUAL, 1: (0.0, 3.0, 0.0), 2: (3.0, 0.0, 0.0), 3: (0.0, 0.0, 0.0)}
-SWAY, ELONGATION = range(2)  # the deformations behind P-delta
+USUAL = (4.0, 4.0, 2.0)
+RELEASED = {0: USUAL, 1: (0.0, 3.0, 0.0), 2: (3.0, 0.0, 0.0), 3: (0.0, 0.0, 0.0)}
 _ENDS = "node 1 0 0; node 2 3 4"
 
 
@@ -40,7 +39,7 @@ class ElasticBeamColumn(BeamColumn):
     transformation: Transformation = Transformation.LINEAR
     damping: DampingFactors = ON_INITIAL
     line_load: float = 0.0  # along local y, which is up for a member that runs left to right
-    bending: tuple[float, float, float] = _USUAL  # × EI/L: each end's, and between them
+    bending: tuple[float, float, float] = USUAL  # × EI/L: each end's, and between them
     tension: float = 0.0  # what loads along it add to the force behind P-delta
     label: str = field(default="", compare=False)  # for drawings
 
@@ -48,7 +47,7 @@ class ElasticBeamColumn(BeamColumn):
     def from_opensees(cls, name: str, arguments: Arguments, domain: Domain) -> ParsedElement:
         start, end, _ = read_ends(arguments, domain)
         density, is_consistent = mass.read_density(arguments)
-        is_plane = domain.plane.dimensions == 2
+        is_plane = domain.axes.dimensions == 2
         if name == "ModElasticBeam2d":
             if density or not is_plane:
                 raise arguments.refuse("-mass" if density else "-ndm 3")
@@ -60,7 +59,7 @@ class ElasticBeamColumn(BeamColumn):
             releases = {axis: int(arguments.value(flag)) for axis, flag in flags.items()}
             *numbers, tag = arguments.numbers(2, 4 if is_plane else 7)
             geometry = transformations.read(domain, int(tag), start, end)
-            bending = _RELEASED[releases[geometry.axes.in_plane]]
+            bending = RELEASED[releases[geometry.axes.in_plane]]
             if len(numbers) > 1:  # in space, Iy and Iz come last
                 area, modulus = numbers[:2]
                 inertia = numbers[-1 if geometry.axes.in_plane == "y" else -2]
@@ -85,7 +84,7 @@ class ElasticBeamColumn(BeamColumn):
     def to_opensees(self, tags: Tags) -> list[Any]:
         given = (*map(tags.node, self.nodes), *map(float, (self.area, self.modulus, self.inertia)))
         transformation = tags.transformation(self.transformation.value, self.offsets)
-        if self.bending == _USUAL:
+        if self.bending == USUAL:
             return ["elasticBeamColumn", *given, transformation]
         return ["ModElasticBeam2d", *given, *self.bending, transformation]
 
@@ -113,36 +112,8 @@ class ElasticBeamColumn(BeamColumn):
             return
         yield Stiffness(chord.dofs, self.stiffness(chord), self.damping)
         if self.transformation == Transformation.P_DELTA:
-            constants = {
-                "axial_stiffness": self.modulus * self.area / chord.length,
-                "inverse_length": 1 / chord.length,
-                "tension": float(self.tension),
-            }
-            deformations = np.array([chord.sway, chord.elongation])
-            damping = replace(self.damping, initial=0.0)
-            yield Nonlinear(
-                _p_delta, constants, chord.dofs, deformations, damping, forceless=1, refactors=False
-            )
-
-
-@kernel
-def _p_delta(
-    element: Constants,
-    sections: Sections,
-    state: ElementState,
-    commit: Mask,
-    time_step: Value,
-    gravity_factor: float,
-) -> None:
-    """An axial force N on a chord that has swayed by Δ adds the end shears N·Δ/L.
-
-    As in OpenSees, the tangent N/L leaves out how N itself changes.
-    """
-    row = element["row"]
-    tension = element["axial_stiffness"] * load(state.deformation, row + ELONGATION)
-    tangent = (tension + element["tension"]) * element["inverse_length"]
-    store(state.force, row + SWAY, tangent * load(state.deformation, row + SWAY))
-    store(state.tangent, element["tangent"], tangent)
+            axial_stiffness = self.modulus * self.area / chord.length
+            yield p_delta.term(chord, chord.sway, axial_stiffness, self.tension, self.damping)
 
 
 @kernel

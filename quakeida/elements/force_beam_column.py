@@ -1,7 +1,4 @@
-"""forceBeamColumn: a member whose sections are in equilibrium with its end forces.
-
-After Spacone et al. (1996). `linearised_sections` has the steps of its iteration.
-"""
+"""forceBeamColumn: a member whose sections are in equilibrium with its end forces."""
 
 import functools
 import math
@@ -9,30 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from quakeida.common.arrays import Floats
-from quakeida.elements import linearised_sections as linearised
-from quakeida.elements import section_search, transformations
+from quakeida.elements import linearised_sections, transformations
 from quakeida.elements.fibre_beam_column import EXAMPLE, FibreBeamColumn
-from quakeida.elements.linearised_sections import KEPT, LAST_DEFORMATIONS, STRAIN
+from quakeida.elements.section_iteration import iteration_kernel
 from quakeida.elements.sections import IntegrationPoint, Sections
 from quakeida.elements.state import ElementState
-from quakeida.elements.terms import Term
-from quakeida.elements.transformations import BasicDeformations, BasicForces
-from quakeida.kernels.lanes import (
-    Constants,
-    Mask,
-    Table,
-    Value,
-    any_lane,
-    broadcast,
-    invert,
-    kernel,
-    load,
-    store_if,
-    where,
-)
-
-_NEWTON_ITERATIONS = 8
-_ROUNDING = 1e-15  # of the basic deformations
+from quakeida.elements.terms import Nonlinear, Term
+from quakeida.elements.transformations import BasicForces
+from quakeida.kernels.lanes import Constants, Mask, Value, kernel, where
 
 
 @dataclass(frozen=True)
@@ -54,14 +35,18 @@ class ForceBeamColumn(FibreBeamColumn):
     )
 
     def terms(self, coordinates: Floats) -> Iterator[Term]:
+        yield self.term(coordinates)
+
+    def term(self, coordinates: Floats) -> Nonlinear:
         chord = self.chord(coordinates)
         term = chord.term(_respond, self.transformation, self.damping)
         points = _with_shear_apart(self.points, chord.length)
         state = [*term.initial_state, *_initial_state(points)]
-        yield term._replace(points=points, initial_state=state)
+        return term._replace(points=points, initial_state=state)
 
 
-_initial_state = functools.lru_cache(maxsize=64)(linearised.initial_state)
+_initial_state = functools.lru_cache(maxsize=64)(linearised_sections.initial_state)
+_iterate = iteration_kernel(linearised_sections)
 
 
 def _with_shear_apart(
@@ -85,39 +70,9 @@ def _respond(
     gravity_factor: float,
 ) -> None:
     chord, basic = transformations.to_basic(element, state, commit)
-    committed, iterating = state.committed, broadcast(1.0) > 0.0
-    # A step that is tried again must not start from where a failed try left the sections.
-    is_back = _is_as_committed(element, committed, basic, commit) & invert(commit)
-    if any_lane(is_back):
-        linearised.copy(element, committed, KEPT, STRAIN, is_back)
-    forces = linearised.end_forces(element, sections, committed, basic)
-    for _ in range(_NEWTON_ITERATIONS):
-        linearised.aim(element, sections, committed, forces, iterating)
-        linearised.linearise(element, sections, state, commit, time_step, gravity_factor, iterating)
-        forces = linearised.end_forces(element, sections, committed, basic)
-        unconverged = linearised.is_unconverged(element, sections, committed, forces)
-        iterating = iterating & invert(commit) & unconverged
-        if not any_lane(iterating):
-            break
-    if any_lane(iterating):
-        iterating = section_search.search(
-            element, sections, state, basic, time_step, gravity_factor, iterating
-        )
-        linearised.copy(element, committed, KEPT, STRAIN, iterating)
-        forces = linearised.end_forces(element, sections, committed, basic)
-    if any_lane(commit):
-        linearised.copy(element, committed, STRAIN, KEPT, commit)
+    forces, has_failed = _iterate(
+        element, sections, state, basic, commit, time_step, gravity_factor
+    )
     # A lane that has not converged gets a NaN, which fails this try at the step.
-    force = where(iterating, math.nan, forces.force)
+    force = where(has_failed, math.nan, forces.force)
     transformations.to_global(element, state, chord, BasicForces(force, *forces[1:]))
-
-
-@kernel
-def _is_as_committed(
-    element: Constants, committed: Table, basic: BasicDeformations, commit: Mask
-) -> Mask:
-    change, at = broadcast(0.0), element["state"] + LAST_DEFORMATIONS
-    for row in range(len(basic)):
-        change += abs(basic[row] - load(committed, at + row))
-        store_if(commit, committed, at + row, basic[row])
-    return change <= _ROUNDING

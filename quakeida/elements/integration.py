@@ -1,13 +1,16 @@
 """The beamIntegration rules."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from quakeida.common.arguments import Arguments
+from quakeida.elements.base import Domain
 
 Place = tuple[float, float, int]  # an integration point's place, weight and section
+INTERIOR = -1  # in place of a tag, for the elastic section of beamWithHinges
 _MOST_POINTS = 10
 
 # In hinge lengths from the end: each point's place and weight, and whether it is the hinge's.
@@ -17,6 +20,37 @@ _HINGE_RULES: dict[str, list[tuple[float, float, bool]]] = {
     "HingeMidpoint": [(1 / 2, 1, True)],
     "HingeEndpoint": [(0, 1, True)],
 }
+
+
+class Layout(NamedTuple):
+    """What a beam-column's command says of its sections."""
+
+    transformation: int
+    kind: str
+    arguments: Arguments  # of that rule
+    interior: tuple[float, ...] = ()  # of beamWithHinges: E, A, Iz, and in space Iy, G and J
+
+    def places(self, length: float) -> list[Place]:
+        found = rule(self.kind, self.arguments, length)
+        self.arguments.finish()
+        return found
+
+
+def read(name: str, arguments: Arguments, domain: Domain) -> Layout:
+    """From what follows its nodes."""
+    arguments.option("-iter", 2)  # how it gets to its answer, and not what that is
+    if name == "nonlinearBeamColumn":
+        (count, section, transformation), kind = arguments.tags(3), "Lobatto"
+        if arguments.left[:1] == ["-integration"]:
+            _, kind = arguments.word(), arguments.word()
+        arguments.left = [section, count, *arguments.left]
+        return Layout(transformation, kind, arguments)
+    if name == "beamWithHinges":  # Scott and Fenves's (2006) modified Radau rule
+        *numbers, tag = arguments.numbers(11 if domain.axes.dimensions == 3 else 8)
+        arguments.left = [*numbers[:4], INTERIOR, *arguments.left]
+        return Layout(int(tag), "HingeRadau", arguments, tuple(numbers[4:]))
+    transformation, integration = arguments.tags(2)
+    return Layout(transformation, *domain.definition("beamIntegration", integration))
 
 
 def rule(kind: str, arguments: Arguments, length: float) -> list[Place]:

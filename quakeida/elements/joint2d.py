@@ -53,7 +53,7 @@ class Joint2D(Element):
         )
         if geometry not in _GEOMETRIES:
             raise arguments.refuse(f"the flag {geometry} for large displacements")
-        if domain.plane.dimensions != 2:
+        if domain.axes.dimensions != 2:
             raise arguments.refuse("a model that is not -ndm 2")
         middle = (domain.position(faces[0]) + domain.position(faces[2])) / 2
 

@@ -5,6 +5,7 @@ one step of Newton's method.
 """
 
 from quakeida.elements import transformations
+from quakeida.elements.section_iteration import TOLERANCE
 from quakeida.elements.sections import IntegrationPoint, Sections, deform, point_of, resultants
 from quakeida.elements.sections import respond as run_fibres
 from quakeida.elements.state import ElementState
@@ -18,6 +19,8 @@ from quakeida.kernels.lanes import (
     invert,
     kernel,
     load,
+    maximum,
+    sqrt,
     store_if,
 )
 
@@ -27,7 +30,6 @@ _FIRST_POINT = LAST_DEFORMATIONS + len(BasicDeformations._fields)
 # Each point's state: e0 and f, the same at the last step, the e last tried, and a step from that.
 STRAIN, CURVATURE, AXIAL, COUPLING, BENDING, KEPT = range(6)
 TRIED_STRAIN, TRIED_CURVATURE, STRAIN_STEP, CURVATURE_STEP, ROWS = range(2 * KEPT, 2 * KEPT + 5)
-_TOLERANCE = 1e-9  # in strain
 
 
 def initial_state(points: tuple[IntegrationPoint, ...]) -> list[float]:
@@ -159,13 +161,73 @@ def is_unconverged(
         strain -= load(committed, own + TRIED_STRAIN)
         curvature -= load(committed, own + TRIED_CURVATURE)
         change += strain * strain + curvature * curvature * point["radius_squared"]
-    return invert(change <= _TOLERANCE * _TOLERANCE)
+    return invert(change <= TOLERANCE * TOLERANCE)
 
 
 @kernel
-def copy(element: Constants, committed: Table, source: int, target: int, lanes: Mask) -> None:
-    """From STRAIN to KEPT it keeps the linearised sections, and the other way it restores them."""
+def keep(element: Constants, committed: Table, lanes: Mask) -> None:
+    _copy(element, committed, STRAIN, KEPT, lanes)
+
+
+@kernel
+def restore(element: Constants, committed: Table, lanes: Mask) -> None:
+    _copy(element, committed, KEPT, STRAIN, lanes)
+
+
+@kernel
+def _copy(element: Constants, committed: Table, source: int, target: int, lanes: Mask) -> None:
     for number in range(element["points"]):
         own = state_of(element, number)
         for row in range(own, own + KEPT):
             store_if(lanes, committed, target + row, load(committed, source + row))
+
+
+@kernel
+def take_step(
+    element: Constants, sections: Sections, committed: Table, forces: BasicForces, lanes: Mask
+) -> Value:
+    """Keeps Newton's step, and gives its size as a strain."""
+    size = broadcast(0.0)
+    for number in range(element["points"]):
+        point, own = point_of(element, sections, number), state_of(element, number)
+        strain, curvature = deformations(point, committed, own, forces)
+        strain -= load(committed, own + TRIED_STRAIN)
+        curvature -= load(committed, own + TRIED_CURVATURE)
+        store_if(lanes, committed, own + STRAIN_STEP, strain)
+        store_if(lanes, committed, own + CURVATURE_STEP, curvature)
+        size = maximum(strain * strain + curvature * curvature * point["radius_squared"], size)
+    return sqrt(size)
+
+
+@kernel
+def move(element: Constants, committed: Table, share: Value, lanes: Mask) -> None:
+    for number in range(element["points"]):
+        own = state_of(element, number)
+        for row in range(own, own + 2):
+            step = share * load(committed, row + STRAIN_STEP)
+            store_if(
+                lanes, committed, row + TRIED_STRAIN, load(committed, row + TRIED_STRAIN) + step
+            )
+
+
+@kernel
+def energy_slope(
+    element: Constants,
+    sections: Sections,
+    state: ElementState,
+    forces: BasicForces,
+    gravity_factor: float,
+) -> Value:
+    """The work of the sections' unbalanced forces along the step."""
+    slope, committed = broadcast(0.0), state.committed
+    for number in range(element["points"]):
+        point, own = point_of(element, sections, number), state_of(element, number)
+        strain = load(committed, own + TRIED_STRAIN)
+        curvature = load(committed, own + TRIED_CURVATURE)
+        force, moment, _, _, _ = resultants(sections, state, point, strain, curvature)
+        wanted_force, wanted_moment = section_forces(point, forces)
+        force -= wanted_force + gravity_factor * point["axial_load"]
+        moment -= wanted_moment + gravity_factor * point["moment_load"]
+        work = force * load(committed, own + STRAIN_STEP)
+        slope += point["weight"] * (work + moment * load(committed, own + CURVATURE_STEP))
+    return slope

@@ -1,4 +1,4 @@
-"""The local axes and the directions that zeroLength and twoNodeLink share."""
+"""The local axes and the directions that zeroLength, twoNodeLink and bearings share."""
 
 from typing import NamedTuple
 
@@ -12,6 +12,7 @@ from quakeida.materials.base import Material
 from quakeida.materials.scaled import scaled
 
 Vector = tuple[float, float, float]
+_ROUNDING = 1e-15  # of a unit vector. Kept, it would fill the matrices
 
 
 class LocalAxes(NamedTuple):
@@ -25,18 +26,36 @@ class LocalAxes(NamedTuple):
         x = np.divide(self.x, np.linalg.norm(self.x))
         z = np.cross(x, self.y)
         z /= np.linalg.norm(z)
-        return (x, np.cross(z, x), z)[direction % len(TRANSLATIONS)]
+        axis = (x, np.cross(z, x), z)[direction % len(TRANSLATIONS)]
+        return np.where(np.abs(axis) > _ROUNDING, axis, 0.0)
+
+    def motion(self, node: int, direction: Dof) -> Weights:
+        dofs = TRANSLATIONS if direction in TRANSLATIONS else ROTATIONS
+        weights = zip(dofs, self.axis(direction).tolist(), strict=True)
+        return {(node, dof): weight for dof, weight in weights if weight}
 
     def deformation(self, start: int, end: int, direction: Dof) -> Weights:
         dofs = TRANSLATIONS if direction in TRANSLATIONS else ROTATIONS
         return relative(start, end, dofs, self.axis(direction))
+
+    def link_deformation(
+        self, start: int, end: int, direction: Dof, length: float, shear_distance: float
+    ) -> Weights:
+        """A shear acts at that share of the length, between rigid arms from the nodes."""
+        found = self.deformation(start, end, direction)
+        if length and direction in (Dof.UY, Dof.UZ):
+            about, sign = (Dof.RZ, -1.0) if direction == Dof.UY else (Dof.RY, 1.0)
+            for node, share in ((start, shear_distance), (end, 1 - shear_distance)):
+                turning = self.motion(node, about).items()
+                found |= {dof: sign * share * length * weight for dof, weight in turning}
+        return found
 
 
 GLOBAL_AXES = LocalAxes()
 
 
 class ParsedSpring(NamedTuple):
-    """One direction of a zeroLength or a twoNodeLink, as it acts in the plane."""
+    """One direction of a zeroLength or a twoNodeLink, as it acts in the Model."""
 
     number: int  # after -dir
     direction: Dof
@@ -47,20 +66,38 @@ class ParsedSpring(NamedTuple):
 def read_axes(vectors: list[float] | None, arguments: Arguments, domain: Domain) -> LocalAxes:
     """From the numbers after -orient, in the Model's axes."""
     given = np.reshape(vectors or GLOBAL_AXES, (2, 3))
-    if given[:, 2].any() and domain.plane.dimensions < 3:
+    if given[:, 2].any() and domain.axes.dimensions < 3:
         raise arguments.refuse("-orient out of the plane")
-    x, y = map(domain.plane.vector, given)
-    if domain.plane.dimensions < 3:  # OpenSees then pays no heed to the second vector
+    x, y = map(domain.axes.vector, given)
+    if domain.axes.dimensions < 3:  # OpenSees then pays no heed to the second vector
         y = np.array([-x[1], x[0], 0.0])
     if not np.cross(x, y).any():
         raise arguments.refuse("-orient with parallel vectors")
     return LocalAxes(tuple(x.tolist()), tuple(y.tolist()))
 
 
+def read_link_axes(arguments: Arguments, domain: Domain, chord: Floats) -> LocalAxes:
+    """One that has a length takes its local x from its nodes."""
+    vectors, plane = arguments.option("-orient", 3, 6), domain.axes
+    if not chord.any():
+        if vectors and len(vectors) == 3:
+            raise arguments.refuse("-orient")
+        return read_axes(vectors, arguments, domain)
+    x, y = chord, np.array([-chord[1], chord[0], 0.0])
+    if vectors or plane.dimensions == 3:
+        y = plane.vector((vectors or GLOBAL_AXES.y)[-3:])
+    if vectors and len(vectors) == 6:
+        x = plane.vector(vectors[:3])
+    is_along = x @ chord > (1 - 1e-12) * np.linalg.norm(x) * np.linalg.norm(chord)
+    if not (is_along and np.cross(x, y).any()) or (vectors and plane.dimensions < 3):
+        raise arguments.refuse("-orient")
+    return LocalAxes(tuple(x.tolist()), tuple(y.tolist()))
+
+
 def read_springs(
     arguments: Arguments, domain: Domain, axes: LocalAxes, directions: dict[int, Dof]
 ) -> list[ParsedSpring]:
-    """`directions` are by their numbers after -dir. Those out of the plane are left out."""
+    """`directions` are by their numbers after -dir. Those out of a plane are left out."""
     tags, numbers = arguments.option("-mat") or [], arguments.option("-dir") or []
     if len(tags) != len(numbers):
         raise arguments.refuse("a different number of materials and directions")
@@ -69,7 +106,12 @@ def read_springs(
         if (direction := directions.get(number)) is None:
             raise arguments.refuse(f"-dir {number}")
         material, axis = domain.material(tag), axes.axis(direction)
-        is_in_plane = domain.plane.side_of(direction, axis)
+        if domain.axes.is_in_space:
+            sizes = (domain.force * domain.length, 1.0)
+            sizes = sizes if direction in ROTATIONS else (domain.force, domain.length)
+            springs.append(ParsedSpring(number, direction, axes, scaled(material, *sizes)))
+            continue
+        is_in_plane = domain.axes.side_of(direction, axis)
         if is_in_plane is None:
             raise arguments.refuse("an axis that is tilted from the plane")
         if not is_in_plane:

@@ -49,7 +49,7 @@ class MVLEM(LineElement):
         arguments.number()  # its density, to which OpenSees gives no mass
         start, end, _ = read_ends(arguments, domain)
         count, centre = arguments.tag(), arguments.number()
-        if domain.plane.dimensions != 2 or domain.position(start)[0] != domain.position(end)[0]:
+        if domain.axes.dimensions != 2 or domain.position(start)[0] != domain.position(end)[0]:
             raise arguments.refuse("a wall that is not upright in a plane model")
         fibres = tuple(
             MacroFibre(

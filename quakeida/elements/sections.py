@@ -21,10 +21,11 @@ from quakeida.kernels.lanes import (
     store,
 )
 from quakeida.materials import work
-from quakeida.materials.base import Material
+from quakeida.materials.base import Component, Material
+from quakeida.materials.elastic import Elastic
 
 # Unsigned, as a fibre's row is.
-_STRAIN, _STRESS, _TANGENT = map(np.uint64, (work.STRAIN, work.STRESS, work.TANGENT))
+WORK_STRAIN, WORK_STRESS, WORK_TANGENT = map(np.uint64, (work.STRAIN, work.STRESS, work.TANGENT))
 
 
 class Fibre(NamedTuple):
@@ -58,25 +59,33 @@ class IntegrationPoint(NamedTuple):
 
     @property
     def moment_shares(self) -> tuple[float, float]:
-        """Of the moment at each end of a force-based member."""
-        if self.shear_span:
-            return 1 / self.shear_span, 1 / self.shear_span
-        return self.place - 1, self.place
+        return moment_shares(self.place, self.shear_span)
 
     def rigidities(self) -> tuple[float, float]:
         """EA and EI before any load. Each is zero where the section has no such deformation."""
-        axial, bending = 0.0, _stiffness(self.bending)
+        axial, bending = 0.0, initial_stiffness(self.bending)
         for height, area, material in self.fibres:
-            rigidity = area * _stiffness(material)
+            rigidity = area * initial_stiffness(material)
             axial, bending = axial + rigidity, bending + rigidity * height**2
         return axial, bending
 
 
-def _stiffness(material: Material | None) -> float:
+def moment_shares(place: float, shear_span: float) -> tuple[float, float]:
+    """A section's, of the moment at each end of a force-based member."""
+    return (1 / shear_span, 1 / shear_span) if shear_span else (place - 1, place)
+
+
+def initial_stiffness(material: Material | None) -> float:
     components = material.components() if material else []
     return sum(one.material.stiffness * one.force / one.deformation for one in components)
 
 
+def is_linear(component: Component) -> bool:
+    return isinstance(component.material, Elastic) and not component.can_fail
+
+
+# In m². It weighs a curvature against a strain, in a section that has only one of them.
+RADIUS_SQUARED = 0.01
 # Its rows of `Sections.fibres` run from `first` through the fibres, and then the components of the
 # bending material. What is elastic has no row, and is in the `linear_` rigidities.
 POINT = np.dtype(
@@ -99,6 +108,8 @@ class Sections(NamedTuple):
 
     points: NDArray[Any]
     fibres: NDArray[Any]
+    points_3d: NDArray[Any]  # as `sections_3d` lays them out
+    fibres_3d: NDArray[Any]
     groups: NDArray[Any]
     materials: Any  # their `Kinds`
 
@@ -114,10 +125,10 @@ def deform(
 ) -> None:
     for number in range(point["first"], point["first_bending"]):
         fibre = sections.fibres[np.uint64(number)]
-        store(state.work, fibre["row"] + _STRAIN, strain - fibre["height"] * curvature)
+        store(state.work, fibre["row"] + WORK_STRAIN, strain - fibre["height"] * curvature)
     for number in range(point["first_bending"], point["end"]):
         fibre = sections.fibres[np.uint64(number)]
-        store(state.work, fibre["row"] + _STRAIN, -fibre["height"] * curvature)
+        store(state.work, fibre["row"] + WORK_STRAIN, -fibre["height"] * curvature)
 
 
 @kernel
@@ -168,8 +179,8 @@ def resultants(
     force, moment = axial * strain + coupling * curvature, coupling * strain + bending * curvature
     for number in range(point["first"], point["first_bending"]):
         fibre = sections.fibres[np.uint64(number)]
-        stress = load(state.work, fibre["row"] + _STRESS)
-        modulus = load(state.work, fibre["row"] + _TANGENT)
+        stress = load(state.work, fibre["row"] + WORK_STRESS)
+        modulus = load(state.work, fibre["row"] + WORK_TANGENT)
         force += fibre["area"] * stress
         moment += fibre["lever"] * stress
         axial += fibre["area"] * modulus
@@ -177,6 +188,23 @@ def resultants(
         bending += fibre["inertia"] * modulus
     for number in range(point["first_bending"], point["end"]):
         fibre = sections.fibres[np.uint64(number)]
-        moment += fibre["lever"] * load(state.work, fibre["row"] + _STRESS)
-        bending += fibre["inertia"] * load(state.work, fibre["row"] + _TANGENT)
+        moment += fibre["lever"] * load(state.work, fibre["row"] + WORK_STRESS)
+        bending += fibre["inertia"] * load(state.work, fibre["row"] + WORK_TANGENT)
     return force, moment, axial, coupling, bending
+
+
+@kernel
+def axial_response(
+    element: Constants,
+    sections: Sections,
+    state: ElementState,
+    strain: Value,
+    commit: Mask,
+    time_step: Value,
+) -> tuple[Value, Value]:
+    """The force and the tangent of an element whose one section does not bend."""
+    point, straight = point_of(element, sections, 0), broadcast(0.0)
+    deform(sections, state, point, strain, straight)
+    respond(element, sections, state, commit, time_step)
+    force, _, rigidity, _, _ = resultants(sections, state, point, strain, straight)
+    return force, rigidity

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from quakeida.common.arrays import Floats
 from quakeida.elements.dofs import NodeDof, Weights
 from quakeida.elements.sections import IntegrationPoint
+from quakeida.elements.sections_3d import IntegrationPoint3d
 from quakeida.kernels.lanes import Kernel
 from quakeida.materials.base import Material
 
@@ -70,8 +71,12 @@ class Nonlinear(NamedTuple):
     deformations: Floats  # its rows of B
     damping: DampingFactors
     initial_state: Sequence[float] = ()
-    points: tuple[IntegrationPoint, ...] = ()  # whose fibres `sections.respond` runs
+    # Those whose fibres `sections.respond` runs.
+    points: tuple[IntegrationPoint, ...] | tuple[IntegrationPoint3d, ...] = ()
     forceless: int = 0  # how many of the last deformations are only read
+    # Or how many of the last carry P-delta forces. Each of those has one tangent, after the
+    # triangle, which is not worth a new factorisation.
+    geometric: int = 0
     refactors: bool = True  # whether a change of its tangent is worth a new factorisation
     # How far its end moves from its start, by its length, if that has an increment limit.
     chord_motion: Floats | None = None

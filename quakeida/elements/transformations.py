@@ -64,7 +64,7 @@ class Geometry(NamedTuple):
 
 def read(domain: Domain, tag: int, start: int, end: int) -> Geometry:
     name, arguments = domain.definition("geomTransf", tag)
-    plane, names = domain.plane, [one.value for one in Transformation]
+    plane, names = domain.axes, [one.value for one in Transformation]
     if name not in names or plane.dimensions == 1:
         raise arguments.refuse()
     in_xz = arguments.numbers(0, 3)  # which a plane model ignores
@@ -75,7 +75,7 @@ def read(domain: Domain, tag: int, start: int, end: int) -> Geometry:
         raise arguments.refuse("-jntOffset out of the plane")
     if name == Transformation.COROTATIONAL.value and any(given):
         raise arguments.refuse("-jntOffset")  # OpenSees's tangent is then not that of its forces
-    x = np.append(domain.position(end) - domain.position(start), 0.0) + second - first
+    x = domain.position(end) - domain.position(start) + second - first
     axes: SectionAxes | None = PLANE_SECTION
     if plane.dimensions == 3:
         axes = section_axes(x, np.cross(plane.vector(in_xz), x))

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
@@ -17,7 +17,10 @@ from quakeida.materials.scaled import scaled
 @dataclass(frozen=True)
 class Truss(LineElement):
     names = ("truss", "Truss")
-    examples = ("node 1 0 0; node 2 3 4; element truss 1 1 2 1.5 1",)
+    examples: ClassVar[tuple[str, ...]] = (
+        "node 1 0 0; node 2 3 4; element truss 1 1 2 1.5 1",
+        "node 1 0 0 0; node 2 3 4 2; element truss 1 1 2 1.5 1",
+    )
     starts_unstrained = True
 
     area: float
@@ -37,7 +40,7 @@ class Truss(LineElement):
         parsed = ParsedElement(
             [cls(start, end, area * domain.length**2, material)], lumped, takes_damping
         )
-        parsed.consistent_mass = mass.of_bar(parsed) if is_consistent else None
+        parsed.consistent_mass = mass.of_bar(parsed, domain.axes.kept) if is_consistent else None
         return parsed
 
     @staticmethod

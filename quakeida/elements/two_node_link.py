@@ -2,15 +2,13 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any
-
-import numpy as np
+from typing import Any, ClassVar
 
 from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
 from quakeida.elements.base import Domain, Element, LineElement, ParsedElement, Tags, read_ends
-from quakeida.elements.dofs import Dof, distance, elongation, opensees_number
-from quakeida.elements.local_axes import GLOBAL_AXES, LocalAxes, read_axes, read_springs
+from quakeida.elements.dofs import Dof, distance, elongation
+from quakeida.elements.local_axes import GLOBAL_AXES, LocalAxes, read_link_axes, read_springs
 from quakeida.elements.terms import UNDAMPED, DampingFactors, Spring, Term
 from quakeida.materials.base import Material
 
@@ -21,7 +19,7 @@ _LINK = "element twoNodeLink 1 1 2 -mat 1 1 1 -dir 1 2 3"
 @dataclass(frozen=True)
 class TwoNodeLink(LineElement):
     names = ("twoNodeLink",)
-    examples = (
+    examples: ClassVar[tuple[str, ...]] = (
         f"node 1 0 0; node 2 3 4; {_LINK}",
         f"node 1 0 0; node 2 0 -1; {_LINK} -shearDist 0.2",
         f"node 1 0 0; node 2 0 0; {_LINK} -orient 3 4 0 -4 3 0",
@@ -41,14 +39,14 @@ class TwoNodeLink(LineElement):
         start, end, length = read_ends(arguments, domain)
         takes_damping = arguments.option("-doRayleigh", 0, 1) is not None
         mass = arguments.value("-mass") * domain.force / domain.length / 2
-        distances = arguments.option("-shearDist", max(domain.plane.dimensions - 1, 1)) or [0.5]
-        chord = np.append(domain.position(end) - domain.position(start), 0.0)
-        axes = _read_axes(arguments, domain, chord)
+        distances = arguments.option("-shearDist", max(domain.axes.dimensions - 1, 1)) or [0.5]
+        chord = domain.position(end) - domain.position(start)
+        axes = read_link_axes(arguments, domain, chord)
         parts: list[Element] = []
-        for spring in read_springs(arguments, domain, axes, dict(enumerate(domain.plane.dofs, 1))):
+        for spring in read_springs(arguments, domain, axes, dict(enumerate(domain.axes.dofs, 1))):
             against = {Dof.UY: chord @ spring.axes.x, Dof.RZ: spring.axes.axis(Dof.RZ)[2]}
             is_about_y = spring.number == _SHEAR_ALONG_Z and len(distances) > 1
-            share = distances[is_about_y] if domain.plane.has_rotations else None
+            share = distances[is_about_y] if domain.axes.has_rotations else None
             parts.append(
                 cls(
                     start,
@@ -65,7 +63,7 @@ class TwoNodeLink(LineElement):
 
     def to_opensees(self, tags: Tags) -> list[Any]:
         words = ["twoNodeLink", *map(tags.node, self.nodes), "-mat", tags.material(self.material)]
-        words += ["-dir", opensees_number(self.direction)]
+        words += ["-dir", tags.dof(self.direction)]
         if self.axes != GLOBAL_AXES:
             words += ["-orient", *self.axes.x, *self.axes.y]
         if self.shear_distance not in (None, 0.5):
@@ -92,21 +90,3 @@ class TwoNodeLink(LineElement):
         if self.is_reversed:
             deformation = {dof: -weight for dof, weight in deformation.items()}
         yield Spring(deformation, self.material, self.damping)
-
-
-def _read_axes(arguments: Arguments, domain: Domain, chord: Floats) -> LocalAxes:
-    """One that has a length takes its local x from its nodes."""
-    vectors, plane = arguments.option("-orient", 3, 6), domain.plane
-    if not chord.any():
-        if vectors and len(vectors) == 3:
-            raise arguments.refuse("-orient")
-        return read_axes(vectors, arguments, domain)
-    x, y = chord, np.array([-chord[1], chord[0], 0.0])
-    if vectors or plane.dimensions == 3:
-        y = plane.vector((vectors or GLOBAL_AXES.y)[-3:])
-    if vectors and len(vectors) == 6:
-        x = plane.vector(vectors[:3])
-    is_along = x @ chord > (1 - 1e-12) * np.linalg.norm(x) * np.linalg.norm(chord)
-    if not (is_along and np.cross(x, y).any()) or (vectors and plane.dimensions < 3):
-        raise arguments.refuse("-orient")
-    return LocalAxes(tuple(x.tolist()), tuple(y.tolist()))

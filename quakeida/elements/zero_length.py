@@ -7,7 +7,7 @@ from typing import Any
 from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
 from quakeida.elements.base import Domain, Element, LineElement, ParsedElement, Tags, read_ends
-from quakeida.elements.dofs import PLANE, Dof, opensees_number
+from quakeida.elements.dofs import PLANE, Dof
 from quakeida.elements.local_axes import GLOBAL_AXES, LocalAxes, read_axes, read_springs
 from quakeida.elements.terms import UNDAMPED, DampingFactors, Spring, Term
 from quakeida.materials.base import Material
@@ -21,6 +21,8 @@ class ZeroLength(LineElement):
     examples = (
         f"{_START} -mat 1 1 -dir 1 3",
         f"{_START} -mat 1 1 1 -dir 1 2 6 -orient 3 4 0 4 -3 0",
+        "node 1 0 0 0; node 2 0 0 0; element zeroLength 1 1 2 -mat 1 1 1 1 1 1 -dir 1 2 3 4 5 6 "
+        "-orient 3 4 1 4 -3 2",
     )
     starts_unstrained = True
 
@@ -35,8 +37,8 @@ class ZeroLength(LineElement):
         start, end, _ = read_ends(arguments, domain)
         takes_damping = arguments.option("-doRayleigh", 0, 1) not in (None, [0.0])
         axes = read_axes(arguments.option("-orient", 6), arguments, domain)
-        directions = dict(enumerate(domain.plane.dofs, 1))
-        if domain.plane.dofs == PLANE:
+        directions = dict(enumerate(domain.axes.dofs, 1))
+        if domain.axes.dofs == PLANE:
             directions[6] = Dof.RZ  # as in space
         parts: list[Element] = [
             cls(start, end, one.direction, one.material, axes=one.axes, number=one.number)
@@ -46,7 +48,7 @@ class ZeroLength(LineElement):
 
     def to_opensees(self, tags: Tags) -> list[Any]:
         words = ["zeroLength", *map(tags.node, self.nodes), "-mat", tags.material(self.material)]
-        words += ["-dir", opensees_number(self.direction)]
+        words += ["-dir", tags.dof(self.direction)]
         if self.damping.total:
             words += ["-doRayleigh", 1]
         if self.axes != GLOBAL_AXES:

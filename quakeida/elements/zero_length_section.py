@@ -38,7 +38,7 @@ class ZeroLengthSection(LineElement):
         given = read_axes(arguments.option("-orient", 6), arguments, domain)
         along, across = given.axis(Dof.UX), given.axis(Dof.UY)
         axes = section_axes(along, across)
-        if axes is None or not domain.plane.has_rotations:
+        if axes is None or not domain.axes.has_rotations:
             raise arguments.refuse("a section that does not bend in the plane")
         section, (x, y, _) = domain.section(arguments.tag(), axes), along.tolist()
         if section.shear and axes.in_plane == "z":  # its Vz is along z, and a member's is not

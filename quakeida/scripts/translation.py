@@ -1,27 +1,17 @@
 """A Model as a command list. A node's or an element's tag is its position in the Model plus one."""
 
-from itertools import count
-from typing import Any
-
-import numpy as np
-
 from quakeida.elements.base import Element
-from quakeida.elements.dofs import PLANE, opensees_number
+from quakeida.elements.dofs import opensees_number
 from quakeida.elements.fibre_beam_column import FibreBeamColumn
 from quakeida.elements.joint2d import Joint2D
 from quakeida.elements.registry import check_element
-from quakeida.elements.sections import Fibre, IntegrationPoint, Section
 from quakeida.elements.terms import UNDAMPED, DampingFactors
-from quakeida.elements.transformations import NO_OFFSETS, Transformation
 from quakeida.frames.script import Call
-from quakeida.materials.base import Material
-from quakeida.materials.parallel import Parallel
-from quakeida.materials.registry import check_material
-from quakeida.model.model import EqualDOF, Model
+from quakeida.model.model import EqualDOF, Model, RigidDiaphragm
 from quakeida.scripts.commands import Block, BraceNode, CommandList, Solver
+from quakeida.scripts.definitions import Definitions
 from quakeida.scripts.recorders import member_recorders
 
-_TRANSFORMATIONS = {one.value: tag for tag, one in enumerate(Transformation, 1)}
 _GRAVITY_PATTERN = 1
 _FEWEST_SPARSE_NODES = 21
 
@@ -34,8 +24,8 @@ def translate(model: Model) -> CommandList:
         storey_heights=tuple(model.storey_heights),
         length_unit=1.0,
         force_unit=1.0,
-        shaken_dofs=tuple(map(opensees_number, model.horizontal)),
-        vertical_dof=opensees_number(model.vertical),
+        shaken_dofs=tuple(opensees_number(dof, model.node_dofs) for dof in model.horizontal),
+        vertical_dof=opensees_number(model.vertical, model.node_dofs),
         solver=fastest_solver(model),
         recorders=member_recorders(model),
         brace_nodes=_brace_nodes(model),
@@ -50,7 +40,10 @@ def fastest_solver(model: Model) -> Solver:
     if _joint_centres(model):  # SparseSYM cannot assemble a Joint2D
         return Solver(("Transformation",), ("Plain",), ("ProfileSPD",), algorithm)
     system = "SparseSYM" if len(model.nodes) >= _FEWEST_SPARSE_NODES else "BandGeneral"
-    return Solver(("Plain",), ("RCM",), (system,), algorithm)
+    has_diaphragms = any(isinstance(one, RigidDiaphragm) for one in model.constraints)
+    return Solver(
+        ("Transformation" if has_diaphragms else "Plain",), ("RCM",), (system,), algorithm
+    )
 
 
 def _joint_centres(model: Model) -> set[int]:
@@ -76,38 +69,32 @@ def _labels(model: Model) -> dict[int, str]:
     return {tag: " ".join(label.split()) for tag, label in labels.items()}
 
 
-def _plane_model(dofs: int) -> Call:
-    return Call("model", ("basic", "-ndm", 2, "-ndf", dofs))
+def _model(dimensions: int, dofs: int) -> Call:
+    return Call("model", ("basic", "-ndm", dimensions, "-ndf", dofs))
 
 
-class Translation:
-    """It serves one call of `blocks`, and is the `Tags` that the elements ask."""
+class Translation(Definitions):
+    """It serves one call of `blocks`."""
 
     def __init__(self, model: Model) -> None:
-        if model.node_dofs != PLANE or model.nodal("damping").any():
-            raise TypeError("Only a plane Model with no nodal damping can be written for OpenSees.")
+        super().__init__(model.node_dofs)
+        if model.nodal("damping").any():
+            raise TypeError("A Model with nodal damping cannot be written for OpenSees.")
         if model.member_masses or model.modal_damping or model.earlier:
             raise TypeError("This Model comes from a script, whose own commands go to OpenSees.")
         self.model = model
-        self.definitions: list[Call] = []  # of the materials and sections so far
         self._elements: list[Call] = []
         self._element_loads: list[Call] = []
-        self._materials: dict[Material, int] = {}
-        self._sections: dict[Section, int] = {}
-        self._integrations: dict[tuple[IntegrationPoint, ...], int] = {}
-        self._material_tags, self._transformation_tags = count(1), count(len(_TRANSFORMATIONS) + 1)
         self._centres, self._labels = _joint_centres(model), _labels(model)
 
     def blocks(self) -> tuple[Block, ...]:
         for tag, element in enumerate(self.model.elements, 1):
             self._element(tag, element)
-        start = [
-            Call("wipe", ()),
-            _plane_model(3),
-            *(Call("geomTransf", name_and_tag) for name_and_tag in _TRANSFORMATIONS.items()),
-        ]
+        start = [Call("wipe", ()), _model(self.dimensions, len(self.model.node_dofs))]
+        shared = self.shared_transformations()
+        title = "The model, and its three geometric transformations" if shared else "The model"
         by_title = {
-            "The model, and its three geometric transformations": start,
+            title: start + shared,
             "Nodes": self._nodes(),
             "Materials and sections": self.definitions,
             "Elements": self._elements,
@@ -120,22 +107,26 @@ class Translation:
 
     def _nodes(self) -> list[Call]:
         return [
-            Call("node", (number + 1, float(node.x), float(node.y)))
-            for number, node in enumerate(self.model.nodes)
+            Call("node", (number + 1, *place[: self.dimensions]))
+            for number, place in enumerate(self.model.coordinates.tolist())
             if number not in self._centres
         ]
 
     def _constraints(self) -> list[Call]:
         calls = [
-            Call("fix", (tag, *(int(dof in node.fixed) for dof in PLANE)))
+            Call("fix", (tag, *(int(dof in node.fixed) for dof in self.model.node_dofs)))
             for tag, node in enumerate(self.model.nodes, 1)
             if node.fixed
         ]
-        for equal in self.model.constraints:
-            if not isinstance(equal, EqualDOF):
-                raise TypeError(f"OpenSees has no command for {equal}.")
-            nodes = (self.node(equal.retained), self.node(equal.constrained))
-            calls.append(Call("equalDOF", (*nodes, *map(opensees_number, equal.dofs))))
+        for one in self.model.constraints:
+            if isinstance(one, EqualDOF):
+                nodes = map(self.node, (one.retained, one.constrained))
+                calls.append(Call("equalDOF", (*nodes, *map(self.dof, one.dofs))))
+            elif isinstance(one, RigidDiaphragm):
+                nodes = map(self.node, (one.retained, *one.constrained))
+                calls.append(Call("rigidDiaphragm", (self.dof(one.normal), *nodes)))
+            else:
+                raise TypeError(f"OpenSees has no command for {one}.")
         return calls
 
     def _masses_and_loads(self) -> list[Call]:
@@ -148,16 +139,16 @@ class Translation:
             if number not in self._centres:
                 calls += self._mass_and_load(number)
         if self._centres:
-            calls.append(_plane_model(4))  # `mass` goes by this
+            calls.append(_model(2, 4))  # `mass` goes by this
             for number in sorted(self._centres):
                 calls += self._mass_and_load(number, 0.0)
-            calls.append(_plane_model(3))
+            calls.append(_model(2, 3))
         return calls
 
     def _mass_and_load(self, number: int, *fourth: float) -> list[Call]:
-        node = self.model.nodes[number]
+        node, count = self.model.nodes[number], len(self.model.node_dofs)
         return [
-            Call(name, (number + 1, *map(float, values), *fourth))
+            Call(name, (number + 1, *map(float, values), *[0.0] * (count - len(values)), *fourth))
             for name, values in (("mass", node.mass), ("load", node.load))
             if any(values)
         ]
@@ -191,77 +182,9 @@ class Translation:
             calls.append(Call("region", (region, "-eleOnly", *tags, "-rayleigh", 0.0, *factors)))
         return calls
 
-    def _define(self, name: str, *arguments: Any) -> None:
-        self.definitions.append(Call(name, arguments))
-
     def _element(self, tag: int, element: Element) -> None:
         check_element(element)
         name, *arguments = element.to_opensees(self)
         self._elements.append(Call("element", (name, tag, *arguments), self._labels[tag]))
         for load in element.loads_to_opensees():
             self._element_loads.append(Call("eleLoad", ("-ele", tag, "-type", *load)))
-
-    def node(self, node: int) -> int:
-        return node + 1
-
-    def transformation(self, name: str, offsets: tuple[tuple[float, float], ...]) -> int:
-        if offsets == NO_OFFSETS:
-            return _TRANSFORMATIONS[name]
-        tag = next(self._transformation_tags)
-        self._define("geomTransf", name, tag, "-jntOffset", *offsets[0], *offsets[1])
-        return tag
-
-    def material(self, material: Material) -> int:
-        if material not in self._materials:
-            arguments = material.to_opensees(self.material)
-            check_material(material)
-            self._materials[material] = next(self._material_tags)
-            self._define(
-                "uniaxialMaterial", material.names[0], self._materials[material], *arguments
-            )
-        return self._materials[material]
-
-    def integration(self, points: tuple[IntegrationPoint, ...]) -> int:
-        if points not in self._integrations:
-            tag = self._integrations[points] = len(self._integrations) + 1
-            sections = [self.section(point.section) for point in points]
-            places = [float(point.place) for point in points]
-            weights = [float(point.weight) for point in points]
-            gauss_places, gauss_weights = np.polynomial.legendre.leggauss(len(points))
-            legendre = [(gauss_places + 1) / 2, gauss_weights / 2]
-            if len(set(sections)) == 1 and np.allclose(
-                [places, weights], legendre, rtol=1e-12, atol=0
-            ):
-                self._define("beamIntegration", "Legendre", tag, sections[0], len(points))
-            else:
-                self._define(
-                    "beamIntegration", "UserDefined", tag, len(points), *sections, *places, *weights
-                )
-        return self._integrations[points]
-
-    def section(self, section: Section) -> int:
-        if section in self._sections:
-            return self._sections[section]
-        fibres, bending, shear = section
-        by_code = {"Mz": bending, "Vy": shear}
-        if len(fibres) == 1 and not fibres[0].height:
-            by_code["P"], fibres = Parallel((fibres[0].material,), (fibres[0].area,)), ()
-        words: list[Any] = []
-        for code, material in by_code.items():
-            words += [self.material(material), code] if material else []
-        if words and fibres:
-            words += ["-section", self.section(Section(fibres))]
-        tag = self._sections[section] = len(self._sections) + 1
-        if words:
-            self._define("section", "Aggregator", tag, *words)
-        else:
-            self._fibre_section(tag, fibres)
-        return tag
-
-    def _fibre_section(self, tag: int, fibres: tuple[Fibre, ...]) -> None:
-        materials = [self.material(fibre.material) for fibre in fibres]
-        heights, areas = np.array([(fibre.height, fibre.area) for fibre in fibres]).T
-        is_centred = abs(heights @ areas) <= 1e-9 * (abs(heights) @ areas)
-        self._define("section", "Fiber", tag, *(() if is_centred else ("-noCentroid",)))
-        for height, area, material in zip(heights.tolist(), areas.tolist(), materials, strict=True):
-            self._define("fiber", height, 0.0, area, material)

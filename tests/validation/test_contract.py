@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from itertools import product
 
 import numpy as np
 import pytest
@@ -22,7 +23,7 @@ from specimens import (
     spring_and_fibres,
 )
 
-from quakeida.elements.dofs import PLANE, Dof
+from quakeida.elements.dofs import ROTATIONS, TRANSLATIONS
 from quakeida.kernels.tables import WIDTH
 from quakeida.scripts.child import Child
 from quakeida.scripts.replay import replay
@@ -48,7 +49,7 @@ OWN_AGREEMENT = {
     "ViscousDamper": 1e-3,  # the two divide each step in different ways
 }
 # forceBeamColumn iterates to a strain of 1e-9, and starts where its last trial ended.
-OWN_REPEATABILITY = {"ForceBeamColumn": 1e-9}
+OWN_REPEATABILITY = {"ForceBeamColumn": 1e-9, "ForceBeamColumn3d": 1e-9}
 
 
 def kind_of(name):
@@ -91,6 +92,9 @@ def test_the_tangent_is_the_slope_of_the_force(name):
     if "PDelta" in ELEMENT_EXAMPLES.get(name, ""):
         # As in OpenSees, its tangent leaves out how the axial force changes, times the sway.
         path = _without_sway(specimen, path)
+    # A bearing's P-delta moments have a tangent that is not symmetric, and is left out.
+    is_bearing = kind_of(name) == "ElastomericBearingPlasticity"
+    exact = [not (is_bearing and dof in ROTATIONS) for _, dof in specimen.assembly.dofs]
     # A dashpot's tangent is zero or infinite at rest, so it is kept moving, and is its own scale.
     is_dashpot = kind_of(name).startswith("Viscous")
     if is_dashpot:
@@ -106,18 +110,19 @@ def test_the_tangent_is_the_slope_of_the_force(name):
         has_corner = np.abs(ahead - 2 * here + behind).max() / nudge > 1e-3 * scale
         if not has_corner:
             slope = (ahead - behind) / (2 * nudge)
-            errors.append(np.abs(specimen.tangent() @ direction - slope).max() / scale)
+            errors.append(np.abs(specimen.tangent() @ direction - slope)[exact].max() / scale)
         specimen.forces(displacement[:, None], commit=True)
     assert len(errors) > 0.9 * len(path)
     assert np.max(errors) < (5e-6 if is_dashpot else 5e-7)
 
 
 def _without_sway(specimen, path):
-    start, end = specimen.assembly.model.coordinates[:2, :2]
-    across = np.array([start[1] - end[1], end[0] - start[0]]) / np.linalg.norm(end - start)
+    model = specimen.assembly.model
+    dofs = [dof for dof in model.node_dofs if dof in TRANSLATIONS]
+    along = np.diff(model.coordinates[:2, dofs], axis=0)[0]
     for node in (0, 1):
-        own = [specimen.assembly.dofs.index((node, dof)) for dof in (Dof.UX, Dof.UY)]
-        path[:, own] -= np.outer(path[:, own] @ across, across)
+        own = [specimen.assembly.dofs.index((node, dof)) for dof in dofs]
+        path[:, own] = np.outer(path[:, own] @ along, along) / (along @ along)
     return path
 
 
@@ -271,7 +276,7 @@ def opensees_displacements(ops, calls, tags, loads):
             "Path", number, "-dt", 1.0, "-values", 0.0, *loads[:, node, dof].tolist(), 0.0
         )
         ops.pattern("Plain", number, number)
-        ops.load(tags[node], *np.eye(3)[dof].tolist())
+        ops.load(tags[node], *np.eye(loads.shape[2])[dof].tolist())
     ops.wipeAnalysis()
     ops.constraints("Transformation")
     ops.numberer("Plain")
@@ -295,15 +300,18 @@ def test_an_element_matches_opensees_as_it_is_read_and_as_it_is_written(name, ch
     model = model_of_calls(calls, metres, newtons)
     tags = [call.arguments[0] for call in calls if call.name == "node" and call.arguments[0] < 100]
     nodes = range(len(tags))  # the example's come first in the Model
-    loads = eased(np.random.default_rng(0).normal(0, 3, (8, len(tags), len(PLANE))), 20)
+    loads = eased(np.random.default_rng(0).normal(0, 3, (8, len(tags), len(model.node_dofs))), 20)
+    turns = np.isin(model.node_dofs, ROTATIONS)
 
     static = StaticAnalysis(Assembly(model))
     static.load_factor, ours = 1.0, []
-    loaded = static.assembly.dof_map.positions((node, dof) for node in nodes for dof in PLANE)
+    loaded = static.assembly.dof_map.positions(product(nodes, model.node_dofs))
     of_nodes = static.assembly.transformation[loaded]
-    for step in loads * newtons * [1, 1, metres]:
+    for step in loads * newtons * np.where(turns, metres, 1):
         assert static.step(Control(LOAD, 1e-13, 100.0, reference_load=step.ravel() @ of_nodes))
-        ours.append((of_nodes @ static.displacement).reshape(step.shape) / [metres, metres, 1])
+        ours.append(
+            (of_nodes @ static.displacement).reshape(step.shape) / np.where(turns, 1, metres)
+        )
 
     written = (translate(model_of_calls(calls)).calls, [node + 1 for node in nodes])
     for commands, own_tags in ((calls, tags), written):

@@ -1,7 +1,14 @@
-"""equalDOF, rigidLink and rigidDiaphragm, as constraints in the plane."""
+"""equalDOF, rigidLink and rigidDiaphragm, as constraints on the Model's DOFs."""
 
 from quakeida.common.arguments import Arguments
-from quakeida.elements.dofs import PLANE, ROTATIONS, TRANSLATIONS, Constraint, Dof, NodeDof
+from quakeida.elements.dofs import (
+    TRANSLATIONS,
+    Constraint,
+    Dof,
+    NodeDof,
+    diaphragm_dofs,
+    rigid_motion,
+)
 from quakeida.model.model import EqualDOF
 from quakeida.scripts.capture.domain import ScriptDomain
 
@@ -16,28 +23,28 @@ class Constraints:
 
     def equal_dof(self, arguments: Arguments) -> None:
         retained, constrained = (self._domain.node(arguments.tag()) for _ in range(2))
-        self._join(retained, constrained, self._domain.plane.numbered(arguments.tags()), arguments)
+        self._join(retained, constrained, self._domain.axes.numbered(arguments.tags()), arguments)
 
     def rigid_link(self, arguments: Arguments) -> None:
-        kind, plane = arguments.word().removeprefix("-"), self._domain.plane
+        kind, axes = arguments.word().removeprefix("-"), self._domain.axes
         retained, constrained = map(self._domain.node, arguments.tags(2))
         if kind not in ("bar", "beam"):
             raise arguments.refuse()
-        dofs = plane.flagged([kind == "beam" or dof in TRANSLATIONS for dof in plane.dofs])
+        dofs = axes.flagged([kind == "beam" or dof in TRANSLATIONS for dof in axes.dofs])
         self._join(retained, constrained, dofs, arguments, is_rigid=True)
 
     def rigid_diaphragm(self, arguments: Arguments) -> None:
-        plane, (normal, first, *others) = self._domain.plane, arguments.tags()
-        if plane.dimensions == 2 and normal != 3:
-            dofs = plane.numbered([normal])  # there OpenSees takes it as the DOF to be shared
+        axes, (normal, first, *others) = self._domain.axes, arguments.tags()
+        if axes.dimensions == 2 and normal != 3:
+            dofs = axes.numbered([normal])  # there OpenSees takes it as the DOF to be shared
         else:
-            moving = {*TRANSLATIONS, ROTATIONS[normal - 1]} - {TRANSLATIONS[normal - 1]}
-            dofs = plane.flagged([dof in moving for dof in plane.dofs])
+            moving = diaphragm_dofs(TRANSLATIONS[normal - 1])
+            dofs = axes.flagged([dof in moving for dof in axes.dofs])
         retained = self._domain.node(first)
         for constrained in map(self._domain.node, others):
             apart = self._domain.position(constrained) - self._domain.position(retained)
-            along_normal = plane.vector([axis == normal for axis in (1, 2, 3)])[:2] @ apart
-            if plane.dimensions == 3 and along_normal:
+            along_normal = axes.vector([axis == normal for axis in (1, 2, 3)]) @ apart
+            if axes.dimensions == 3 and along_normal:
                 raise arguments.refuse("a node outside the diaphragm's plane")
             self._join(retained, constrained, dofs, arguments, is_rigid=True)
 
@@ -50,12 +57,11 @@ class Constraints:
         is_rigid: bool = False,
     ) -> None:
         self.commands[retained] = self.commands[constrained] = arguments
-        right, up = (self._domain.position(constrained) - self._domain.position(retained)).tolist()
-        arms = {Dof.UX: -up, Dof.UY: right} if is_rigid and Dof.RZ in dofs else {}
-        for dof in sorted(dofs):
-            if arms.get(dof):
-                terms = (((retained, dof), 1.0), ((retained, Dof.RZ), arms[dof]))
-                self.with_arms.append((Constraint((constrained, dof), terms), arguments))
+        arm = is_rigid * (self._domain.position(constrained) - self._domain.position(retained))
+        for constraint in rigid_motion(retained, constrained, sorted(dofs), arm):
+            dof = constraint.constrained[1]
+            if len(constraint.retained) > 1:
+                self.with_arms.append((constraint, arguments))
             else:
                 self._equal.append((retained, constrained, dof))
 
@@ -68,7 +74,7 @@ class Constraints:
 
         nodes = self._domain.nodes
         constraints, fixed = list[EqualDOF | Constraint](), set[NodeDof]()
-        for dof in PLANE:
+        for dof in self._domain.axes.kept:
             groups = DisjointSet(range(len(nodes)))
             for retained, constrained, _ in (one for one in self._equal if one[2] == dof):
                 groups.merge(retained, constrained)

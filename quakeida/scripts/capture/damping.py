@@ -61,9 +61,9 @@ def _damp(domain: ScriptDomain, factors: list[float], nodes: set[int], elements:
 
 
 def modal(
-    arguments: Arguments, script: Script, later: Sequence[Call], is_in_space: bool
+    arguments: Arguments, script: Script, later: Sequence[Call], is_flattened: bool
 ) -> ModalDamping:
-    """`later` are the calls that follow it."""
+    """`later` are the calls that follow it. `is_flattened` if a 3D script gives a plane Model."""
     ratios, eigenvalues = arguments.numbers(), script.damped_eigenvalues
     if len(ratios) not in (1, len(eigenvalues)):
         raise arguments.refuse(f"{len(ratios)} ratios for {len(eigenvalues)} modes")
@@ -72,4 +72,4 @@ def modal(
             raise arguments.refuse(f"a later {call.name}")
     by_mode = ratios * len(eigenvalues) if len(ratios) == 1 else ratios
     is_under_gravity = not any(call.name == "analyze" for call in later)
-    return ModalDamping(eigenvalues, tuple(by_mode), is_under_gravity, is_in_space)
+    return ModalDamping(eigenvalues, tuple(by_mode), is_under_gravity, is_flattened)

@@ -1,4 +1,4 @@
-"""eleLoad, as loads on the nodes and on the sections of force-based members."""
+"""eleLoad. A member in space keeps its own. In a plane, they go on the nodes and the sections."""
 
 from dataclasses import replace
 
@@ -7,6 +7,8 @@ import numpy as np
 from quakeida.common.arguments import Arguments
 from quakeida.elements.base import ParsedElement
 from quakeida.elements.beam_column import BeamColumn
+from quakeida.elements.beam_column_3d import BeamColumn3d
+from quakeida.elements.beam_loads import BeamLoad
 from quakeida.elements.elastic_beam_column import ElasticBeamColumn
 from quakeida.elements.fibre_beam_column import FibreBeamColumn
 from quakeida.elements.force_beam_column import ForceBeamColumn
@@ -19,16 +21,24 @@ def add(arguments: Arguments, domain: ScriptDomain, factor: float) -> None:
     tags += [tag for tag in domain.elements if span and span[0] <= tag <= span[1]]
     arguments.option("-type", 0)
     kind = arguments.word().lower()
-    sides = domain.plane.dimensions - 1  # along local y, and in space along local z too
+    sides = domain.axes.dimensions - 1  # along local y, and in space along local z too
     if kind == "-beamuniform":
         given, place = [*arguments.numbers(sides, sides + 1), 0.0], None
     elif kind == "-beampoint":
         given = [*arguments.numbers(sides + 1, sides + 2), 0.0]
-        place = given.pop(sides)
+        if not 0 <= (place := given.pop(sides)) <= 1:
+            raise arguments.refuse("a place beyond the member's ends")
     else:
         raise arguments.refuse(kind)
     for tag in tags:
         element = domain.elements[int(tag)]
+        if element.parts and isinstance(member := element.parts[0], BeamColumn3d):
+            size = factor * domain.force / (domain.length if place is None else 1.0)
+            y, z, x = (size * one for one in given[:3])
+            if place is not None and any(getattr(member, "releases", ())):
+                raise arguments.refuse("a point load on a released beam")
+            element.parts[0] = replace(member, loads=(*member.loads, BeamLoad(y, z, x, place)))
+            continue
         if not (element.parts and isinstance(beam := element.parts[0], BeamColumn)):
             raise arguments.refuse("an element that is no beam")
         by_axis = dict(zip("yz", given[:sides], strict=False))

@@ -1,11 +1,13 @@
 """The patches and layers of fibre sections, in the script's own units."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
+from quakeida.frames.script import Call
 
 
 class Piece(NamedTuple):
@@ -15,6 +17,27 @@ class Piece(NamedTuple):
     z: float
     area: float
     material: int
+
+
+def read(arguments: Arguments, calls: Sequence[Call], first: Sequence[Piece] = ()) -> list[Piece]:
+    """A section's fibres, from its last options and its calls. They are about its centroid."""
+    is_centred, pieces = arguments.option("-noCentroid", 0) is None, list(first)
+    arguments.finish()
+    for call in calls:
+        given = Arguments(*call)
+        if call.name == "fiber":
+            y, z, area, material = given.numbers(4)
+            pieces.append(Piece(y, z, area, int(material)))
+        else:
+            pieces += (patch if call.name == "patch" else layer)(given)
+        given.finish()
+    if not pieces:
+        raise arguments.refuse("no fibres")
+    if not is_centred:
+        return pieces
+    ys, zs, areas, _ = np.transpose(pieces)
+    y, z = float(ys @ areas / areas.sum()), float(zs @ areas / areas.sum())
+    return [piece._replace(y=piece.y - y, z=piece.z - z) for piece in pieces]
 
 
 def wide_flange(arguments: Arguments) -> list[Piece]:

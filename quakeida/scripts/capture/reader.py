@@ -1,6 +1,7 @@
 """Follows a script's calls, one by one, to the Model that they describe."""
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -8,9 +9,10 @@ import numpy as np
 
 from quakeida.common.arguments import Arguments, UnsupportedError
 from quakeida.common.arrays import Floats
-from quakeida.elements.dofs import PLANE
-from quakeida.elements.plane import NODE_DOFS, PLANE_SECTION, Plane
-from quakeida.elements.registry import ELEMENTS
+from quakeida.elements.dofs import PLANE, SPACE, TRANSLATIONS, Dof
+from quakeida.elements.plane import PLANE_SECTION
+from quakeida.elements.registry import ELEMENTS, ELEMENTS_3D
+from quakeida.elements.script_axes import NODE_DOFS, ScriptAxes
 from quakeida.frames.script import Call, Script
 from quakeida.model.damping import ModalDamping, Rayleigh
 from quakeida.model.model import Model
@@ -18,6 +20,7 @@ from quakeida.scripts.capture import damping, loads, masses
 from quakeida.scripts.capture.constraints import Constraints
 from quakeida.scripts.capture.domain import ParsedNode, ScriptDomain
 from quakeida.scripts.capture.sections import SECTIONS
+from quakeida.scripts.loading import numbers_after
 
 # How gravity was put on, and what only an unsupported element could use.
 _IMMATERIAL = {
@@ -32,19 +35,30 @@ _SAME_PLACE = 1e-10  # how near a node must be to the line of fixX, or to the pl
 
 
 def capture(script: Script) -> Model:
-    """Or an error with every reason why not, each at its first place."""
-    reader, reasons = _Reader(script), list[str]()
+    """Or an error with every reason why not, each at its first place.
+
+    A script in -ndm 3 gives a plane Model if nothing can move it out of the plane of shaking.
+    """
+    first = next((call for call in script.calls if call.name == "model"), None)
+    if first is None or numbers_after(first, "-ndm") != [3]:
+        return _capture(script, PLANE)
+    if len(script.shaken_dofs) == 1:
+        with suppress(UnsupportedError):
+            return _capture(script, PLANE)
+    return _capture(script, SPACE)
+
+
+def _capture(script: Script, node_dofs: tuple[Dof, ...]) -> Model:
+    reader, reasons = _Reader(script, node_dofs), list[str]()
     for call in script.calls:
-        was_plane = reader.is_plane
+        was_readable = reader.is_readable
         try:
             reader.follow(call)
         except UnsupportedError as error:
             reader.has_gaps = True
-            if was_plane or not _is_known(call):
+            if was_readable or not _is_known(call):
                 reasons += error.args
-    if len(script.shaken_dofs) > 1:
-        reasons.append("shaking along two axes")
-    elif reader.plane.dimensions < 3 and script.shaken_dofs != (1,):
+    if reader.axes.dimensions < 3 and script.shaken_dofs != (1,):
         reasons.append("shaking along an axis other than x")
     if reasons:
         # An element stops at the first of its parts that it cannot read.
@@ -59,19 +73,20 @@ def capture(script: Script) -> Model:
 
 def _is_known(call: Call) -> bool:
     if call.name == "element":
-        return call.arguments[0] in ELEMENTS
+        return call.arguments[0] in ELEMENTS | ELEMENTS_3D
     return hasattr(_Reader, f"_on_{call.name.lower()}")
 
 
 class _Reader(ScriptDomain):
-    def __init__(self, script: Script) -> None:
+    def __init__(self, script: Script, node_dofs: tuple[Dof, ...]) -> None:
         super().__init__(script.length_unit, script.force_unit)
+        self.axes = ScriptAxes(kept=node_dofs)
         self.script, self.factor, self.followed = script, 0.0, 0
         self.constraints = Constraints(self)
         self.last_section: list[Call] = []
-        self.is_plane, self.has_gaps = True, False
+        self.is_readable, self.has_gaps = True, False
         self.depth = 0.0  # the coordinate that all the nodes share, out of the plane
-        self.ground = np.zeros(3)  # a steady acceleration that stands for gravity
+        self.ground = np.zeros(len(node_dofs))  # a steady acceleration that stands for gravity
         self.refused: set[int] = set()  # elements, whose loads then need no reason of their own
         self.modal_damping: ModalDamping | None = None
         # The model as last analysed, if parts are still to come, and as before its latest parts.
@@ -90,7 +105,7 @@ class _Reader(ScriptDomain):
             if isinstance(word, int)
         }
         readers: dict[str, Callable[[int], object]] = {"uniaxialMaterial": self.material}
-        if self.is_plane and self.plane.dimensions == 2:
+        if self.is_readable and self.axes.dimensions == 2:
             readers["section"] = partial(self.section, axes=PLANE_SECTION)
         reasons: list[str] = []
         for command, tag in self.definitions:
@@ -111,7 +126,7 @@ class _Reader(ScriptDomain):
         arguments = Arguments(*call)
         if self.analysed and call.name in _STRUCTURE:
             self._begin_stage(arguments)
-        if not self.is_plane and call.name not in _DEFINITIONS:
+        if not self.is_readable and call.name not in _DEFINITIONS:
             if call.name in ("fiber", "patch", "layer"):
                 return
             raise arguments.refuse()
@@ -160,41 +175,43 @@ class _Reader(ScriptDomain):
         arguments.word()
         dimensions = int(arguments.value("-ndm"))
         count = int(arguments.value("-ndf", {1: 1, 2: 3}.get(dimensions, 6)))
-        if self.nodes and dimensions != self.plane.dimensions:
-            self.is_plane = False
-            raise arguments.refuse(f"-ndm {dimensions} after -ndm {self.plane.dimensions}")
+        if self.nodes and dimensions != self.axes.dimensions:
+            self.is_readable = False
+            raise arguments.refuse(f"-ndm {dimensions} after -ndm {self.axes.dimensions}")
         if (dimensions, count) not in NODE_DOFS:
-            self.is_plane = False
+            self.is_readable = False
             raise arguments.refuse(f"-ndf {count}")
-        self.plane = Plane(dimensions, NODE_DOFS[dimensions, count])
+        self.axes = self.axes._replace(dimensions=dimensions, dofs=NODE_DOFS[dimensions, count])
         if dimensions == 3:
-            shaken = self.script.shaken_dofs[0] - 1
-            up = (self.script.vertical_dof or (2 if shaken == 2 else 3)) - 1
-            self.plane = self.plane._replace(shaken=shaken, up=up)
+            shaken = [dof - 1 for dof in self.script.shaken_dofs]
+            up = self.script.vertical_dof or 1 + max({0, 1, 2}.difference(shaken))
+            self.axes = self.axes._replace(shaken=shaken[0], up=up - 1)
 
     def _on_node(self, arguments: Arguments) -> None:
         mass, tag = arguments.option("-mass"), arguments.tag()
-        given = arguments.numbers(1, 2, 3)[: self.plane.dimensions]  # any other is surplus
-        place = self.plane.vector(given) * self.length
-        self.depth = self.depth if self.nodes else place[2]
-        if abs(place[2] - self.depth) > _SAME_PLACE:
-            self.is_plane = False
-            raise arguments.refuse("a place outside the plane of shaking")
-        self.nodes[self.add_node(tag, place[:2])].mass = self._mass(mass or [])
+        given = arguments.numbers(1, 2, 3)[: self.axes.dimensions]  # any other is surplus
+        place = self.axes.vector(given) * self.length
+        if not self.axes.is_in_space:
+            self.depth = self.depth if self.nodes else place[2]
+            if abs(place[2] - self.depth) > _SAME_PLACE:
+                self.is_readable = False
+                raise arguments.refuse("a place outside the plane of shaking")
+            place[2] = 0.0
+        self.nodes[self.add_node(tag, place)].mass = self._mass(mass or [])
 
     def _next_node(self, arguments: Arguments) -> ParsedNode:
         return self.nodes[self.node(arguments.tag())]
 
     def _mass(self, numbers: list[float]) -> Floats:
-        in_plane = np.abs(self.plane.by_dof(numbers)[list(PLANE)])
-        return in_plane * self.force / self.length * [1, 1, self.length**2]
+        kept = np.abs(self.axes.by_dof(numbers)[list(self.axes.kept)])
+        return kept * self.force / self.length * self.arms**2
 
     def _on_mass(self, arguments: Arguments) -> None:
         node = self._next_node(arguments)
         node.mass = self._mass(arguments.numbers())
 
     def _fix(self, numbers: Sequence[int], arguments: Arguments) -> None:
-        fixed = self.plane.flagged(arguments.numbers())
+        fixed = self.axes.flagged(arguments.numbers())
         for number in numbers:
             # Some constraint handlers hold it where it is, and others move it back.
             if self.earlier and number < len(self.earlier.nodes):
@@ -207,9 +224,9 @@ class _Reader(ScriptDomain):
 
     def _on_fixx(self, arguments: Arguments, axis: int = 0) -> None:
         near = arguments.value("-tol", _SAME_PLACE) * self.length
-        unit = self.plane.vector(np.eye(3)[axis])
+        unit = self.axes.vector(np.eye(3)[axis])
         at = arguments.number() * self.length
-        places = (np.append(node.place, self.depth) for node in self.nodes)
+        places = (node.place + np.array([0.0, 0.0, self.depth]) for node in self.nodes)
         self._fix([n for n, place in enumerate(places) if abs(unit @ place - at) < near], arguments)
 
     def _on_fixy(self, arguments: Arguments) -> None:
@@ -230,9 +247,10 @@ class _Reader(ScriptDomain):
     def _on_element(self, arguments: Arguments) -> None:
         kind, tag = arguments.word(), arguments.tag()
         self.refused.add(tag)
-        if kind not in ELEMENTS:
-            raise arguments.refuse()
-        self.elements[tag] = ELEMENTS[kind].from_opensees(kind, arguments, self)
+        known = ELEMENTS_3D if self.axes.is_in_space else ELEMENTS
+        if kind not in known:
+            raise arguments.refuse("a 3D model" if kind in ELEMENTS else "")
+        self.elements[tag] = known[kind].from_opensees(kind, arguments, self)
         self.refused.remove(tag)
 
     def _on_pattern(self, arguments: Arguments) -> None:
@@ -250,7 +268,7 @@ class _Reader(ScriptDomain):
         if given.word() != "Constant":
             raise arguments.refuse("a series that is not Constant")
         if tag in self.script.load_factors:
-            along = self.in_plane(np.eye(len(self.plane.dofs))[dof - 1].tolist(), arguments)
+            along = self.on_kept_dofs(np.eye(len(self.axes.dofs))[dof - 1].tolist(), arguments)
             self.ground += along * factor * given.value("-factor", 1.0) * self.length
 
     def _on_remove(self, arguments: Arguments) -> None:
@@ -262,8 +280,8 @@ class _Reader(ScriptDomain):
 
     def _on_load(self, arguments: Arguments) -> None:
         node = self._next_node(arguments)
-        given = self.in_plane(arguments.numbers(len(self.plane.dofs)), arguments)
-        node.load += self.factor * self.force * given * [1, 1, self.length]
+        given = self.on_kept_dofs(arguments.numbers(len(self.axes.dofs)), arguments)
+        node.load += self.factor * self.force * given * self.arms
 
     def _on_eleload(self, arguments: Arguments) -> None:
         if self.refused:
@@ -278,8 +296,9 @@ class _Reader(ScriptDomain):
         damping.region(arguments, self)
 
     def _on_modaldamping(self, arguments: Arguments) -> None:
-        later, is_in_space = self.script.calls[self.followed :], self.plane.dimensions == 3
-        self.modal_damping = damping.modal(arguments, self.script, later, is_in_space)
+        later = self.script.calls[self.followed :]
+        is_flattened = self.axes.dimensions == 3 and not self.axes.is_in_space
+        self.modal_damping = damping.modal(arguments, self.script, later, is_flattened)
 
     def _check_constraints(self) -> None:
         """OpenSees does not follow a chain of constraints, and a centre has a fourth DOF."""
@@ -303,7 +322,7 @@ class _Reader(ScriptDomain):
             for element in self.elements.values()
             for part in element.parts
         )
-        return Model(
+        model = Model(
             nodes,
             elements,
             floors,
@@ -314,3 +333,8 @@ class _Reader(ScriptDomain):
             modal_damping=self.modal_damping,
             earlier=self.earlier,
         )
+        if not self.axes.is_in_space:
+            return model
+        horizontal = tuple(TRANSLATIONS[dof - 1] for dof in self.script.shaken_dofs)
+        vertical = TRANSLATIONS[self.axes.up]
+        return replace(model, node_dofs=SPACE, horizontal=horizontal, vertical=vertical)

@@ -9,19 +9,18 @@ from quakeida.common.arguments import Arguments
 from quakeida.elements.base import Domain, ElasticSection
 from quakeida.elements.plane import SectionAxes
 from quakeida.elements.sections import Fibre, Section
+from quakeida.elements.sections_3d import CODES
 from quakeida.frames.script import Call
 from quakeida.materials.scaled import scaled
 from quakeida.scripts.capture import patches
-from quakeida.scripts.capture.patches import Piece
 
 OF_FIBRES = ("Fiber", "fiberSec", "WFSection2d")
 SECTIONS = ("Elastic", "Uniaxial", "Aggregator", *OF_FIBRES)
-_CODES = ("P", "Mz", "Vy", "My", "Vz", "T")
 _SAME_HEIGHT, _SYMMETRIC = 1e-10, 1e-9  # as shares of the section's size
 
 
 def elastic(arguments: Arguments, domain: Domain, axes: SectionAxes) -> ElasticSection:
-    if domain.plane.dimensions < 3:
+    if domain.axes.dimensions < 3:
         modulus, area, inertia, *in_shear = arguments.numbers(3, 4, 5)
         shear_modulus, shape_factor = [*in_shear, 0.0, 0.0][:2]
     else:
@@ -39,7 +38,7 @@ def aggregated(arguments: Arguments, domain: Domain, axes: SectionAxes) -> Secti
     sign = axes.bending_sign
     while arguments.left:
         tag, code = arguments.tag(), arguments.word()
-        if code not in _CODES:
+        if code not in CODES:
             raise arguments.refuse(code)
         # That is a stress in SI, whose scale is taken out again here.
         material, to_force = domain.fibre_material(tag, arguments), domain.length**2
@@ -64,27 +63,13 @@ def of_fibres(
     kind: str, arguments: Arguments, calls: Sequence[Call], domain: Domain, axes: SectionAxes
 ) -> Section:
     """`calls` are its fibres, patches and layers."""
-    is_in_space = domain.plane.dimensions == 3
+    is_in_space = domain.axes.dimensions == 3
     if kind == "WFSection2d" and is_in_space:
         raise arguments.refuse("-ndm 3")
     pieces = patches.wide_flange(arguments) if kind == "WFSection2d" else []
     arguments.option("-GJ", 1), arguments.option("-torsion", 1)  # which act out of the plane
-    is_centred = arguments.option("-noCentroid", 0) is None
-    arguments.finish()
-    for call in calls:
-        given = Arguments(*call)
-        if call.name == "fiber":
-            y, z, area, material = given.numbers(4)
-            pieces.append(Piece(y, z, area, int(material)))
-        else:
-            pieces += (patches.patch if call.name == "patch" else patches.layer)(given)
-        given.finish()
-    if not pieces:
-        raise arguments.refuse("no fibres")
-
+    pieces = patches.read(arguments, calls, pieces)
     y, z, areas, _ = np.transpose(pieces)
-    if is_centred:
-        y, z = y - y @ areas / areas.sum(), z - z @ areas / areas.sum()
     heights, aside = (y, z) if axes.in_plane == "y" else (z, y)
     if not np.ptp(heights):
         raise arguments.refuse("no depth")

@@ -7,8 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.elements import sections
+from quakeida.elements import sections, sections_3d
 from quakeida.elements.sections import IntegrationPoint
+from quakeida.elements.sections_3d import IntegrationPoint3d
 from quakeida.elements.springs import spring_kernel
 from quakeida.elements.terms import Nonlinear
 from quakeida.kernels.lanes import (
@@ -24,9 +25,8 @@ from quakeida.materials.groups import Group
 from quakeida.workers.native import section_rows
 from quakeida.workers.native.state_determination import Elements, for_each
 
-# In m². It weighs a curvature against a strain, in a section that has only one of them.
-_RADIUS_SQUARED = 0.01
 YieldLimit = tuple[int, float, float]  # a row of the committed state, and the strains that yield
+_Points = tuple[IntegrationPoint, ...] | tuple[IntegrationPoint3d, ...]
 _Records = dict[Kernel, list[dict[str, Any]]]
 
 
@@ -43,9 +43,11 @@ class ElementTables:
         self._yield_limits: list[YieldLimit] = []
         self._elements: _Records = defaultdict(list)
         self._materials: _Records = defaultdict(list)
-        self._shared: dict[tuple[IntegrationPoint, ...], _SharedSections] = {}
+        self._shared: dict[_Points, _SharedSections] = {}
         self._points: list[tuple[float, ...]] = []
         self._fibres: list[tuple[float, ...]] = []
+        self._points_3d: list[tuple[float, ...]] = []
+        self._fibres_3d: list[tuple[float, ...]] = []
         self._groups: list[tuple[int, int]] = []
 
     def add_spring(self, row: int, tangent: int, component: Component) -> None:
@@ -71,12 +73,15 @@ class ElementTables:
     def elements(self) -> Elements:
         kinds = Kinds(Kind(for_each(one), as_records(rows)) for one, rows in self._elements.items())
         materials = Kinds(Kind(one, as_records(rows)) for one, rows in self._materials.items())
-        points, fibres = (
-            np.array(self._points, sections.POINT),
-            np.array(self._fibres, sections.FIBRE),
+        tables = sections.Sections(
+            points=np.array(self._points, sections.POINT),
+            fibres=np.array(self._fibres, sections.FIBRE),
+            points_3d=np.array(self._points_3d, sections_3d.POINT),
+            fibres_3d=np.array(self._fibres_3d, sections_3d.FIBRE),
+            groups=np.array(self._groups, sections.GROUP),
+            materials=materials,
         )
-        groups = np.array(self._groups, sections.GROUP)
-        return Elements(kinds, sections.Sections(points, fibres, groups, materials))
+        return Elements(kinds, tables)
 
     def has_yielded(self, committed: Floats) -> bool:
         """Whether any spring or fibre of one analysis is past its yield deformation."""
@@ -84,15 +89,18 @@ class ElementTables:
         strains = committed[rows.astype(int)]
         return bool(((strains <= low) | (strains >= high)).any())
 
-    def _lay_out(self, points: tuple[IntegrationPoint, ...]) -> _SharedSections:
+    def _lay_out(self, points: _Points) -> _SharedSections:
+        table, fibres = self._points, self._fibres
+        if isinstance(points[0], IntegrationPoint3d):
+            table, fibres = self._points_3d, self._fibres_3d
         places = {
-            "first_point": len(self._points),
+            "first_point": len(table),
             "points": len(points),
             "first_group": len(self._groups),
         }
         rows = [section_rows.of_point(point) for point in points]
         # The fibres of one material make one group, whichever points they belong to.
-        counts = Counter(row.component for parts, _ in rows for part in parts for row in part)
+        counts = Counter(one for parts, _ in rows for part in parts for one, *_ in part)
         state, limits, next_fibre, first = list[float](), list[YieldLimit](), {}, 0
         for component, count in counts.items():
             group = Group(component, fibres=count)
@@ -100,15 +108,12 @@ class ElementTables:
             limits += group.yield_limits(len(state))
             state += group.initial_state()
             next_fibre[component], first = itertools.count(first), first + count
-        for point, (parts, linear) in zip(points, rows, strict=True):
-            bounds = [len(self._fibres)]
+        for parts, numbers in rows:
+            bounds = [len(fibres)]
             for part in parts:
-                self._fibres += [(next(next_fibre[one]) * work.ROWS, *rest) for one, *rest in part]
-                bounds.append(len(self._fibres))
-            ea, ei = point.rigidities()
-            position = (point.place, point.weight, *point.moment_shares)
-            scales = (ea, ei, ei / ea if ea and ei else _RADIUS_SQUARED)
-            self._points.append((*bounds, *position, *point.load[:2], *scales, *linear))
+                fibres += [(next(next_fibre[one]) * work.ROWS, *rest) for one, *rest in part]
+                bounds.append(len(fibres))
+            table.append((*bounds, *numbers))
         self.work_rows = max(self.work_rows, (first + UNROLL) * work.ROWS)
         places["groups"] = len(self._groups) - places["first_group"]
         return _SharedSections(places, state, limits)

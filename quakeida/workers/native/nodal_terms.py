@@ -139,8 +139,11 @@ class NodalTerms:
         return not component.can_fail and (bool(material.viscosity) or not is_too_stiff)
 
     def _add_nonlinear(self, term: Nonlinear, source: Source) -> None:
-        dofs, size = self.dof_map.positions(term.dofs), len(term.deformations) - term.forceless
-        block = self._add_block(dofs, term.deformations, size, term.damping)
+        dofs, coupled = self.dof_map.positions(term.dofs), len(term.deformations) - term.geometric
+        size = coupled - term.forceless
+        block = self._add_block(dofs, term.deformations[:coupled], size, term.damping)
+        for row in term.deformations[coupled:]:
+            self._add_block(dofs, row[None], 1, term.damping)
         self.tables.add_nonlinear(block.row, block.tangent, term)
         if term.is_recorded:
             self.force_rows[source] |= dict.fromkeys(range(block.row, block.row + size), 1.0)

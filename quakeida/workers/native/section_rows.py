@@ -1,10 +1,21 @@
-"""An integration point's rows of `Sections.fibres`, and the rigidities of what needs none."""
+"""An integration point's rows of the fibres' table, and its own row of the points' table."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
-from quakeida.elements.sections import IntegrationPoint
+import numpy as np
+
+from quakeida.elements.sections import RADIUS_SQUARED, IntegrationPoint, is_linear, moment_shares
+from quakeida.elements.sections_3d import IntegrationPoint3d
 from quakeida.materials.base import Component, Material
-from quakeida.materials.elastic import Elastic
+
+_UNITS = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+class LaidOut(NamedTuple):
+    # Runs of fibres, between the point's bounds. Each has its component in place of its row.
+    parts: Sequence[Sequence[tuple[Any, ...]]]
+    numbers: tuple[float, ...]  # what follows those bounds
 
 
 class Row(NamedTuple):
@@ -17,8 +28,10 @@ class Row(NamedTuple):
     inertia: float
 
 
-def of_point(point: IntegrationPoint) -> tuple[list[list[Row]], tuple[float, ...]]:
-    """The rows of its fibres and of its bending material. Then its linear EA, ES and EI."""
+def of_point(point: IntegrationPoint | IntegrationPoint3d) -> LaidOut:
+    """What is elastic has no row, and is in the point's linear rigidities."""
+    if isinstance(point, IntegrationPoint3d):
+        return _of_point_3d(point)
     fibres = []
     for y, area, material in point.fibres:
         for component in material.components():
@@ -32,7 +45,10 @@ def of_point(point: IntegrationPoint) -> tuple[list[list[Row]], tuple[float, ...
 
     ea, es = rigidity(fibres, "area"), rigidity(fibres, "lever")
     linear = (ea, es, rigidity(fibres + parts[1], "inertia"))
-    return [[row for row in part if not _is_linear(row)] for part in parts], linear
+    axial, bending = point.rigidities()
+    scales = (axial, bending, bending / axial if axial and bending else RADIUS_SQUARED)
+    numbers = (point.place, point.weight, *point.moment_shares, *point.load[:2], *scales, *linear)
+    return LaidOut([[row for row in part if not _is_linear(row)] for part in parts], numbers)
 
 
 def _of_material(material: Material | None) -> list[Row]:
@@ -44,4 +60,25 @@ def _of_material(material: Material | None) -> list[Row]:
 
 
 def _is_linear(row: Row) -> bool:
-    return isinstance(row.component.material, Elastic) and not row.component.can_fail
+    return is_linear(row.component)
+
+
+def _of_point_3d(point: IntegrationPoint3d) -> LaidOut:
+    section, rows, linear = point.section, [], np.zeros((3, 3))
+    parts = [((1.0, -y, z), area, material) for y, z, area, material in section.fibres]
+    materials = (section.axial, section.bending_z, section.bending_y)
+    parts += [(unit, 1.0, one) for unit, one in zip(_UNITS, materials, strict=True) if one]
+    for shares, area, material in parts:
+        for one in material.components():
+            own = [share / one.deformation for share in shares]
+            weight = area * one.force * one.deformation
+            if is_linear(one):
+                linear += weight * one.material.stiffness * np.outer(own, own)
+            else:
+                rows.append((one._replace(force=1.0, deformation=1.0), *own, weight))
+    ea, *inertias = rigidities = section.rigidities()
+    shares_of_ends = moment_shares(point.place, point.shear_span)
+    position = (point.place, point.weight, *shares_of_ends, *point.load)
+    radii = (ei / ea if ea and ei else RADIUS_SQUARED for ei in inertias)
+    numbers = (*position, *np.not_equal(rigidities, 0), *radii, *linear[np.tril_indices(3)])
+    return LaidOut([rows], numbers)
