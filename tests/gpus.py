@@ -85,8 +85,11 @@ def braced_under_load():
         *earlier.floors, 1e-3, read_material(calls_of("uniaxialMaterial Steel01 1 3e8 2e11 0.02"))
     )
     model = replace(earlier, elements=(*earlier.elements, brace), earlier=earlier)
-    eigenvalue = (2 * np.pi / NativeEngine(model).periods[0]) ** 2
-    return replace(model, modal_damping=ModalDamping((eigenvalue,), (0.05,)))
+    native = NativeEngine(model)
+    eigenvalue, shape = (2 * np.pi / native.periods[0]) ** 2, native.nodal_shapes[0]
+    shape = shape / np.sqrt((model.nodal("mass") * shape**2).sum())
+    damping = ModalDamping((eigenvalue,), (0.05,), (tuple(map(tuple, shape.tolist())),))
+    return replace(model, modal_damping=damping)
 
 
 # The last example of each kind.

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import (
@@ -182,6 +182,7 @@ class Script:
     gravity_load: float
     damping: float  # the ratio at T1
     damped_eigenvalues: tuple[float, ...] = ()  # of the modes that modalDamping acts on
+    damped_shapes: dict[int, list[list[float]]] = field(default_factory=dict)  # by node and mode
     earlier_calls: tuple[Call, ...] | None = None  # the same model, as the first release read it
     groups: tuple[Group, ...] = ()  # they change no run, and so are no part of its checksum
 

@@ -36,8 +36,9 @@ class ModalDamping:
 
     eigenvalues: tuple[float, ...]
     ratios: tuple[float, ...]
-    is_under_gravity: bool = True  # or the modes are those before any load
-    may_be_out_of_plane: bool = False  # so that the Model does not have them all
+    # By mode, node and `Model.node_dofs`, with φᵀMφ = 1. They are given, and not found, because
+    # rounding decides which are the modes where two share a period or a material is at a corner.
+    shapes: tuple[tuple[tuple[float, ...], ...], ...]
 
 
 @dataclass(frozen=True)

@@ -68,6 +68,7 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
         gravity_load=gravity_load if abs(gravity_load) > 1e-9 * masses.sum() else 0.0,
         damping=damping.ratio_of(modes[0], calls, operators),
         damped_eigenvalues=tuple(operators.own_eigenvalues),
+        damped_shapes=operators.damped_shapes,
         earlier_calls=None if described.damping else released.calls_if_equivalent(build, state),
         groups=groups,
     )

@@ -36,6 +36,7 @@ class Operators:
         self.is_free = np.array(
             [pair not in fixed for pair in zip(self.node_of, self.dof_of, strict=True)]
         )
+        self.damped_shapes = self._damped_shapes()
         self.displacements = self._read(ops.nodeDisp)
         self.loads = -self._reactions()  # their sum is that of the loads, on nodes and elements
         self._unloaded: Floats | None = None
@@ -54,6 +55,17 @@ class Operators:
                 f"{place}{': ' * bool(place)}the model does not converge in OpenSees under "
                 "gravity. Check its supports, and apply its loads in the script."
             ) from None
+
+    def _damped_shapes(self) -> dict[int, list[list[float]]]:
+        """By node, mode and DOF: those that modalDamping acts on, if it is called."""
+        names = [call.name for call in self._calls]
+        if "modalDamping" not in names or "eigen" not in names:
+            return {}
+        # OpenSees ends the process if it is asked about a node that is newer than the modes.
+        if not {"node", "element"}.isdisjoint(names[::-1][: names[::-1].index("eigen")]):
+            return {}
+        modes = range(1, len(self.own_eigenvalues) + 1)
+        return {node: [self.ops.nodeEigenvector(node, n) for n in modes] for node in self.nodes}
 
     def along(self, axis: int) -> Floats:
         """A unit translation of every node."""

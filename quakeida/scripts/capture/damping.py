@@ -1,6 +1,9 @@
 """rayleigh, region and modalDamping."""
 
+import math
 from collections.abc import Sequence
+
+import numpy as np
 
 from quakeida.common.arguments import Arguments
 from quakeida.elements.terms import DampingFactors
@@ -8,7 +11,7 @@ from quakeida.frames.script import Call, Script
 from quakeida.model.damping import ModalDamping
 from quakeida.scripts.capture.domain import ScriptDomain
 
-# What would leave the modes of an earlier `eigen` unlike any that the native engine finds.
+# What would leave the modes of an earlier `eigen` unlike those of the model that is shaken.
 _CHANGE_THE_MODES = (
     *("node", "element", "mass", "fix", "fixX", "fixY", "fixZ"),
     *("equalDOF", "rigidLink", "rigidDiaphragm"),
@@ -61,15 +64,24 @@ def _damp(domain: ScriptDomain, factors: list[float], nodes: set[int], elements:
 
 
 def modal(
-    arguments: Arguments, script: Script, later: Sequence[Call], is_flattened: bool
+    arguments: Arguments, domain: ScriptDomain, script: Script, later: Sequence[Call]
 ) -> ModalDamping:
-    """`later` are the calls that follow it. `is_flattened` if a 3D script gives a plane Model."""
+    """`later` are the calls that follow it."""
     ratios, eigenvalues = arguments.numbers(), script.damped_eigenvalues
     if len(ratios) not in (1, len(eigenvalues)):
         raise arguments.refuse(f"{len(ratios)} ratios for {len(eigenvalues)} modes")
     for call in later:
         if call.name in _CHANGE_THE_MODES:
             raise arguments.refuse(f"a later {call.name}")
-    by_mode = ratios * len(eigenvalues) if len(ratios) == 1 else ratios
-    is_under_gravity = not any(call.name == "analyze" for call in later)
-    return ModalDamping(eigenvalues, tuple(by_mode), is_under_gravity, is_flattened)
+    if script.damped_shapes.keys() != domain.node_numbers.keys():
+        raise arguments.refuse("nodes that are newer than its modes")
+    shapes = np.zeros((len(eigenvalues), len(domain.nodes), len(domain.axes.kept)))
+    for tag, by_mode in script.damped_shapes.items():
+        for shape, given in zip(shapes, by_mode, strict=True):
+            shape[domain.node(tag)] = domain.axes.by_dof(given)[list(domain.axes.kept)]
+    shapes /= domain.arms * math.sqrt(domain.force / domain.length)
+    return ModalDamping(
+        eigenvalues,
+        tuple(ratios * len(eigenvalues) if len(ratios) == 1 else ratios),
+        tuple(tuple(map(tuple, shape)) for shape in shapes.tolist()),
+    )

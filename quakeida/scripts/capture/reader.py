@@ -297,8 +297,7 @@ class _Reader(ScriptDomain):
 
     def _on_modaldamping(self, arguments: Arguments) -> None:
         later = self.script.calls[self.followed :]
-        is_flattened = self.axes.dimensions == 3 and not self.axes.is_in_space
-        self.modal_damping = damping.modal(arguments, self.script, later, is_flattened)
+        self.modal_damping = damping.modal(arguments, self, self.script, later)
 
     def _check_constraints(self) -> None:
         """OpenSees does not follow a chain of constraints, and a centre has a fourth DOF."""

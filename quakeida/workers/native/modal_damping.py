@@ -9,15 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.common.errors import InputError
 from quakeida.kernels.lanes import Table, Value, broadcast, kernel, load, store
 from quakeida.model.damping import ModalDamping
-from quakeida.workers.native import eigen
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.products import Indices
 from quakeida.workers.native.state import State
-
-_SAME_EIGENVALUE = 2e-3
 
 
 class DampedModes(NamedTuple):
@@ -34,26 +30,17 @@ def nothing() -> DampedModes:
     return DampedModes(np.empty(0), np.empty(0), np.empty(0, np.uint32), np.empty(0), np.empty(0))
 
 
-def plan(assembly: Assembly, given: ModalDamping, tangents: Floats) -> DampedModes:
-    """`tangents` are those of the state whose modes are damped."""
-    periods, shapes = eigen.solve(assembly.tangent_stiffness(tangents), assembly.mass)
-    eigenvalues = (2 * np.pi / periods[periods > 0]) ** 2
-    ratios: dict[int, float] = {}
-    for eigenvalue, ratio in zip(given.eigenvalues, given.ratios, strict=True):
-        gaps = np.abs(eigenvalues / eigenvalue - 1)
-        gaps[list(ratios)] = np.inf
-        if gaps.min() < _SAME_EIGENVALUE:
-            ratios[int(gaps.argmin())] = ratio
-        elif not given.may_be_out_of_plane:
-            raise InputError(f"it has no mode of ω² = {eigenvalue:.5g}, which modalDamping damps")
-    chosen, massive = list(ratios), np.flatnonzero(assembly.mass.diagonal())
-    shapes = shapes[:, chosen] / np.sqrt(eigen.modal_masses(assembly, shapes[:, chosen]))
+def plan(assembly: Assembly, given: ModalDamping) -> DampedModes:
+    dof_map, nodal = assembly.dof_map, np.reshape(given.shapes, (len(given.eigenvalues), -1))
+    shapes = np.pad(nodal, ((0, 0), (0, len(dof_map) - nodal.shape[1])))
+    inertias = shapes @ assembly.nodal.mass_matrix @ assembly.transformation
+    massive = np.flatnonzero(assembly.mass.diagonal())
     return DampedModes(
-        eigenvalues=eigenvalues[chosen],
-        viscosities=2 * np.array(list(ratios.values())) * np.sqrt(eigenvalues[chosen]),
+        eigenvalues=np.array(given.eigenvalues, dtype=float),
+        viscosities=2 * np.array(given.ratios) * np.sqrt(given.eigenvalues),
         massive=massive.astype(np.uint32),
-        inertias=(assembly.mass @ shapes)[massive].T.ravel(),
-        shapes=shapes.T.ravel(),
+        inertias=inertias[:, massive].ravel(),
+        shapes=shapes[:, dof_map.positions(assembly.dofs)].ravel(),
     )
 
 

@@ -63,8 +63,7 @@ def plan_transient(
     """The tangents are those before any load, of gravity's last step, and for a sway from there."""
     equations = residual.plan_transient(static.equations, assembly, rayleigh)
     if given := assembly.model.modal_damping:
-        tangents = loaded_tangents if given.is_under_gravity else initial_tangents
-        static = static._replace(modal_damping=modal_damping.plan(assembly, given, tangents))
+        static = static._replace(modal_damping=modal_damping.plan(assembly, given))
     return static._replace(
         equations=equations,
         damping=damping.plan_rayleigh(
