@@ -47,8 +47,11 @@ def _in_periods(native: NativeEngine, script: Script) -> str:
     return ""
 
 
-def _motion(model: Model, script: Script) -> Record:
-    """It swells, so that its start shows the damping and its end the yielding."""
+def _motion(model: Model, script: Script) -> tuple[Record, Record | None]:
+    """It swells, so that its start shows the damping and its end the yielding.
+
+    Along a second axis it is out of step with the first.
+    """
     terms = (term for element in model.elements for term in element.terms(model.coordinates))
     points = (point for term in terms if isinstance(term, Nonlinear) for point in term.points)
     fibres = sum(len(point.fibres) for point in points)
@@ -56,16 +59,19 @@ def _motion(model: Model, script: Script) -> Record:
     cycles = int(np.clip(steps // _FEWEST_IN_A_CYCLE, *_CYCLES))
     phase = np.linspace(0, cycles, steps + 1)
     waves = np.sin(2 * np.pi * phase) + 0.5 * np.sin(2 * np.pi * 2.7 * phase)
-    return quiet_record("trial", script.periods[0] * cycles / steps, (phase / cycles) ** 3 * waves)
+    across = np.cos(2 * np.pi * 1.3 * phase) + 0.5 * np.sin(2 * np.pi * 0.7 * phase)
+    step, swell = script.periods[0] * cycles / steps, (phase / cycles) ** 3
+    second = quiet_record("across", step, swell * across) if len(model.horizontal) > 1 else None
+    return quiet_record("trial", step, swell * waves), second
 
 
 def _in_a_run(native: NativeEngine, script: Script, say: Callable[[str], None]) -> str:
     say("trial on the native engine, which takes half a minute to compile the first time")
-    record = _motion(native.model, script)
+    record, across = _motion(native.model, script)
     settings = Settings(record.dt, 0.0, collapse_drift=_DRIFT, time_limit=1200.0)
     strongest = None
     for scales in np.geomspace(0.005, 30, 24).reshape(-1, 4).tolist():
-        load_cases = [LoadCase(record, scale) for scale in scales]
+        load_cases = [LoadCase(record, scale, across) for scale in scales]
         runs = dict(native.time_history(load_cases, settings))
         stood = [n for n, run in runs.items() if run.status == Status.COMPLETED]
         strongest = (load_cases[max(stood)], runs[max(stood)]) if stood else strongest
@@ -99,4 +105,8 @@ def _difference(ours: Response, theirs: Response) -> str:
             mine, wanted = getattr(ours, name)[:end], getattr(theirs, name)[:end]
             if not (gap := np.abs(mine - wanted).max() / np.abs(wanted).max()) <= _HISTORY:
                 return f"its {name.replace('_', ' ')} in a trial run is {gap:.1%} off OpenSees's"
+    if ours.across and theirs.across:
+        return _difference(ours.across, theirs.across).replace(
+            " in a", " along its second axis in a"
+        )
     return ""
