@@ -78,8 +78,10 @@ def _loop(ops, folder, source, load_case, settings, method=None):
     commands = replace(commands, solver=method or commands.solver)
     start, record = time.process_time(), load_case.record
     session, dof = Session(ops, commands), commands.shaken_dofs[0]
-    if is_script:  # whose runs are short, so that building it would weigh too much
-        transient._excite(session, dof, record.dt, load_case.scale * record.acceleration)
+    if is_script or len(commands.shaken_dofs) > 1:
+        for axis, motion in zip(commands.shaken_dofs, (record, load_case.across), strict=False):
+            transient._excite(session, axis, record.dt, load_case.scale * motion.acceleration)
+        # Its runs are short, so that building it would weigh too much.
         start = time.process_time()
     else:
         _excite(ops, source, record.dt, load_case.scale * record.acceleration)

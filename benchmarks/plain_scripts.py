@@ -18,21 +18,25 @@ GRAVITY = 9.80665
 TAKEOVER = Path(__file__).with_name("plain_takeover")
 
 
-def time_histories(keys, clone, records, length_unit):
-    """For each record, each floor's displacement at each of its samples, in the model's units."""
+def time_histories(keys, clone, motions, length_unit):
+    """A motion has a record for each axis. Its displacements are by axis, sample and floor.
+
+    They are in the model's units.
+    """
     with tempfile.TemporaryDirectory() as name:
         folder, root = Path(name), Path(name, "clone")
         shutil.copytree(clone, root, ignore=shutil.ignore_patterns(".git"), symlinks=True)
         job = json.loads(json.dumps(keys).replace(str(clone), str(root)))
         job |= {"root": str(root), "plain": keys.get("plain", "")}
-        job |= {"step": records[0].dt, "tolerance": 1e-8 / length_unit}
+        job |= {"step": motions[0][0].dt, "tolerance": 1e-8 / length_unit}
+        job |= {"dofs": ["xyz".index(axis) + 1 for axis in keys.get("axes", "x")]}
         job |= {"stops_at_pushover": int(keys.get("ends_in_pushover", False))}
         runs = [
             {
                 "output": str(folder / f"sways{number}.txt"),
-                "motion": (record.acceleration * GRAVITY / length_unit).tolist(),
+                "motion": [(one.acceleration * GRAVITY / length_unit).tolist() for one in motion],
             }
-            for number, record in enumerate(records)
+            for number, motion in enumerate(motions)
         ]
         # Python forks for each run. Tcl cannot, and so builds the model again.
         if job["script"][0].endswith(".tcl"):
@@ -51,7 +55,7 @@ def time_histories(keys, clone, records, length_unit):
             raise RuntimeError(
                 f"Plain OpenSees stopped: {ran.stderr.decode(errors='replace')[-3000:]}"
             )
-        return [np.loadtxt(run["output"], ndmin=2) for run in runs]
+        return [np.hsplit(np.loadtxt(run["output"], ndmin=2), len(job["dofs"])) for run in runs]
 
 
 def _python_command(job, folder):
@@ -59,12 +63,16 @@ def _python_command(job, folder):
     return [sys.executable, "-P", TAKEOVER.with_suffix(".py"), folder / "job.json"]
 
 
+def _tcl_list(value):
+    return f"{{{' '.join(map(_tcl_list, value))}}}" if isinstance(value, list) else f"{{{value}}}"
+
+
 def _tcl_command(job, folder):
     if not shutil.which("OpenSees"):
         raise RuntimeError("The program OpenSees is not on the PATH.")
     lines = [TAKEOVER.with_suffix(".tcl").read_text()]
-    for name in ("step", "tolerance", "output", "stops_at_pushover", "motion", "floors"):
-        lines.append(f"set plain::{name} {{{' '.join(map(str, np.atleast_1d(job[name])))}}}")
+    for name in ("step", "tolerance", "output", "stops_at_pushover", "motion", "floors", "dofs"):
+        lines.append(f"set plain::{name} {_tcl_list(job[name])}")
     for name, value in job.get("variables", {}).items():
         items = (
             {f"{name}({key})": item for key, item in value.items()}

@@ -61,8 +61,9 @@ def take_over():
 
 
 def shake(motion, output):
-    real.timeSeries("Path", 987654, "-dt", job["step"], "-values", *motion, 0.0, 0.0)
-    real.pattern("UniformExcitation", 987654, 1, "-accel", 987654)
+    for dof, samples in zip(job["dofs"], motion, strict=True):
+        real.timeSeries("Path", 987654 + dof, "-dt", job["step"], "-values", *samples, 0.0, 0.0)
+        real.pattern("UniformExcitation", 987654 + dof, dof, "-accel", 987654 + dof)
     real.wipeAnalysis()
     real.constraints(*state["handler"])
     real.numberer("RCM")
@@ -72,8 +73,9 @@ def shake(motion, output):
     real.integrator("Newmark", 0.5, 0.25)
     real.analysis("Transient")
     with pathlib.Path(output).open("w") as file:
-        for _ in motion:
-            print(*(real.nodeDisp(node, 1) for node in job["floors"]), file=file, flush=True)
+        for _ in motion[0]:
+            sways = (real.nodeDisp(node, dof) for dof in job["dofs"] for node in job["floors"])
+            print(*sways, file=file, flush=True)
             if not advance(job["step"]):
                 break
     os._exit(0)

@@ -47,14 +47,16 @@ proc take_over {} {
         test NormDispIncr $::plain::tolerance 50; integrator LoadControl 0.1; analysis Static; real_analyze 10
     }
     loadConst -time 0.0
-    timeSeries Path 987654 -dt $::plain::step -values [concat $::plain::motion 0 0]
-    real_pattern UniformExcitation 987654 1 -accel 987654
+    foreach dof $::plain::dofs samples $::plain::motion {
+        timeSeries Path 98765$dof -dt $::plain::step -values [concat $samples 0 0]
+        real_pattern UniformExcitation 98765$dof $dof -accel 98765$dof
+    }
     wipeAnalysis; real_constraints {*}$::plain::handler; numberer RCM; system UmfPack
     test NormDispIncr $::plain::tolerance 50; algorithm Newton
     integrator Newmark 0.5 0.25; analysis Transient
     set file [open $::plain::output w]
-    foreach _ $::plain::motion {
-        puts $file [join [lmap node $::plain::floors {nodeDisp $node 1}]]
+    foreach _ [lindex $::plain::motion 0] {
+        puts $file [join [lmap dof $::plain::dofs {join [lmap node $::plain::floors {nodeDisp $node $dof}]}]]
         if {![advance $::plain::step]} break
     }
     close $file

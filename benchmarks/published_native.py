@@ -3,7 +3,7 @@
 python benchmarks/published_native.py agreement|speed CLONES [NAME ...]
 
 CLONES is as for published_models.py. Each model gets the strongest seconds of twelve records,
-scaled to drifts from 0.4 to 2.8 %. `agreement` takes most of an hour, and `speed` half that.
+with their other components if it has two axes, scaled to drifts from 0.4 to 2.8 %. `agreement` takes most of an hour, and `speed` half that.
 """
 
 import argparse
@@ -43,54 +43,63 @@ PEER_SECONDS = 6.0  # that it is given for each
 CHOOSING_SECONDS = 0.3  # about what the peer spends on each try of a solver
 
 
-def strongest_part(record, seconds, step):
-    """At the analysis's own time step. It starts from rest."""
-    times = np.arange(0, (record.npts - 1) * record.dt, step)
-    samples, count = (
-        np.interp(times / record.dt, range(record.npts), record.acceleration),
-        round(seconds / step),
-    )
-    energy = np.cumsum(samples**2)
+def strongest_part(records, seconds, step):
+    """Of the first, with the same seconds of any second. They start from rest."""
+    times = np.arange(0, min((one.npts - 1) * one.dt for one in records), step)
+    samples = [np.interp(times / one.dt, range(one.npts), one.acceleration) for one in records]
+    energy, count = np.cumsum(samples[0] ** 2), round(seconds / step)
     first = (energy[count:] - energy[:-count]).argmax()
-    return np.append(0.0, samples[first : first + count])
+    return [np.append(0.0, one[first : first + count]) for one in samples]
 
 
-def sample(engine, script, seconds, settings):
-    """Records that are already scaled. Each scale is a guess, corrected by a few native runs."""
-    period, step = script.periods[0], settings.time_step
-    parts = [strongest_part(one, seconds, step) for one in list(load_suite("p695-far-field"))[::3]]
-    records = [Record(str(number), step, part) for number, part in enumerate(parts[: len(DRIFTS)])]
-    accelerations = np.array([spectrum(record, np.array([period]))[0] for record in records])
+def load_case(motion, scale=1.0):
+    return LoadCase(motion[0], scale, *motion[1:])
+
+
+def sample(engine, axes, period, seconds, settings):
+    """Motions that are already scaled, each of a record for each axis, at the analysis's step.
+
+    Each scale is a guess, corrected by a few native runs.
+    """
+    suite, step = list(load_suite("p695-far-field")), settings.time_step
+    # The suite lists the two components of a pair side by side.
+    pairs = [(suite[n], suite[n ^ 1])[:axes] for n in range(0, 3 * len(DRIFTS), 3)]
+    motions = [
+        [Record(f"{number}-{n}", step, part) for n, part in enumerate(parts)]
+        for number, parts in enumerate(strongest_part(pair, seconds, step) for pair in pairs)
+    ]
+    accelerations = np.array([spectrum(motion[0], np.array([period]))[0] for motion in motions])
     sways = accelerations * GRAVITY * (period / (2 * np.pi)) ** 2
-    scales = DRIFTS * sum(script.storey_heights) / (2 * sways)
+    scales = DRIFTS * sum(engine.model.storey_heights) / (2 * sways)
     low, high = np.zeros(len(DRIFTS)), np.full(len(DRIFTS), np.inf)
     for _ in range(5):
-        runs = dict(engine.time_history(list(map(LoadCase, records, scales)), settings))
-        drifts = np.array([peak(runs[number]) for number in range(len(records))])
+        runs = dict(engine.time_history(list(map(load_case, motions, scales)), settings))
+        drifts = np.array([max(peaks(runs[number])) for number in range(len(motions))])
         low, high = np.where(drifts <= DRIFTS, scales, low), np.where(drifts > DRIFTS, scales, high)
         guess = scales * np.clip(0.97 * DRIFTS / drifts, 0.3, 3)
         scales = np.where((low < guess) & (guess < high), guess, (low + np.minimum(high, 9e9)) / 2)
     scales = [float(f"{scale:.2g}") for scale in np.where(low > 0, low, scales)]
     return [
-        Record(one.name, step, scale * one.acceleration)
-        for one, scale in zip(records, scales, strict=True)
+        [Record(one.name, step, scale * one.acceleration) for one in motion]
+        for motion, scale in zip(motions, scales, strict=True)
     ]
 
 
-def peak(run):
-    return np.abs(run.drift).max() if run.status == Status.COMPLETED else np.inf
+def peaks(run):
+    """The drift along each axis."""
+    stood = run.status == Status.COMPLETED
+    return [np.abs(one.drift).max() if stood else np.inf for one in (run, run.across) if one]
 
 
-def agreement(engine, script, records, settings, shake_plainly):
-    ours = dict(engine.time_history([LoadCase(record, 1.0) for record in records], settings))
-    gaps, drifts = [], []
-    for number, sways in enumerate(shake_plainly(records, script.length_unit)):
-        theirs = np.abs(
-            np.diff(sways - sways[0]) * script.length_unit / script.storey_heights
-        ).max()
-        if len(sways) == records[number].npts and theirs < LARGEST_DRIFT:
-            gaps.append(abs(peak(ours[number]) / theirs - 1))
-            drifts.append(theirs)
+def agreement(engine, script, motions, settings, shake_plainly):
+    """A run's difference is the larger of its two axes'."""
+    ours = dict(engine.time_history(list(map(load_case, motions)), settings))
+    gaps, drifts, heights = [], [], np.divide(script.storey_heights, script.length_unit)
+    for number, by_axis in enumerate(shake_plainly(motions, script.length_unit)):
+        theirs = [np.abs(np.diff(sways - sways[0]) / heights).max() for sways in by_axis]
+        if len(by_axis[0]) == motions[number][0].npts and max(theirs) < LARGEST_DRIFT:
+            gaps.append(np.abs(np.divide(peaks(ours[number]), theirs) - 1).max())
+            drifts.append(max(theirs))
     if not gaps:
         return ["plain OpenSees finishes none", "", "", ""]
     return [
@@ -101,15 +110,18 @@ def agreement(engine, script, records, settings, shake_plainly):
     ]
 
 
-def fastest_solver(engine, script, record, settings):
+def fastest_solver(engine, script, motion, settings):
     """Tried on the start of a run. The script's own constraint handler may not be needed."""
+
+    def start(count):
+        return load_case([Record("", one.dt, one.acceleration[:count]) for one in motion])
+
     best, settings = script_commands(script).solver, replace(settings, time_limit=PEER_SECONDS)
-    short = Record("", record.dt, record.acceleration[:11])
-    a_step = peer_step(script, [LoadCase(short, 1.0)], settings, best)
-    count = int(np.clip(CHOOSING_SECONDS / a_step, 11, record.npts))
-    run = (LoadCase(Record("", record.dt, record.acceleration[:count]), 1.0), settings)
+    a_step = peer_step(script, [start(11)], settings, best)
+    run = (start(int(np.clip(CHOOSING_SECONDS / a_step, 11, motion[0].npts))), settings)
     ((_, wanted),) = engine.time_history([run[0]], settings)
-    fastest = partial(fastest_among, "OpenSeesPy", script, run, peak(wanted), lambda _: 0, turns=1)
+    drift = peaks(wanted)[0]
+    fastest = partial(fastest_among, "OpenSeesPy", script, run, drift, lambda _: 0, turns=1)
     best = fastest([best._replace(system=(one,), numberer=(order,)) for one, order in SYSTEMS])
     best = fastest([best._replace(algorithm=algorithm) for algorithm in ALGORITHMS])
     return fastest(list(dict.fromkeys([best, best._replace(constraints=("Plain",))])))
@@ -118,16 +130,16 @@ def fastest_solver(engine, script, record, settings):
 def peer_step(script, load_cases, settings, solver):
     """Its seconds for each step. It is not charged for a run in which it gets stuck."""
     runs, settings = [], replace(settings, time_limit=PEER_SECONDS)
-    for load_case in load_cases:
+    for one in load_cases:
         with contextlib.suppress(peer.PeerError):
-            runs.append(peer.time_history("OpenSeesPy", script, load_case, settings, solver))
+            runs.append(peer.time_history("OpenSeesPy", script, one, settings, solver))
     runs = [run for run in runs if run.status != Status.NOT_CONVERGED]
     return sum(run.seconds for run in runs) / sum(run.steps for run in runs) if runs else np.inf
 
 
-def speed(engine, script, records, settings):
-    load_cases = [LoadCase(record, 1.0) for record in records]
-    solver = fastest_solver(engine, script, records[len(records) // 2], settings)
+def speed(engine, script, motions, settings):
+    load_cases = list(map(load_case, motions))
+    solver = fastest_solver(engine, script, motions[len(motions) // 2], settings)
     began = time.process_time()
     steps = sum(len(run.history) - 1 for _, run in engine.time_history(load_cases, settings))
     ours = (time.process_time() - began) / steps
@@ -150,11 +162,12 @@ def measure(task, name, clone, folder):
     frame = open_frame(path, engine="native", with_trial=task == "agreement")
     prepared = prepare_frame(frame, Analysis())
     engine, settings = NativeEngine(prepared.model), Settings(prepared.settings.time_step, 0.0)
-    records = sample(engine, frame.script, MODELS[name].get("window", WINDOW), settings)
+    axes, period = len(frame.script.shaken_dofs), frame.script.periods[0]
+    motions = sample(engine, axes, period, MODELS[name].get("window", WINDOW), settings)
     if task == "speed":
-        return speed(engine, frame.script, records, settings)
+        return speed(engine, frame.script, motions, settings)
     shake_plainly = partial(plain_scripts.time_histories, MODELS[name] | keys, clone)
-    return agreement(engine, frame.script, records, settings, shake_plainly)
+    return agreement(engine, frame.script, motions, settings, shake_plainly)
 
 
 HEADINGS = {
