@@ -3,7 +3,8 @@
 python benchmarks/published_native.py agreement|speed CLONES [NAME ...]
 
 CLONES is as for published_models.py. Each model gets the strongest seconds of twelve records,
-with their other components if it has two axes, scaled to drifts from 0.4 to 2.8 %. `agreement` takes most of an hour, and `speed` half that.
+with their other components if it has two axes, scaled to drifts from 0.4 to 2.8 %.
+`agreement` takes most of an hour, and `speed` half that.
 """
 
 import argparse

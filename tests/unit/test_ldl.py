@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from quakeida.workers.native import ldl
+from quakeida.workers.native import ldl, ldl_plan
 
 
 def chained_matrix(random):
@@ -22,11 +22,21 @@ def test_supernodes_of_every_shape_solve_as_lapack_does():
     random, shapes = np.random.default_rng(0), set()
     for _ in range(20):
         matrix = chained_matrix(random)
-        order, pattern, slots = ldl.plan(sparse.csr_array(matrix))
+        order, pattern, slots = ldl_plan.plan(sparse.csr_array(matrix))
         matrix, vector = matrix[np.ix_(order, order)], random.normal(size=len(order))
-        factors, expected = np.array([matrix[at] for at in slots]), np.linalg.solve(matrix, vector)
+        factors, expected = np.zeros(len(slots)), np.linalg.solve(matrix, vector)
+        entries = np.nonzero(np.tril(matrix))
+        factors[slots.of(*entries)] = matrix[entries]
         ldl.factor(pattern, factors)
         ldl.solve(pattern, factors, vector)
         assert vector == pytest.approx(expected, abs=1e-12)
         shapes |= set(pattern.supernodes[["width", "size"]].tolist())
     assert {width for width, _ in shapes} == {1, 2, 3, 4} and (3, 5) in shapes
+
+
+def test_a_tree_is_eliminated_with_no_fill():
+    random, count = np.random.default_rng(0), 200
+    parents, names = random.integers(0, np.arange(1, count)), random.permutation(count)
+    tree = sparse.csr_array((np.ones(count - 1), (names[1:], names[parents])), (count, count))
+    order, _, slots = ldl_plan.plan(tree)
+    assert sorted(order) == list(range(count)) and len(slots) == 2 * count - 1

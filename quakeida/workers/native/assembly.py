@@ -8,8 +8,10 @@ from scipy import sparse
 from quakeida.common.arrays import Floats
 from quakeida.elements.dofs import Dof, NodeDof
 from quakeida.model.model import Model
-from quakeida.workers.native import ldl
+from quakeida.workers.native import ldl_plan
 from quakeida.workers.native.nodal_terms import NodalTerms
+
+_ROUNDING = 1e-15
 
 
 class Assembly:
@@ -21,11 +23,11 @@ class Assembly:
         self.elements = self.nodal.tables.elements()
         self.transformation = self.dof_map.transformation()  # from q to every DOF
         self._constrain()
-        self._couples = np.array(self.nodal.couples, dtype=int).reshape(-1, 2).T
-        first, second = self._couples
+        self.couples = np.array(self.nodal.couples, dtype=int).reshape(-1, 2).T
+        first, second = self.couples
         reach = abs(self.deformations)
         coupling = self.constant_pattern + abs(self.mass) + reach[first].T @ reach[second]
-        order, self.pattern, self.slots = ldl.plan(coupling)
+        order, self.pattern, self.slots = ldl_plan.plan(coupling)
         self.dofs = [self.dof_map.free[number] for number in order]
         self.transformation = self.transformation[:, order]
         self._constrain()
@@ -41,7 +43,9 @@ class Assembly:
         self.viscosity = constrained(nodal.viscosity + nodal.mass_damping)
         self.mass = constrained(nodal.mass_matrix)
         self.load = transformation.T @ nodal.load
-        self.deformations = sparse.csr_array(nodal.deformations @ transformation)
+        self.deformations = _without_rounding(
+            nodal.deformations @ transformation, abs(nodal.deformations) @ abs(transformation)
+        )
 
     @property
     def constant_pattern(self) -> sparse.csr_array:
@@ -69,8 +73,13 @@ class Assembly:
         ]
 
     def tangent_stiffness(self, tangents: Floats) -> sparse.csc_array:
-        first, second = self._couples
+        first, second = self.couples
         count = self.deformations.shape[0]
         lower = sparse.csr_array((tangents, (first, second)), shape=(count, count))
         basic = lower + sparse.tril(lower, -1).T
         return sparse.csc_array(self.stiffness + self.deformations.T @ basic @ self.deformations)
+
+
+def _without_rounding(sums: sparse.csr_array, sizes: sparse.csr_array) -> sparse.csr_array:
+    """A rigid floor strains no beam in its plane, but those terms cancel only to rounding."""
+    return sparse.csr_array(sums.multiply(abs(sums) > _ROUNDING * sizes))

@@ -1,24 +1,21 @@
-"""Sparse LDLᵀ. It is planned once per model, and every lane follows that plan.
+"""Sparse LDLᵀ. Every lane follows the one plan that `ldl_plan` makes for a model.
 
 Neighbouring columns that reach the same rows form a supernode, and are applied to those rows in
 one sweep. The rows that they share below it are its tail.
 """
 
-import heapq
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
 
 from quakeida.kernels.lanes import Table, Value, kernel, load, store
 from quakeida.workers.native.products import Indices
 
-_WIDEST = 4
+WIDEST = 4
 _BRACE_TAIL = 5  # of a node along a brace: the next node, and the pin at the brace's end
 # Its columns and the length of its tail; then its first slot, row of `tails`, and `target`.
-_SUPERNODE = np.dtype(
+SUPERNODE = np.dtype(
     [(name, "i4") for name in ("first", "width", "size", "start", "tail", "update")]
 )
 
@@ -28,50 +25,9 @@ class Pattern(NamedTuple):
 
     supernodes: NDArray[Any]
     tails: Indices  # their rows
-    # The slot that each update of a tail lands on. For a lone column, its two sources follow.
+    # The slot that each update of a tail lands on, column by column. For a lone column, its two
+    # sources follow.
     target: Indices
-
-
-def plan(coupling: sparse.sparray) -> tuple[list[int], Pattern, dict[tuple[int, int], int]]:
-    """A minimum-degree order, the pattern in that order, and each (row, column)'s slot."""
-    graph = sparse.lil_array(coupling + coupling.T)
-    neighbours = [set(row) - {dof} for dof, row in enumerate(graph.rows)]
-    queue = [(len(near), dof) for dof, near in enumerate(neighbours)]
-    heapq.heapify(queue)
-    position: dict[int, int] = {}
-    while queue:
-        degree, dof = heapq.heappop(queue)
-        if dof in position or degree != len(neighbours[dof]):
-            continue
-        position[dof] = len(position)
-        for other in neighbours[dof]:
-            neighbours[other] |= neighbours[dof]
-            neighbours[other] -= {dof, other}
-            heapq.heappush(queue, (len(neighbours[other]), other))
-
-    order = list(position)
-    columns = [sorted(position[other] for other in neighbours[dof]) for dof in order]
-    places = [(j, j) for j in range(len(order))]
-    places += [(i, j) for j, rows in enumerate(columns) for i in rows]
-    slots = {place: slot for slot, place in enumerate(places)}
-    start = np.cumsum([len(order), *map(len, columns)])
-    firsts = [0]
-    for j in range(1, len(order)):
-        if j - firsts[-1] == _WIDEST or columns[j - 1] != [j, *columns[j]]:
-            firsts.append(j)
-    supernodes, tails, target = [], list[int](), list[int]()
-    for first, end in pairwise([*firsts, len(order)]):
-        rows = columns[end - 1]
-        supernodes.append((first, end - first, len(rows), start[first], len(tails), len(target)))
-        tails += rows
-        for n, i in enumerate(rows):
-            for j in rows[: n + 1]:
-                sources = [slots[i, first], slots[j, first]] if end - first == 1 else []
-                target += [slots[i, j], *sources]
-    pattern = Pattern(
-        np.array(supernodes, _SUPERNODE), np.array(tails, "u4"), np.array(target, "u4")
-    )
-    return order, pattern, slots
 
 
 @kernel
@@ -226,10 +182,10 @@ def _eliminate(pattern: Pattern, matrix: Table, supernode: Any, width: int, size
         store(matrix, pivots[3], d[3])
     for lower in range(size):
         _reduce(matrix, tops, width + lower, matrix, tops, d, width)
-    for lower in range(size):
-        multipliers = _scaled(_four(matrix, tops, width + lower), d)
-        for upper in range(lower + 1):
-            slot, terms = pattern.target[update], _four(matrix, tops, width + upper)
+    for upper in range(size):
+        multipliers = _scaled(_four(matrix, tops, width + upper), d)
+        for lower in range(upper, size):
+            slot, terms = pattern.target[update], _four(matrix, tops, width + lower)
             store(matrix, slot, _less(load(matrix, slot), multipliers, terms, width))
             update += np.uint64(1)
 

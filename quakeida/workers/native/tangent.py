@@ -4,9 +4,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 from quakeida.common.arrays import Floats
-from quakeida.common.triplets import Triplets
 from quakeida.kernels.lanes import (
     Mask,
     Value,
@@ -68,10 +68,15 @@ def plan_static(assembly: Assembly, equations: Equations) -> Tangent:
 def plan_transient(
     static: Tangent, assembly: Assembly, equations: Equations, elastic: Floats
 ) -> Tangent:
-    masses = [(assembly.slots[i, j], mass) for i, j, mass in equations.mass.tolist() if i >= j]
+    lower = equations.mass[equations.mass["row"] >= equations.mass["column"]]
+    masses = np.empty(len(lower), _MASS)
+    masses["slot"], masses["mass"] = (
+        assembly.slots.of(lower["row"], lower["column"]),
+        lower["value"],
+    )
     return static._replace(
         constants=_constants(assembly, equations),
-        masses=np.array(masses, _MASS),
+        masses=masses,
         mass_damping=equations.mass_damping,
         refactoring=np.array(assembly.nodal.refactoring, dtype=np.uint32),
         elastic=elastic,
@@ -80,29 +85,33 @@ def plan_transient(
 
 def _constants(assembly: Assembly, equations: Equations) -> NDArray[Any]:
     stiffness = equations.stiffness
-    columns = (row_of_each(stiffness), stiffness.column, stiffness.value, equations.damping)
-    entries = zip(*(column.tolist() for column in columns), strict=True)
-    return np.array(
-        sorted((assembly.slots[i, j], k, c) for i, j, k, c in entries if i >= j), _CONSTANT
-    )
+    rows, columns = row_of_each(stiffness), stiffness.column
+    lower = rows >= columns
+    found = np.empty(lower.sum(), _CONSTANT)
+    found["slot"] = assembly.slots.of(rows[lower], columns[lower])
+    found["stiffness"], found["damping"] = stiffness.value[lower], equations.damping[lower]
+    return np.sort(found, order="slot")
 
 
 def _shares(assembly: Assembly) -> Product:
     """For the tangent that links deformations a and b, the lower triangle of Baᵀ·Bb + Bbᵀ·Ba."""
-    deformations, couples = as_rows(assembly.deformations), assembly.nodal.couples
-
-    def terms(row: int) -> list[tuple[int, float]]:
-        span = slice(deformations.start[row], deformations.start[row + 1])
-        return list(zip(deformations.column[span].tolist(), deformations.value[span], strict=True))
-
-    shares = Triplets()
-    for tangent, couple in enumerate(couples):
-        for first, second in {couple, couple[::-1]}:
-            for i, left in terms(first):
-                for j, right in terms(second):
-                    if i >= j:
-                        shares.entries[assembly.slots[i, j], tangent] += left * right
-    return as_product(shares.matrix(len(assembly.slots), len(couples)))
+    deformations, (first, second) = as_rows(assembly.deformations), assembly.couples
+    starts, mirrored = deformations.start.astype(int), np.flatnonzero(first != second)
+    tangents = np.append(np.arange(len(first)), mirrored)
+    first, second = np.append(first, second[mirrored]), np.append(second, first[mirrored])
+    # Every entry of one row of B, with every entry of the other.
+    widths = np.diff(starts)
+    counts = widths[first] * widths[second]
+    couple = np.repeat(np.arange(len(counts)), counts)
+    within = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[couple]
+    left, right = np.divmod(within, widths[second][couple])
+    left, right = left + starts[first][couple], right + starts[second][couple]
+    rows, columns = deformations.column[left], deformations.column[right]
+    lower = rows >= columns
+    values = (deformations.value[left] * deformations.value[right])[lower]
+    places = (assembly.slots.of(rows[lower], columns[lower]), tangents[couple][lower])
+    shape = (len(assembly.slots), len(assembly.nodal.couples))
+    return as_product(sparse.csr_array((values, places), shape=shape))
 
 
 @kernel
