@@ -19,7 +19,7 @@ from quakeida.common.errors import InputError, suggest
 from quakeida.common.layout import is_listed
 from quakeida.common.location import Location
 from quakeida.pipeline import devices, identity, verification
-from quakeida.pipeline.campaign import Campaign, resolve
+from quakeida.pipeline.campaign import Campaign, CampaignFile, resolve
 from quakeida.pipeline.driver import Need, Tally, run_study
 from quakeida.pipeline.opening import say_nothing
 from quakeida.pipeline.progress import tell
@@ -96,9 +96,8 @@ def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
         simulated = {"NUMBA_ENABLE_CUDASIM": "1"} if choice.device == "gpu-simulator" else {}
         return connect.local_cluster(workers, need.workers, choices.dashboard, simulated)
 
-    tally = run_study(
-        study, location, pool, choice, choices.retry_failed, choices.progress, _redone(choices)
-    )
+    redo = _redone(choices, study.campaign)
+    tally = run_study(study, location, pool, choice, choices.retry_failed, choices.progress, redo)
     return Outcome(open_results(location.address).listed(), tally)
 
 
@@ -137,7 +136,7 @@ def submit(
     if choices.device == "gpu" and not site.gpus:
         raise InputError(f"{campaign}: --device gpu needs GPUs in each job. Set cluster.gpus.")
     if identity.stored_frames(location):  # a refusal comes now, and not after hours in the queue
-        identity.continued(StoreReader(location), study, _redone(choices))
+        identity.continued(StoreReader(location), study, _redone(choices, study.campaign))
     log = campaign.absolute().with_suffix(".log")
     answer = {"store": str(location), "log": str(log)}
     answer["driver_script"] = scripts.driver_script(site, arguments, log)
@@ -159,7 +158,7 @@ def _plan(campaign: Campaign | str | Path, choices: Choices) -> tuple[Study, Loc
     site = None if described.cluster is None else read_site(described.cluster, folder, source)
     location = Location.of(choices.store) if choices.store else Location.of(described.store, folder)
     stored, say = identity.stored_frames(location), tell if choices.progress else say_nothing
-    redo = _redone(choices)
+    redo = _redone(choices, described)
     kept = {name: item for name, item in stored.items() if name not in redo}
     command = None if isinstance(campaign, Campaign) else _command(campaign, choices)
     study = prepare(described, folder, source, choices.engine, kept, say, command)
@@ -177,7 +176,13 @@ def _command(campaign: str | Path, choices: Choices) -> str:
     return shlex.join(words)
 
 
-def _redone(choices: Choices) -> frozenset[str]:
-    """Each by its name, or as the campaign lists it."""
-    names = (Path(name.removeprefix(examples.PREFIX)).name for name in choices.redo)
-    return frozenset(name.removesuffix(".toml") for name in names)
+def _redone(choices: Choices, campaign: CampaignFile) -> frozenset[str]:
+    """Each by its name in the store, or as the campaign lists it, and then on all its soils."""
+    listed, found = set(map(_frame_name, campaign.frames)), set[str]()
+    for name in map(_frame_name, choices.redo):
+        found.update(campaign.soils_under(name) if name in listed else [name])
+    return frozenset(found)
+
+
+def _frame_name(reference: str) -> str:
+    return Path(reference.removeprefix(examples.PREFIX)).name.removesuffix(".toml")

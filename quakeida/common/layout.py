@@ -9,9 +9,18 @@ FORMAT_VERSION = 2
 HISTORIES, PROGRESS, PUSHOVERS = "histories", "progress", "pushovers"
 VERIFICATION = "verification"
 BACKUP = "table-backup"  # no record column can have a hyphen
-WITH_A_PERIOD = ("sa", "avgsa", "fiv3")
+OF_A_PAIR = ("sa_geomean", "sa_rotd50")  # measures of both horizontals
+WITH_A_PERIOD = ("sa", "avgsa", "fiv3", *OF_A_PAIR)
+# The variable that gives each of these measures at any period.
+SPECTRA = {
+    "sa": "spectrum",
+    "avgsa": "spectrum",
+    "sa_geomean": "spectrum_geomean",
+    "sa_rotd50": "spectrum_rotd50",
+}
 AVERAGED_PERIODS = tuple(tenths / 10 for tenths in range(2, 31))  # AvgSa's, times the period
 MEASURE_UNITS = {"sa": "g", "avgsa": "g", "pga": "g", "pgv": "m/s", "fiv3": "m/s", "scale": "1"}
+MEASURE_UNITS |= dict.fromkeys(OF_A_PAIR, "g")
 
 
 class Variable(NamedTuple):
@@ -91,8 +100,15 @@ def _across(variables: dict[str, Variable], *names: str) -> dict[str, Variable]:
 
 
 ACROSS_VARIABLES = _across(_OF_HISTORIES, *_OF_HISTORIES)
-# A store has these only if one of its frames gives them.
-OPTIONAL_VARIABLES = MEMBER_VARIABLES | ADDED_VARIABLES | ACROSS_VARIABLES
+_BY_FRAME, _BY_PERIOD = ("frame", "record"), ("record", "spectral_period")
+PAIR_VARIABLES = {
+    "sa_geomean": Variable(_BY_FRAME, "g", "geometric mean of the pair's Sa, as recorded"),
+    "sa_rotd50": Variable(_BY_FRAME, "g", "RotD50 of the pair, as recorded"),
+    "spectrum_geomean": Variable(_BY_PERIOD, "g", "geometric mean of the pair's Sa at 5 % damping"),
+    "spectrum_rotd50": Variable(_BY_PERIOD, "g", "RotD50 of the pair at 5 % damping"),
+}
+# A store has these only if one of its frames or records gives them.
+OPTIONAL_VARIABLES = MEMBER_VARIABLES | ADDED_VARIABLES | ACROSS_VARIABLES | PAIR_VARIABLES
 HISTORY_VARIABLES = {
     "time": Variable(("sample",), "s", "time from the start of the run"),
     "drift": Variable(("sample", "storey"), "1", "storey drift ratio"),
@@ -121,6 +137,16 @@ PUSHOVER_VARIABLES = {
 def group_variables(frames: Iterable[dict[str, Any]]) -> dict[str, Variable]:
     """Of the frames with these attributes."""
     return _of_demands(demands.of_groups(frames).values())
+
+
+def soil_in_words(soil: dict[str, float] | None) -> str:
+    """From a frame's attribute of that name."""
+    if not soil:
+        return "rock"
+    return (
+        f"{soil['depth']:g} m of soil with Vs = {soil['vs']:g} m/s and "
+        f"{100 * soil['damping']:g} % damping"
+    )
 
 
 def is_listed(item: dict[str, Any]) -> bool:

@@ -1,5 +1,6 @@
 """What a campaign file may say."""
 
+import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -11,6 +12,7 @@ from quakeida.common.schema import Table, validate
 from quakeida.common.toml_files import read_toml
 from quakeida.common.units import (
     LONGEST_PERIOD,
+    Length,
     Period,
     Plain,
     Time,
@@ -25,6 +27,7 @@ from quakeida.common.units import (
 )
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.records.record import Record
+from quakeida.records.soil import Layer
 
 _USUAL = {
     "records.dt": Usual(0, 0.1, "s", "", "ms"),
@@ -32,6 +35,9 @@ _USUAL = {
     "intensity.damping": usual_ratio(0.4, least_percentage=0.0025),
     "analysis.collapse_drift": Usual(0.002, 0.5, "", "", "%", least_percentage=0.0025),
     "analysis.time_step": Usual(0, 0.25, "s", "", "ms"),
+    "soil.depth": Usual(0, 1500, "m", "", "cm"),
+    "soil.vs": Usual(20, 5000, "m/s", "km/s", "cm/s"),
+    "soil.damping": usual_ratio(0.4, least_percentage=0.0025),
 }
 _USUAL_LEVELS = {
     "g": Usual(0, 15, "g", "", ("%", "cm/s^2"), typical=0.5),
@@ -48,6 +54,17 @@ Text = Annotated[
 ]
 
 
+def _in_degrees(given: Any) -> Any:
+    if not isinstance(given, str):
+        return given
+    if (number := bare_number(re.sub(r"(?i)\s*(°|deg|degrees?)\s*$", "", given))) is None:
+        raise ValueError(f"{given!r} is no angle. Give it in degrees, as 30")
+    return number
+
+
+Angle = Annotated[Plain, Field(ge=-360, le=360), BeforeValidator(_in_degrees)]
+
+
 class Records(Table):
     suite: str | None = None
     table: Text | None = None
@@ -57,6 +74,8 @@ class Records(Table):
     unit: str | None = None
     components: Literal["horizontal", "all"] = "horizontal"
     vertical: bool = False
+    angle: Angle | None = None
+    angle_column: str | None = None  # of the table, with each record's own angle
     baseline: bool = False
     filter: tuple[Frequency, Frequency] | None = None
     # Records given in Python. Their samples stay out of the campaign that the store keeps.
@@ -68,7 +87,48 @@ class Records(Table):
             raise ValueError('no records are named. Add suite = "p695-far-field", files or table')
         if self.vertical and self.suite:
             raise ValueError("the P695 suites have no verticals. Use files, or a table")
+        if self.angle_column and (self.angle is not None or not self.table):
+            raise ValueError("angle_column names a column of the table, in place of angle")
         return self
+
+
+class Soil(Table):
+    """With no depth, it is the rock itself."""
+
+    name: Annotated[str, Field(pattern=r"^[\w.+-]{1,60}$")] | None = None
+    depth: Annotated[Length, Field(gt=0)] | None = None
+    vs: Annotated[float, quantity("m/s"), Field(gt=0)] | None = None
+    damping: Annotated[float, share(gt=0, lt=1)] | None = None
+
+    @model_validator(mode="after")
+    def _is_whole(self) -> Self:
+        lacking = [key for key in Layer._fields if getattr(self, key) is None]
+        if lacking and not (self.name and len(lacking) == len(Layer._fields)):
+            raise ValueError(f"a layer needs depth, vs and damping. Add {' and '.join(lacking)}")
+        return self
+
+    @property
+    def layer(self) -> Layer | None:
+        if self.depth and self.vs and self.damping:
+            return Layer(self.depth, self.vs, self.damping)
+        return None
+
+    def under(self, frame: str) -> str:
+        """The name that a frame on this soil has in the store."""
+        return f"{frame}-on-{self.name}" if self.name else frame
+
+
+def _as_soils(given: Any) -> Any:
+    """[soil] is one layer with no name, and each [[soil]] has a name."""
+    if isinstance(given, dict):
+        if "name" in given:
+            raise ValueError("a name tells several soils apart. Remove it, or write [[soil]]")
+        return [given]
+    if isinstance(given, list | tuple) and all(isinstance(one, dict) for one in given):
+        names = [one.get("name") for one in given]
+        if not all(names) or any(names.count(name) > 1 for name in names):
+            raise ValueError("each [[soil]] needs a name of its own")
+    return given
 
 
 class Stripe(Table):
@@ -90,7 +150,7 @@ def _as_levels(given: Any, unit: str) -> Any:
 
 
 class Intensity(Table):
-    measure: Literal["sa", "avgsa", "pga", "pgv", "fiv3", "scale"] = "sa"
+    measure: Literal["sa", "avgsa", "pga", "pgv", "fiv3", "scale", "sa_geomean", "sa_rotd50"] = "sa"
     damping: Annotated[float, share(ge=0, lt=1)] = 0.05
     scaling: Literal["record", "set"] = "record"
     period: Period | None = None
@@ -151,10 +211,19 @@ class CampaignFile(Table):
     frames: Annotated[tuple[Text, ...], Field(min_length=1, max_length=1000)]
     store: Text = "results.zarr"
     records: Annotated[Records, BeforeValidator(_wrap_motions)]
+    soil: Annotated[tuple[Soil, ...], BeforeValidator(_as_soils), Field(min_length=1)] | None = None
     intensity: Intensity = Intensity()
     analysis: Analysis = Analysis()
     # Where it runs says nothing of the results, and stays out of the store.
     cluster: Annotated[dict[str, Any] | None, Field(exclude=True)] = None
+
+    def soils_under(self, frame: str) -> dict[str, Layer | None]:
+        """By each name that the frame has in the store."""
+        return {soil.under(frame): soil.layer for soil in self.soil or ()} or {frame: None}
+
+    def without_soil(self, name: str) -> set[str]:
+        """The frames that may have this name in the store."""
+        return {name.removesuffix(soil.under("")) for soil in self.soil or ()} or {name}
 
 
 class Campaign:

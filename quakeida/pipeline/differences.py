@@ -5,7 +5,7 @@ import warnings
 from typing import Any
 
 from quakeida.common.errors import InputError, redo_options
-from quakeida.common.layout import is_listed
+from quakeida.common.layout import is_listed, soil_in_words
 from quakeida.frames.frame import build_frame
 from quakeida.pipeline import groups
 from quakeida.pipeline.study import PreparedFrame, Study
@@ -32,6 +32,10 @@ def in_common(stored: Attributes, wanted: Attributes) -> tuple[str, str] | None:
             return f"the record '{name}' has changed since it was run", cure
         if len({one["across"] for one in (item, other) if one.get("across")}) > 1:
             return f"the record '{name}' was run with another second component", cure
+        if (was := item.get("angle", 0.0)) != (angle := other.get("angle", 0.0)):
+            return f"'{name}' was run at an angle of {was:g}°, not {angle:g}°", _cure(
+                "angle", before, now
+            )
         if other["factor"] != item["factor"] and before["measure"] == "scale":
             return f"'{name}' was run with factor = {item['factor']}, not {other['factor']}", cure
     listed = {item["name"] for item in stored["records"] if is_listed(item)}
@@ -88,6 +92,9 @@ def in_frames(stored: Attributes, wanted: Attributes, study: Study) -> dict[str,
             found[name] = (
                 f"'{name}' was scaled at a period of {was:.4g} s, and T1 is {period:.4g} s"
             )
+        if not _is_same_soil(before.get("soil"), now["soil"]):
+            soils = [soil_in_words(one.get("soil")) for one in (before, now)]
+            found.setdefault(name, f"'{name}' was run on {soils[0]}, not on {soils[1]}")
         for change in groups.changes(before, now):
             found.setdefault(name, change)
         for key in ("engine", "members", "time_step", "free_vibration"):
@@ -98,11 +105,19 @@ def in_frames(stored: Attributes, wanted: Attributes, study: Study) -> dict[str,
     return found
 
 
+def _is_same_soil(before: Attributes | None, now: Attributes | None) -> bool:
+    if before and now:  # another unit may round otherwise
+        return all(math.isclose(before[key], now[key], rel_tol=1e-9) for key in now)
+    return before == now
+
+
 def cure_for_frames(names: list[str], stored: Attributes, wanted: Attributes) -> str:
     before, now = (
         next(item for item in one["frames"] if item["name"] == names[0]) for one in (stored, wanted)
     )
     redo = f"Run with {redo_options(names)} to replace only those runs"
+    if not _is_same_soil(before.get("soil"), now["soil"]):
+        return f"{redo}, or give the new soil a name of its own under [[soil]] to keep both."
     if before["checksum"] == now["checksum"] and any(groups.changes(before, now)):
         return (
             f"A group is recorded as each run is made. {redo}, or put the groups back as they "

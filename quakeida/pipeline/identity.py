@@ -5,7 +5,7 @@ from importlib import metadata
 from typing import Any
 
 from quakeida.common.errors import InputError, first_few
-from quakeida.common.layout import FORMAT_VERSION
+from quakeida.common.layout import FORMAT_VERSION, OF_A_PAIR
 from quakeida.common.location import Location
 from quakeida.common.numerics import NUMERICS_REVISION
 from quakeida.common.version import __version__, fingerprint
@@ -22,6 +22,7 @@ def describe(study: Study) -> dict[str, Any]:
     )
     is_hunt = not study.intensity(next(iter(study.entries))).levels
     has_two_axes = any(prepared.is_bidirectional for prepared in study.frames.values())
+    uses_pairs = has_two_axes or campaign.intensity.measure in OF_A_PAIR
     return {
         "format_version": FORMAT_VERSION,
         "store_id": uuid.uuid4().hex,
@@ -46,6 +47,8 @@ def describe(study: Study) -> dict[str, Any]:
                 "members": list(prepared.model.watched),
                 "groups": groups.described(prepared.groups),
                 "two_axes": prepared.is_bidirectional,
+                "joins_pairs": prepared.shaking.joins_pairs,
+                "soil": prepared.shaking.layer._asdict() if prepared.shaking.layer else None,
                 "time_step": prepared.settings.time_step,
                 "free_vibration": prepared.settings.free_vibration,
                 "storeys": prepared.storeys,
@@ -65,7 +68,8 @@ def describe(study: Study) -> dict[str, Any]:
             {
                 "name": name,
                 "checksum": entry.record.checksum(),
-                "across": entry.across.checksum() if has_two_axes and entry.across else None,
+                "across": entry.across.checksum() if uses_pairs and entry.across else None,
+                "angle": entry.angle,
                 "dt": entry.record.dt,
                 "npts": entry.record.npts,
                 "factor": entry.factor,

@@ -29,7 +29,7 @@ def check_runs(
 ) -> None:
     own = max(len(entry.levels) for entry in entries)
     each = own + len(campaign.intensity.levels or ()) or typical_runs(campaign.intensity)
-    runs = len(frames) * len(entries) * each
+    runs = len(frames) * len(campaign.soil or [None]) * len(entries) * each
     storeys = max(len(frame.model.floors) for frame in frames)
     most = int(min(MOST_RUNS, _MOST_VALUES_IN_THE_TABLE / _table_values(storeys)))
     if runs > most:

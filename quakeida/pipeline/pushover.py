@@ -1,6 +1,7 @@
 """Pushes a frame over, and gathers what its curve is read with."""
 
 import itertools
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,11 @@ from quakeida.common import standard_2800
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest
 from quakeida.common.units import GRAVITY
+from quakeida.elements.dofs import PLANE
 from quakeida.frames.frame import Frame
+from quakeida.pipeline.motions import has_two_axes
 from quakeida.workers.engine import Engine
-from quakeida.workers.native.cpu import native_engine
+from quakeida.workers.native.cpu import NativeEngine, native_engine
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 PATTERNS = ("first-mode", "triangular", "uniform", "code")
@@ -23,19 +26,51 @@ _LOWEST_SHARE = 0.3  # of the peak shear, where the push ends
 def push_over(
     frame: Frame, pattern: str = "first-mode", drift: float = 0.10, engine: str = "native"
 ) -> dict[str, Any]:
-    """The fields of a `Pushover`, as plain values."""
+    """The fields of a `Pushover`, as plain values. A frame with two axes is pushed along each."""
     if pattern not in PATTERNS:
         raise InputError(f"There is no pattern '{pattern}'. {suggest(pattern, PATTERNS)}")
     if not 0 < drift <= 0.5:
         raise InputError(f"A roof drift of {drift:g} cannot be pushed to. Give a ratio, as 0.04.")
-    masses, height = np.array(frame.model.floor_masses), sum(frame.model.storey_heights)
+    native = None if frame.obstacles else native_engine(frame)
     if frame.script:
-        native = None if frame.obstacles else native_engine(frame)
         period, mode = frame.script.periods[0], np.array(frame.script.first_mode)
     else:
-        native = native_engine(frame)
-        period = float(native.periods[0])
-        mode = native.modes().shapes[0, 1:]
+        period, mode = _first_mode(frame, native)
+    fields = _along_the_first_axis(frame, native, period, mode, pattern, drift, engine)
+    if not has_two_axes(frame):
+        return fields
+    frame = _with_axes_swapped(frame)
+    native = None if frame.obstacles else native_engine(frame)
+    period, mode = _first_mode(frame, native)
+    across = _along_the_first_axis(frame, native, period, mode, pattern, drift, engine)
+    return fields | {"across": across}
+
+
+def _with_axes_swapped(frame: Frame) -> Frame:
+    script = frame.script and replace(frame.script, shaken_dofs=frame.script.shaken_dofs[::-1])
+    model = replace(frame.model, horizontal=frame.model.horizontal[::-1])
+    return replace(frame, model=model, script=script)
+
+
+def _first_mode(frame: Frame, native: NativeEngine | None) -> tuple[float, Floats]:
+    """Its period, and its shape above the base. In 3D it is that with most mass along the axis."""
+    modes = (native or OpenSeesEngine(frame.script or frame.model)).modes()
+    if frame.model.node_dofs == PLANE and not frame.script:
+        return float(modes.periods[0]), modes.shapes[0, 1:]
+    first = int(modes.mass_shares.argmax())
+    return float(modes.periods[first]), modes.shapes[first, 1:]
+
+
+def _along_the_first_axis(
+    frame: Frame,
+    native: NativeEngine | None,
+    period: float,
+    mode: Floats,
+    pattern: str,
+    drift: float,
+    engine: str,
+) -> dict[str, Any]:
+    masses, height = np.array(frame.model.floor_masses), sum(frame.model.storey_heights)
     if not masses.any():
         raise InputError(f"{frame.source}: a pushover needs masses on the nodes, and it has none.")
     mode = mode / mode[-1]

@@ -52,8 +52,23 @@ def load_entries(campaign: CampaignFile, folder: Path, source: str) -> dict[str,
     if wanted.vertical and (flat := [n for n, e in by_name.items() if e.record.vertical is None]):
         raise InputError(f"{source}: records.vertical: {flat[0]} has none. Name it in its row.")
     by_name = _with_levels(by_name, campaign, source)
+    by_name = {name: replace(e, angle=_angle(e, wanted, source)) for name, e in by_name.items()}
     _warn_of_copies(by_name, source)
     return by_name
+
+
+def _angle(entry: Entry, wanted: Records, source: str) -> float:
+    if not wanted.angle_column:
+        return wanted.angle or 0.0
+    column = wanted.angle_column.lower().replace(" ", "_")
+    angle = cell_number(entry.columns.get(column, ""))
+    if angle is None or not abs(angle) <= 360:
+        hint = "" if column in entry.columns else f" {suggest(column, entry.columns)}"
+        raise InputError(
+            f"{source}: records.angle_column: {entry.record.name} needs an angle from -360 to 360 "
+            f"degrees in the column '{column}'.{hint}"
+        )
+    return angle
 
 
 def record_labels(by_name: dict[str, Entry]) -> dict[str, dict[str, str | float]]:
@@ -160,10 +175,12 @@ def _with_verticals_told(components: list[Component], wanted: Records) -> list[C
 
 
 def _warn_of_copies(by_name: dict[str, Entry], source: str) -> None:
-    """With another factor, or in other stripes, a copy is meant."""
+    """With another factor or angle, or in other stripes, a copy is meant."""
     alike = defaultdict(list)
     for name, entry in by_name.items():
-        alike[entry.record.checksum(), entry.factor, frozenset(entry.levels)].append(name)
+        alike[entry.record.checksum(), entry.factor, frozenset(entry.levels), entry.angle].append(
+            name
+        )
     if copies := [first_few(names, " = ") for names in alike.values() if len(names) > 1]:
         warn(
             f"{source}: records: some have the very same samples, so that one motion counts more "

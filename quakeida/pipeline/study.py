@@ -5,8 +5,6 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from quakeida.common import layout
 from quakeida.common.arrays import Floats
 from quakeida.common.demands import group_variable
@@ -16,17 +14,17 @@ from quakeida.frames.frame import Frame, check_period
 from quakeida.frames.script import Group
 from quakeida.model import recorders
 from quakeida.model.model import Model
-from quakeida.pipeline import frame_facts, groups, limits, record_set
+from quakeida.pipeline import frame_facts, groups, intensities, limits, motions, record_set
 from quakeida.pipeline.campaign import Analysis, CampaignFile, Intensity
+from quakeida.pipeline.motions import Motion, Shaking
 from quakeida.pipeline.opening import Say, check_engine, open_frame, say_nothing
 from quakeida.pipeline.summary import SHORTEST_TAIL
-from quakeida.records import measures
-from quakeida.records.entries import Entry, normalisations
-from quakeida.records.offsets import warn_of_offsets
-from quakeida.records.record import Record
-from quakeida.records.spectra import spectrum
+from quakeida.records.entries import Entry
+from quakeida.records.soil import Layer
 from quakeida.workers.engine import LoadCase, Settings, channels
 from quakeida.workers.native.cpu import native_engine
+
+_ALONG_ONE_AXIS = Shaking()
 
 
 @dataclass(frozen=True)
@@ -39,10 +37,11 @@ class PreparedFrame:
     dof_count: int
     settings: Settings
     engine: str = "native"
+    shaking: Shaking = _ALONG_ONE_AXIS
 
     @property
     def is_bidirectional(self) -> bool:
-        return self.frame.script is not None and len(self.frame.script.shaken_dofs) == 2
+        return self.shaking.two_axes
 
     @property
     def groups(self) -> tuple[Group, ...]:
@@ -71,6 +70,7 @@ class Study:
     entries: dict[str, Entry]
     measures: dict[str, Floats]  # by the store's names, in the order of `frames` and `entries`
     unscaled: dict[tuple[str, str], float]  # the level of a motion as recorded, by frame and record
+    motions: dict[Shaking, dict[str, Motion]]  # by record
 
     @property
     def engines(self) -> set[str]:
@@ -91,14 +91,15 @@ class Study:
             shared.model_copy(update={"levels": (*(shared.levels or ()), *own)}) if own else shared
         )
 
+    def motion(self, frame: str, record: str) -> Motion:
+        return self.motions[self.frames[frame].shaking][record]
+
     def load_case(self, frame: str, record: str, level: float) -> LoadCase:
-        entry, both = self.entries[record], self.frames[frame].is_bidirectional
-        return LoadCase(
-            entry.record, level / self.unscaled[frame, record], entry.across if both else None
-        )
+        motion = self.motion(frame, record)
+        return LoadCase(motion.record, level / self.unscaled[frame, record], motion.across)
 
     def steps(self, frame: str, record: str) -> int:
-        return self.frames[frame].settings.steps(self.entries[record].record)
+        return self.frames[frame].settings.steps(self.motion(frame, record).record)
 
 
 def prepare(
@@ -117,11 +118,15 @@ def prepare(
         check_measure_period(campaign.intensity.period, f"{source}: intensity.period")
     entries = record_set.load_entries(campaign, folder, source)
     vertical = any(entry.record.vertical is not None for entry in entries.values())
+    stored = stored or {}
+    # A frame has one engine on all its soils.
+    begun = {frame: item for name, item in stored.items() for frame in campaign.without_soil(name)}
     opened = [
-        open_frame(reference, folder, vertical, engine, stored=stored, say=say, command=command)
+        open_frame(reference, folder, vertical, engine, stored=begun, say=say, command=command)
         for reference in campaign.frames
     ]
-    record_set.refuse_repeats([frame.name for frame in opened], f"{source}: frames")
+    names = [name for frame in opened for name in campaign.soils_under(frame.name)]
+    record_set.refuse_repeats(names, f"{source}: frames")
     limits.check_runs(campaign, opened, list(entries.values()), source)
     frames = {frame.name: prepare_frame(frame, campaign.analysis, engine) for frame in opened}
     _check_members(campaign.analysis.members, frames, source)
@@ -133,20 +138,61 @@ def prepare(
             prepared.frame, prepared.model, prepared.periods, prepared.engine
         )
         say(frame_facts.in_words(name, facts))
-        for entry in entries.values():
-            limits.check_length(name, prepared.storeys, prepared.settings, entry.record, source)
-            if prepared.is_bidirectional:
-                _check_pair(entry, prepared.frame.source)
-    periods = [campaign.intensity.period or prepared.periods[0] for prepared in frames.values()]
-    measured = _measure(list(entries.values()), periods, campaign.intensity.damping)
-    _warn_of_offsets(campaign.intensity, list(entries.values()), max(periods))
-    levels = _levels_as_recorded(campaign.intensity, list(entries.values()), measured)
+        motions.check(entries.values(), prepared.is_bidirectional, prepared.frame.source)
+    frames = {
+        name: _as_begun(_on_soil(prepared, name, layer), stored.get(name))
+        for frame, prepared in frames.items()
+        for name, layer in campaign.soils_under(frame).items()
+    }
+    shaken = _motions(frames, entries, source)
+    measured = _measure(campaign.intensity, frames, list(entries.values()), source)
+    levels = intensities.levels_as_recorded(campaign.intensity, list(entries.values()), measured)
     unscaled = {
         (frame, record): level
         for frame, row in zip(frames, levels.tolist(), strict=True)
         for record, level in zip(entries, row, strict=True)
     }
-    return Study(campaign, frames, entries, measured, unscaled)
+    return Study(campaign, frames, entries, measured, unscaled, shaken)
+
+
+def _on_soil(prepared: PreparedFrame, name: str, layer: Layer | None) -> PreparedFrame:
+    frame, shaking = replace(prepared.frame, name=name), prepared.shaking._replace(layer=layer)
+    return replace(prepared, frame=frame, shaking=shaking)
+
+
+def _as_begun(prepared: PreparedFrame, stored: dict[str, Any] | None) -> PreparedFrame:
+    """A frame that an earlier version began goes on as it did, so that all its runs are alike."""
+    if stored and stored["two_axes"] and not stored.get("joins_pairs"):
+        prepared = replace(prepared, shaking=prepared.shaking._replace(joins_pairs=False))
+    return prepared
+
+
+def _motions(
+    frames: dict[str, PreparedFrame], entries: dict[str, Entry], source: str
+) -> dict[Shaking, dict[str, Motion]]:
+    found: dict[Shaking, dict[str, Motion]] = {}
+    for name, prepared in frames.items():
+        if (shaking := prepared.shaking) not in found:
+            try:
+                found[shaking] = {n: motions.motion_of(one, shaking) for n, one in entries.items()}
+            except InputError as error:
+                raise InputError(f"{source}: {error}") from None
+        for motion in found[shaking].values():
+            limits.check_length(name, prepared.storeys, prepared.settings, motion.record, source)
+    return found
+
+
+def _measure(
+    intensity: Intensity, frames: dict[str, PreparedFrame], entries: list[Entry], source: str
+) -> dict[str, Floats]:
+    if is_of_pairs := intensity.measure in layout.OF_A_PAIR:
+        for entry in entries:
+            motions.require_pair(entry, f"{source}: intensity.measure: {intensity.measure} needs")
+    periods = [intensity.period or prepared.periods[0] for prepared in frames.values()]
+    uses_pairs = is_of_pairs or any(prepared.is_bidirectional for prepared in frames.values())
+    measured = intensities.measure(entries, periods, intensity.damping, uses_pairs)
+    intensities.warn_of_their_offsets(intensity, entries, max(periods))
+    return measured
 
 
 def prepare_frame(frame: Frame, analysis: Analysis, engine: str = "auto") -> PreparedFrame:
@@ -174,9 +220,9 @@ def prepare_frame(frame: Frame, analysis: Analysis, engine: str = "auto") -> Pre
     engine = "opensees" if engine == "opensees" or frame.obstacles else "native"
     if frame.script and not frame.obstacles:
         model = groups.with_groups(model, frame.script)
-    return PreparedFrame(
-        frame, replace(model, watched=watched), periods, dof_count, settings, engine
-    )
+    model = replace(model, watched=watched)
+    shaking = Shaking(two_axes=motions.has_two_axes(frame))
+    return PreparedFrame(frame, model, periods, dof_count, settings, engine, shaking)
 
 
 def _check_members(words: tuple[str, ...], frames: dict[str, PreparedFrame], source: str) -> None:
@@ -185,55 +231,3 @@ def _check_members(words: tuple[str, ...], frames: dict[str, PreparedFrame], sou
         if not any(fnmatchcase(name, word) for name in names):
             hint = suggest(word, names) if names else "These frames have no named members."
             raise InputError(f"{source}: analysis.members: there is no '{word}'. {hint}")
-
-
-def _check_pair(entry: Entry, source: str) -> None:
-    record, other = entry.record, entry.across
-    if other is None:
-        raise InputError(
-            f"{source}: axes: two need both horizontals of each record, and {record.name} has no "
-            "pair. Add its other component, or name it in a record table's column 'pair'."
-        )
-    if other.npts * other.dt > 1.05 * record.npts * record.dt:
-        warn(f"{other.name} is longer than {record.name}, whose length their run takes.")
-
-
-def _measure(entries: list[Entry], periods: list[float], damping: float) -> dict[str, Floats]:
-    records = [entry.record for entry in entries]
-    ground = list(map(measures.of_the_ground, records))
-    found = {name: np.array([one[name] for one in ground]) for name in ground[0]}
-    found["normalisation"] = normalisations(entries, found["pgv"])
-    found["spectrum"] = np.array([spectrum(record, layout.SPECTRAL_PERIODS) for record in records])
-    at = {t: [measures.at_period(record, t, damping) for record in records] for t in set(periods)}
-    for name in at[periods[0]][0]:
-        found[name] = np.array([[one[name] for one in at[period]] for period in periods])
-    return found
-
-
-def _warn_of_offsets(intensity: Intensity, entries: list[Entry], period: float) -> None:
-    """In the campaign's measure at its longest period, and in the PGV that normalises a set."""
-
-    def chosen(record: Record) -> dict[str, float]:
-        found = measures.of_the_ground(record)
-        if intensity.measure in layout.WITH_A_PERIOD:
-            found |= measures.at_period(record, period, intensity.damping)
-        names = [intensity.measure] + ["pgv"] * (intensity.scaling == "set")
-        return {name: found[name] for name in names if name in found}
-
-    warn_of_offsets((entry.record for entry in entries), chosen)
-
-
-def _levels_as_recorded(
-    intensity: Intensity, entries: list[Entry], measured: dict[str, Floats]
-) -> Floats:
-    """By frame and record. A set's level is the geometric mean of its normalised records'."""
-    shape, normalisation = measured["sa"].shape, measured["normalisation"]
-    if intensity.measure == "scale":
-        factors = np.array([entry.factor for entry in entries])
-        return np.broadcast_to(
-            1 / (normalisation if intensity.scaling == "set" else factors), shape
-        )
-    own = np.broadcast_to(measured[intensity.measure], shape)
-    if intensity.scaling == "record":
-        return own
-    return np.exp(np.log(own * normalisation).mean(axis=1, keepdims=True)) / normalisation

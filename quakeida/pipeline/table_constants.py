@@ -21,6 +21,7 @@ def new_table(
     attributes["coordinates"] = " ".join(columns)  # xarray reads this
     intensity = study.campaign.intensity
     given = {name for prepared in study.frames.values() for name in prepared.variables}
+    given |= study.measures.keys()
     optional = {n: v for n, v in layout.OPTIONAL_VARIABLES.items() if n in {*given, *stored.values}}
     table = RunTable(
         {"frame": frames, "record": records} | columns,
@@ -35,13 +36,14 @@ def new_table(
         "frame": [frames.index(name) for name in study.frames],
         "record": [of_records[name] for name in study.entries],
     }
-    motions = [entry.record for entry in study.entries.values()]
-    constants: dict[str, Any] = study.measures | {
-        "time_step": [list(map(one.settings.step, motions)) for one in study.frames.values()]
-    }
+    time_steps = [
+        [prepared.settings.step(study.motion(name, record).record) for record in study.entries]
+        for name, prepared in study.frames.items()
+    ]
+    constants: dict[str, Any] = study.measures | {"time_step": time_steps}
     _renormalise(table.values["normalisation"], places["record"], constants["normalisation"])
     for name, values in constants.items():
-        dimensions = layout.VARIABLES[name].dimensions
+        dimensions = (layout.VARIABLES | layout.PAIR_VARIABLES)[name].dimensions
         if "frame" in dimensions:
             table.values[name][[frames.index(frame) for frame in emptied]] = np.nan
         table.values[name][np.ix_(*(places[d] for d in dimensions if d in places))] = values

@@ -61,6 +61,7 @@ class CampaignPlugin(WorkerPlugin):
         self.study, self.store, self.store_id = study, store, store_id
         self.version, self._is_checked = fingerprint(), False
         self._engines: dict[tuple[str, int | None], TimeHistoryEngine] = {}
+        self._pushovers: dict[str, dict[str, Any]] = {}
         self._is_closed = False
 
     def teardown(self, worker: object) -> None:
@@ -119,14 +120,21 @@ class CampaignPlugin(WorkerPlugin):
         return in_order
 
     def _engine(self, frame: str, gpu: int | None) -> TimeHistoryEngine:
-        if (frame, gpu) not in self._engines:
-            prepared = self.study.frames[frame]
-            self._engines[frame, gpu] = (
+        prepared = self.study.frames[frame]
+        key = (prepared.frame.source, gpu)  # a frame is the same on all its soils
+        if key not in self._engines:
+            self._engines[key] = (
                 new_engine(prepared, prepared.engine)
                 if gpu is None
                 else GpuEngine(prepared.model, Device(gpu))
             )
-        return self._engines[frame, gpu]
+        return self._engines[key]
+
+    def pushover(self, name: str) -> dict[str, Any]:
+        frame = self.study.frames[name].frame
+        if frame.source not in self._pushovers:
+            self._pushovers[frame.source] = push_over(frame)
+        return self._pushovers[frame.source] | {"frame": name}
 
 
 def _plugin(name: str) -> CampaignPlugin:
@@ -145,4 +153,4 @@ def run_merge(plugin: str, merge: Merge) -> list[int | None]:
 
 
 def run_pushover(plugin: str, frame: str) -> dict[str, Any]:
-    return push_over(_plugin(plugin).study.frames[frame].frame)
+    return _plugin(plugin).pushover(frame)

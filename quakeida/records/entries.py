@@ -23,6 +23,7 @@ class Entry:
     levels: tuple[float, ...] = ()  # its own stripes
     columns: dict[str, str] = field(default_factory=dict)  # the rest of its row in a table
     across: Record | None = None  # the other horizontal itself
+    angle: float = 0.0  # in degrees, from a frame's first axis towards its second
 
 
 def correct(

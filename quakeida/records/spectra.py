@@ -1,6 +1,7 @@
 """Response spectra, exact for a record that is linear between samples."""
 
 import functools
+import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,29 @@ def spectrum(
         peaks, u, v = _compiled()(record.acceleration, *steps)
         values[flexible] = np.maximum(peaks, _free_peak(u, v, damping)) if free_vibration else peaks
     return values
+
+
+def response(ground: Floats, dt: float, period: float, damping: float) -> Floats:
+    """ω²u under each row of `ground`, at the instants where `spectrum` seeks its peak.
+
+    It goes on for half a cycle of free vibration, which holds the last peak that can count.
+    """
+    from scipy import signal  # slow to import, and no worker needs it
+
+    if period * _MOST_SUBSTEPS < _POINTS_PER_PERIOD * dt:
+        return -ground
+    (substeps,), (step,) = _steps(dt, (period,), damping)
+    (uu, uv, ug, uc), (vu, vv, vg, vc) = step
+    if substeps > 1:
+        samples = np.arange(ground.shape[1])
+        instants = np.arange(samples[-1] * substeps + 1) / substeps
+        ground = np.array([np.interp(instants, samples, row) for row in ground])
+    free = math.ceil(period / math.sqrt(1 - damping**2) / 2 / dt * substeps) + 1
+    now, change = (np.pad(one, ((0, 0), (0, free))) for one in (ground[:, :-1], np.diff(ground)))
+    # With ωu̇ eliminated, the step is a recurrence of second order.
+    on_u, on_v = ug * now + uc * change, vg * now + vc * change
+    on_u[:, 1:] += uv * on_v[:, :-1] - vv * on_u[:, :-1]
+    return signal.lfilter([1.0], [1.0, -uu - vv, uu * vv - uv * vu], on_u)
 
 
 def _free_peak(u: Floats, v: Floats, damping: float) -> Floats:

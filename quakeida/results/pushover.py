@@ -1,7 +1,7 @@
 """A pushover curve, and the factors that are read from it."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -45,11 +45,23 @@ class Pushover:
     participation: float  # C0: the first mode's, at the roof
     design_coefficient: float | None
     design_period: float | None
+    across: Self | None = field(default=None, repr=False)  # along a 3D model's second axis
 
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> Self:
         curve: dict[str, Any] = {key: np.asarray(fields[key]) for key in PUSHOVER_VARIABLES}
-        return cls(**fields | curve)
+        across = fields.get("across") and cls.from_fields(
+            fields["across"] | {"frame": fields["frame"]}
+        )
+        return cls(**fields | curve | {"across": across})
+
+    @property
+    def by_axis(self) -> dict[str, Self]:
+        """Itself and any second pushover, each under the words that tell it apart."""
+        if self.across is None:
+            return {"": self}
+        second = replace(self.across, design_coefficient=self.design_coefficient)
+        return {"first axis": replace(self, across=None), "second axis": second}
 
     @property
     def peak_shear(self) -> float:
@@ -130,6 +142,9 @@ class Pushover:
 
     @property
     def cautions(self) -> list[str]:
+        if self.across:
+            curves = self.by_axis.items()
+            return [f"along the {axis}, {text}" for axis, one in curves for text in one.cautions]
         end, found = self.roof_drift[-1], []
         if not self.converged:
             found.append(f"the pushover did not converge beyond a roof drift of {end:.2%}.")
@@ -154,4 +169,5 @@ class Pushover:
             for name in ("frame", "pattern", "period", "weight", "converged")
         }
         curve = {"roof_drift": self.roof_drift.tolist(), "base_shear": self.base_shear.tolist()}
-        return about | self.factors | {"definitions": DEFINITIONS} | curve
+        across = {"across": self.by_axis["second axis"].to_dict()} if self.across else {}
+        return about | self.factors | {"definitions": DEFINITIONS} | curve | across
