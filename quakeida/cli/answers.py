@@ -15,7 +15,10 @@ if TYPE_CHECKING:
 
 MeasureName = Annotated[
     str | None,
-    typer.Option(help="In place of the campaign's: sa, avgsa, fiv3, pga, pgv, arias, cav."),
+    typer.Option(
+        help="In place of the campaign's: sa, sa_geomean, sa_rotd50, avgsa, fiv3, pga, pgv, "
+        "arias, cav."
+    ),
 ]
 Period = Annotated[float | None, seconds_option("One period of Sa or AvgSa for every frame.")]
 FrameName = Annotated[str | None, typer.Option(help="Only this frame.")]
@@ -219,12 +222,13 @@ def _open(
     measure: str | None = None,
     period: float | None = None,
 ) -> "Results":
+    from quakeida.common.layout import SPECTRA
     from quakeida.report.results import open_results
 
     results = open_results(store).listed() if listed else open_results(store)
     if measure or period is not None:
         own = results._measure.name
-        results = results.with_measure(measure or (own if own == "avgsa" else "sa"), period)
+        results = results.with_measure(measure or (own if own in SPECTRA else "sa"), period)
     return results.select(frame=frame) if frame else results
 
 

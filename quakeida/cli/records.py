@@ -70,6 +70,8 @@ def records(
     design = code_spectrum(code) if code else None
     found = _read(files, dt, unit, baseline, (corners[0], corners[1]) if corners else None)
     entries = [_describe(record, at, period, damping) | facts for record, facts in found]
+    if at:
+        _add_pairs(found, entries, at, damping)
     warn_of_offsets(
         (record for record, _ in found),
         lambda record: _labelled(_describe(record, at, period, damping), at),
@@ -97,6 +99,34 @@ def records(
             for entry in entries
         ),
     )
+    _print_pairs(entries, at)
+
+
+def _add_pairs(
+    found: list[tuple["Record", dict[str, Any]]],
+    entries: list[dict[str, Any]],
+    periods: list[float],
+    damping: float,
+) -> None:
+    from quakeida.records import pairs
+
+    by_name = {record.name: record for record, _ in found}
+    for (record, _), entry in zip(found, entries, strict=True):
+        if other := by_name.get(entry["pair"]):
+            entry["sa_geomean"] = pairs.geometric_mean(record, other, periods, damping).tolist()
+            entry["sa_rotd50"] = pairs.rotd50(record, other, periods, damping).tolist()
+
+
+def _print_pairs(entries: list[dict[str, Any]], periods: list[float]) -> None:
+    rows = [
+        (f"{one['name']} and {one['pair']}", label, *(f"{sa:#.4g}" for sa in one[key]))
+        for one in entries
+        if "sa_rotd50" in one and one["name"] < one["pair"]
+        for key, label in (("sa_geomean", "geometric mean"), ("sa_rotd50", "RotD50"))
+    ]
+    if rows:
+        print()
+        print_table(("pair", "measure", *(f"Sa({t:g} s) [g]" for t in periods)), rows)
 
 
 def _read(
@@ -108,15 +138,15 @@ def _read(
 ) -> list[tuple["Record", dict[str, Any]]]:
     """Each with what is known of it beside its measures."""
     from quakeida.records import processings, readings
-    from quakeida.records.entries import correct
+    from quakeida.records.entries import correct, from_components
     from quakeida.records.files import read_components
-    from quakeida.records.suites import SUITES, load_suite
+    from quakeida.records.suites import SUITES, suite_entries
 
     found = [
-        (record, _facts(False, name, "suite", "g", ()))
+        (entry.record, _facts(False, name, "suite", "g", ()) | {"pair": entry.pair})
         for name in names
         if name in SUITES
-        for record in load_suite(name)
+        for entry in suite_entries(name)
     ]
     paths = [
         Path(match)
@@ -129,9 +159,12 @@ def _read(
     readings.report(components)
     if earlier := processings.superseded(components):
         warn(f"{processings.in_words(components, earlier)}. A campaign runs only the later one.")
-    for one in correct(components, baseline, band):
+    components = correct(components, baseline, band)
+    pairs = {entry.record.name: entry.pair for entry in from_components(components, False, False)}
+    for one in components:
         read = (one.reading.format, one.reading.unit, one.reading.taken)
-        found.append((one.record, _facts(bool(one.upwards), str(one.path), *read)))
+        facts = _facts(bool(one.upwards), str(one.path), *read)
+        found.append((one.record, facts | {"pair": pairs.get(one.record.name, "")}))
     if not found:
         raise InputError(f"{names[0]}: this describes a station, and holds no record.")
     return found

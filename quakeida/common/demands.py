@@ -6,7 +6,7 @@ groups of elements add rows of their own, which the store describes.
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
@@ -18,6 +18,8 @@ from quakeida.common.usual_values import Usual, usual_ratio
 
 # The time histories that every engine gives, and what their columns are.
 HISTORIES = {"drift": "storey", "floor_acceleration": "floor", "base_shear": None}
+# What ends a demand's name to choose one horizontal axis, and what then ends its variable's.
+AXES = {"_x": "", "_y": "_y"}
 MEMBER_KINDS = ("hinge", "link", "brace", "damper", "bearing")
 
 
@@ -69,6 +71,12 @@ class FromGroup(NamedTuple):
     response: str  # "deformation" or "force"
 
 
+class FromPlan(NamedTuple):
+    """Recorded at the corners of a 3D model's storeys, however it is shaken."""
+
+    history: str | None  # that it is the peak of. Without one, a peak is kept along each axis
+
+
 class PelicunName(NamedTuple):
     type: str
     unit: str
@@ -82,11 +90,12 @@ class Demand:
     label: str  # on an axis, without the unit
     meaning: str  # the store's long_name
     along: str | None  # "storey", "floor", or None for one value a run
-    source: FromHistory | FromMembers | FromGroup
+    source: FromHistory | FromMembers | FromGroup | FromPlan
     is_drift: bool = False  # a threshold may be a percentage, and an axis is in percent
     usual: Usual | None = None  # a threshold outside this range gets a warning
     pelicun: PelicunName | None = None
     in_every_store: bool = False  # never for a new row, since older stores lack it
+    axis: str = ""  # one of AXES, in a demand that `on_axis` has made. Otherwise the larger counts
 
     def __post_init__(self) -> None:
         for key in ("name", "variable", "unit", "label", "meaning"):
@@ -100,7 +109,7 @@ class Demand:
             fault = self._fault_of_history(self.source)
         elif isinstance(self.source, FromMembers):
             fault = self._fault_of_members(self.source)
-        elif isinstance(self.source, FromGroup):
+        elif isinstance(self.source, FromGroup | FromPlan):
             fault = ""
         else:
             fault = "its source is neither FromHistory nor FromMembers."
@@ -136,6 +145,20 @@ class Demand:
         return isinstance(self.source, FromMembers | FromGroup)
 
     @property
+    def has_axes(self) -> bool:
+        return isinstance(self.source, FromHistory) or self.source == FromPlan(None)
+
+    @property
+    def of_either_axis(self) -> str:
+        """The name of the row that it was made from."""
+        return self.name.removesuffix(self.axis)
+
+    def on_axis(self, axis: str) -> "Demand":
+        label = f"{self.label}, {'second' if AXES[axis] else 'first'} axis"
+        variable = self.variable + AXES[axis]
+        return replace(self, name=self.name + axis, variable=variable, label=label, axis=axis)
+
+    @property
     def needs_free_vibration(self) -> bool:
         return isinstance(self.source, FromHistory) and self.source.in_free_vibration
 
@@ -151,10 +174,16 @@ def by_name(*rows: Demand) -> dict[str, Demand]:
 def choose_demand(name: str, groups: Mapping[str, Demand] | None = None) -> Demand:
     """By its name as a user may type it. `groups` are those of a store that holds a script."""
     known = DEMANDS | dict(groups or {})
-    if _plain(name) not in known:
+    if (found := (with_axes() | known).get(_plain(name))) is None:
         hint = "" if groups is None else " A new group needs its frame to be run with --redo."
         raise InputError(f"There is no demand '{name}'. {suggest(name, known)}{hint}")
-    return known[_plain(name)]
+    return found
+
+
+def with_axes() -> dict[str, Demand]:
+    """`DEMANDS`, and those of them that have a direction along each axis alone, as drift_y."""
+    rows = (row.on_axis(axis) for row in DEMANDS.values() if row.has_axes for axis in AXES)
+    return DEMANDS | {row.name: row for row in rows}
 
 
 def group_variable(name: str) -> str:
@@ -273,6 +302,27 @@ DEMANDS = by_name(
         source=FromHistory("drift", peak, of_roof=True),
         is_drift=True,
         usual=usual_ratio(0.5, least_percentage=0.0006),
+    ),
+    Demand(
+        name="corner_drift",
+        variable="peak_corner_drift",
+        unit="1",
+        label="Peak corner drift",
+        meaning="peak storey drift ratio at any corner of the plan",
+        along="storey",
+        source=FromPlan(None),
+        is_drift=True,
+        usual=usual_ratio(0.5, least_percentage=0.0006),
+    ),
+    Demand(
+        name="twist",
+        variable="peak_twist",
+        unit="rad",
+        label="Peak floor twist",
+        meaning="peak rotation of the floor about the vertical",
+        along="floor",
+        source=FromPlan("twist"),
+        usual=_USUAL_ROTATION,
     ),
     Demand(
         name="hinge_rotation",

@@ -100,6 +100,9 @@ def _across(variables: dict[str, Variable], *names: str) -> dict[str, Variable]:
 
 
 ACROSS_VARIABLES = _across(_OF_HISTORIES, *_OF_HISTORIES)
+_OF_PLANS = [row for row in demands.DEMANDS.values() if isinstance(row.source, demands.FromPlan)]
+PLAN_VARIABLES = _of_demands(_OF_PLANS)
+PLAN_VARIABLES |= _across(PLAN_VARIABLES, *(row.variable for row in _OF_PLANS if row.has_axes))
 _BY_FRAME, _BY_PERIOD = ("frame", "record"), ("record", "spectral_period")
 PAIR_VARIABLES = {
     "sa_geomean": Variable(_BY_FRAME, "g", "geometric mean of the pair's Sa, as recorded"),
@@ -108,7 +111,9 @@ PAIR_VARIABLES = {
     "spectrum_rotd50": Variable(_BY_PERIOD, "g", "RotD50 of the pair at 5 % damping"),
 }
 # A store has these only if one of its frames or records gives them.
-OPTIONAL_VARIABLES = MEMBER_VARIABLES | ADDED_VARIABLES | ACROSS_VARIABLES | PAIR_VARIABLES
+OPTIONAL_VARIABLES = (
+    MEMBER_VARIABLES | ADDED_VARIABLES | ACROSS_VARIABLES | PLAN_VARIABLES | PAIR_VARIABLES
+)
 HISTORY_VARIABLES = {
     "time": Variable(("sample",), "s", "time from the start of the run"),
     "drift": Variable(("sample", "storey"), "1", "storey drift ratio"),
@@ -120,14 +125,16 @@ MEMBER_HISTORIES = {
     "member_deformation": Variable(("sample", "member"), "m or rad", "member deformation"),
     "member_force": Variable(("sample", "member"), "N or N m", "member force"),
 }
-ALL_HISTORIES = HISTORY_VARIABLES | ACROSS_HISTORIES | MEMBER_HISTORIES
+PLAN_HISTORIES = {"twist": Variable(("sample", "floor"), "rad", "floor twist")}
+ALL_HISTORIES = HISTORY_VARIABLES | ACROSS_HISTORIES | PLAN_HISTORIES | MEMBER_HISTORIES
 LINKS = ("history_batch", "history_start")  # where a run's history is
 # The run table's variable that holds each history's peak.
 PEAKS = {
     history + axis: demand.variable + axis
     for axis in ("", "_y")
     for history, demand in demands.history_peaks().items()
-}
+} | {"twist": demands.DEMANDS["twist"].variable}
+COMPARED = list(dict.fromkeys([*PEAKS.values(), *PLAN_VARIABLES]))  # by `verify`
 PUSHOVER_VARIABLES = {
     "roof_drift": Variable(("step",), "1", "roof drift ratio"),
     "base_shear": Variable(("step",), "N", "base shear"),

@@ -21,6 +21,7 @@ from quakeida.common.units import Length, Share, Whole, size_of_unit, unquoted
 from quakeida.frames import cautions
 from quakeida.frames.steel_frame_file import Design
 from quakeida.model.model import canonical
+from quakeida.model.plan import Plan
 
 AXES = "xyz"
 _TAGS = re.compile(r"\s*(\d+)\s*(?:[-–]\s*(\d+)\s*)?")
@@ -47,6 +48,12 @@ def _first_and_last(tags: Any) -> tuple[int, int]:
     if last < first:
         raise ValueError(f'the range "{tags}" runs backwards')
     return first, last
+
+
+# Nodes by their tags, one to a floor, going up.
+_Nodes = Annotated[
+    tuple[Annotated[int, Field(strict=True), BeforeValidator(unquoted)], ...], Field(min_length=2)
+]
 
 
 class Damping(Table):
@@ -85,10 +92,8 @@ class ScriptFile(Table):
     function: str | None = None
     arguments: dict[str, Any] = Field(default_factory=dict)
     variables: dict[str, Any] = Field(default_factory=dict)
-    floors: Annotated[
-        tuple[Annotated[int, Field(strict=True), BeforeValidator(unquoted)], ...],
-        Field(min_length=2),
-    ]
+    floors: _Nodes
+    corners: tuple[_Nodes, ...] = ()
     length_unit: Annotated[float, _unit("m")]
     force_unit: Annotated[float, _unit("N")]
     axes: Annotated[tuple[Literal["x", "y", "z"], ...], Field(min_length=1, max_length=2)] = ("x",)
@@ -184,6 +189,8 @@ class Script:
     damped_eigenvalues: tuple[float, ...] = ()  # of the modes that modalDamping acts on
     earlier_calls: tuple[Call, ...] | None = None  # the same model, as the first release read it
     groups: tuple[Group, ...] = ()  # they change no run, and so are no part of its checksum
+    plan: Plan | None = None  # the corners of its storeys, by their tags. Nor is this
+    why_no_plan: str = ""  # in a model that can twist
 
     def checksum(self) -> str:
         """Of what it builds, so that its comments and prints may change."""

@@ -23,8 +23,10 @@ from quakeida.elements.dofs import (
     rigid_motion,
 )
 from quakeida.elements.fibre_beam_column import FibreBeamColumn
+from quakeida.model.corners import Geometry, NoCornersError
 from quakeida.model.damping import ModalDamping, ModalRayleigh, Rayleigh, Sizing
 from quakeida.model.members import Recorder
+from quakeida.model.plan import Plan
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,7 @@ class Model:
     modal_damping: ModalDamping | None = None
     # The first nodes and elements, if they carried their loads before the others were added.
     earlier: "Model | None" = None
+    given_plan: Plan | None = field(default=None, compare=False)  # a script's, as found in it
 
     @cached_property
     def coordinates(self) -> Floats:
@@ -110,6 +113,20 @@ class Model:
     @property
     def storey_heights(self) -> list[float]:
         return list(self.given_heights) or np.diff(self.heights[list(self.floors)]).tolist()
+
+    @cached_property
+    def plan(self) -> Plan | None:
+        """The corners of its storeys, if it is in 3D and they can be told."""
+        if self.element_tags or not set(TRANSLATIONS) <= set(self.node_dofs):
+            return self.given_plan
+        points, first = dict(enumerate(self.coordinates.tolist())), self.horizontal[0]
+        geometry = Geometry(
+            points, self.floors, self.storey_heights, int(first), int(self.vertical)
+        )
+        try:
+            return geometry.with_offsets(geometry.find(one.nodes for one in self.elements))
+        except NoCornersError:
+            return None
 
     @property
     def rayleigh(self) -> Rayleigh:

@@ -95,13 +95,15 @@ class Records(Table):
 class Soil(Table):
     """With no depth, it is the rock itself."""
 
-    name: Annotated[str, Field(pattern=r"^[\w.+-]{1,60}$")] | None = None
+    name: str | None = None
     depth: Annotated[Length, Field(gt=0)] | None = None
     vs: Annotated[float, quantity("m/s"), Field(gt=0)] | None = None
     damping: Annotated[float, share(gt=0, lt=1)] | None = None
 
     @model_validator(mode="after")
     def _is_whole(self) -> Self:
+        if self.name is not None and not re.fullmatch(r"[\w.+-]{1,60}", self.name):
+            raise ValueError(f"'{self.name}' cannot name a soil. Use letters, digits and hyphens")
         lacking = [key for key in Layer._fields if getattr(self, key) is None]
         if lacking and not (self.name and len(lacking) == len(Layer._fields)):
             raise ValueError(f"a layer needs depth, vs and damping. Add {' and '.join(lacking)}")

@@ -95,6 +95,8 @@ def in_frames(stored: Attributes, wanted: Attributes, study: Study) -> dict[str,
         if not _is_same_soil(before.get("soil"), now["soil"]):
             soils = [soil_in_words(one.get("soil")) for one in (before, now)]
             found.setdefault(name, f"'{name}' was run on {soils[0]}, not on {soils[1]}")
+        if before.get("corner_nodes") != now["corner_nodes"]:
+            found.setdefault(name, f"'{name}' was not run with the corners that it has now")
         for change in groups.changes(before, now):
             found.setdefault(name, change)
         for key in ("engine", "members", "time_step", "free_vibration"):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from quakeida.common.errors import first_few
 from quakeida.common.units import GRAVITY
 from quakeida.elements.elastic_beam_column import ElasticBeamColumn
 from quakeida.frames.frame import Frame
@@ -22,7 +23,9 @@ def facts_of(frame: Frame, model: Model, periods: Sequence[float], engine: str) 
         frequency, rayleigh = 2 * math.pi / periods[0], model.rayleigh
         damping = (rayleigh.mass / frequency + rayleigh.stiffness * frequency) / 2
         gravity_load = _gravity_load(model)
-    return {
+    plan, why_no_plan = (script.plan, script.why_no_plan) if script else (model.plan, "")
+    in_plan = {"corners": plan and plan.places, "why_no_corners": why_no_plan}
+    return (in_plan if plan or why_no_plan else {}) | {
         "periods": list(periods),
         "weight": GRAVITY * sum(masses),
         "gravity_load": gravity_load,
@@ -50,12 +53,27 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     }
     lines = [name, *(f"  {label:<16}{text}" for label, text in rows.items())]
     lines += [f"{'':<20}{reason}" for reason in facts["fall_back"]]
+    if "corners" in facts:
+        lines.append(f"  {'corners':<16}{_corners(facts)}")
     for group, one in facts["groups"].items():
         elements = f"{one['elements']} element{'s' * (one['elements'] > 1)}"
         lines.append(
             f"  {'group':<16}{group}: the {one['response']} of {elements}, in {one['unit']}"
         )
     return "\n".join(lines)
+
+
+def _corners(facts: dict[str, Any]) -> str:
+    if not facts["corners"]:
+        return (
+            f"none, so no twist is stored: {facts['why_no_corners']}. The frame file's `corners` "
+            "can name them."
+        )
+    lowest = facts["corners"][0]
+    places = first_few(
+        [f"({along + 0:.4g}, {across + 0:.4g})" for along, across in lowest], ", ", 8
+    )
+    return f"{places} m" + " in storey 1" * any(one != lowest for one in facts["corners"])
 
 
 def _listed(values: Sequence[float]) -> str:

@@ -48,6 +48,8 @@ def describe(study: Study) -> dict[str, Any]:
                 "groups": groups.described(prepared.groups),
                 "two_axes": prepared.is_bidirectional,
                 "joins_pairs": prepared.shaking.joins_pairs,
+                "corners": prepared.plan and prepared.plan.places,
+                "corner_nodes": prepared.frame.script and prepared.plan and prepared.plan.nodes,
                 "soil": prepared.shaking.layer._asdict() if prepared.shaking.layer else None,
                 "time_step": prepared.settings.time_step,
                 "free_vibration": prepared.settings.free_vibration,

@@ -14,6 +14,7 @@ from quakeida.frames.frame import Frame, check_period
 from quakeida.frames.script import Group
 from quakeida.model import recorders
 from quakeida.model.model import Model
+from quakeida.model.plan import Plan
 from quakeida.pipeline import frame_facts, groups, intensities, limits, motions, record_set
 from quakeida.pipeline.campaign import Analysis, CampaignFile, Intensity
 from quakeida.pipeline.motions import Motion, Shaking
@@ -44,6 +45,10 @@ class PreparedFrame:
         return self.shaking.two_axes
 
     @property
+    def plan(self) -> Plan | None:
+        return self.frame.script.plan if self.frame.script else self.model.plan
+
+    @property
     def groups(self) -> tuple[Group, ...]:
         return self.frame.script.groups if self.frame.script else ()
 
@@ -51,12 +56,14 @@ class PreparedFrame:
     def variables(self) -> list[str]:
         """Of the store's optional ones."""
         across = list(layout.ACROSS_VARIABLES) if self.is_bidirectional else []
+        across += layout.PLAN_VARIABLES if self.plan else []
         of_groups = [group_variable(group.name) for group in self.groups]
         return [*recorders.demand_names(self.model), *of_groups, *layout.ADDED_VARIABLES, *across]
 
     @property
     def channels(self) -> int:
-        return channels(self.storeys, len(self.model.watched)) * (1 + self.is_bidirectional)
+        along_axes = channels(self.storeys, len(self.model.watched)) * (1 + self.is_bidirectional)
+        return along_axes + len(self.model.floors) * bool(self.plan)
 
     @property
     def storeys(self) -> int:
@@ -164,6 +171,10 @@ def _as_begun(prepared: PreparedFrame, stored: dict[str, Any] | None) -> Prepare
     """A frame that an earlier version began goes on as it did, so that all its runs are alike."""
     if stored and stored["two_axes"] and not stored.get("joins_pairs"):
         prepared = replace(prepared, shaking=prepared.shaking._replace(joins_pairs=False))
+    frame = prepared.frame
+    if stored and frame.script and not (stored.get("corners") or frame.definition.get("corners")):
+        frame = replace(frame, script=replace(frame.script, plan=None))
+        prepared = replace(prepared, frame=frame, model=replace(prepared.model, given_plan=None))
     return prepared
 
 

@@ -30,6 +30,8 @@ def summarise(
             f"{name}_y": one for name, one in across.items() if f"{name}_y" in ACROSS_VARIABLES
         }
     values |= response.demands
+    if response.twist is not None:
+        values[demands.DEMANDS["twist"].variable] = demands.peak(response.twist).tolist()
     values["cut_steps"], values["samples"] = response.cut_steps, len(response.history)
     shortest = round(SHORTEST_TAIL * steps_per_period)
     has_tail = response.status == Status.COMPLETED and tail_steps >= shortest > 0
@@ -49,6 +51,8 @@ def history_of(response: Response, time_step: float) -> History:
     found = {name: getattr(response, name) for name in demands.HISTORIES}
     if response.across:
         found |= {f"{name}_y": getattr(response.across, name) for name in demands.HISTORIES}
+    if response.twist is not None:
+        found["twist"] = response.twist
     if response.members is not None:
         found |= dict(zip(MEMBER_HISTORIES, np.moveaxis(response.members, 2, 0), strict=True))
     return {"time": np.arange(len(response.history)) * time_step} | found

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from quakeida.cluster.connect import usable_cpus
-from quakeida.common.demands import history_peaks
+from quakeida.common import layout
 from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import identity
 from quakeida.pipeline.study import Study
+from quakeida.pipeline.summary import history_of
 from quakeida.pipeline.tasks import new_engine
 from quakeida.scripts import library
 from quakeida.store import verification
@@ -29,8 +30,9 @@ def verify(
     identity.continued(reader, study)
     if not half_step:
         library.require()
-    names = ("status", "im", *(demand.variable for demand in history_peaks().values()))
-    table: dict[str, Any] = {name: dataset[name].values for name in names}
+    names = ("status", "im", *layout.COMPARED)
+    table: dict[str, Any] = {name: dataset[name].values for name in names if name in dataset}
+    drifts = np.fmax(table["peak_drift"], table.get("peak_drift_y", np.nan))
     records = [item["name"] for item in stored["records"]]
     table["status"][:, [name not in study.entries for name in records]] = Status.NOT_RUN
     sample = [
@@ -41,7 +43,7 @@ def verify(
         )
         for frame, item in enumerate(stored["frames"])
         if item["name"] in study.frames
-        for record, run in _sample(table["status"][frame], table["peak_drift"][frame], runs, seed)
+        for record, run in _sample(table["status"][frame], drifts[frame], runs, seed)
     ]
     if not sample:
         raise InputError(f"{store}: there are no runs to repeat yet. Run the campaign.")
@@ -77,10 +79,12 @@ def _repeat(
     ((_, response),) = engine.time_history([load_case], settings)
     statuses = [Status(int(status)).name.lower() for status in (stored["status"], response.status)]
     run = {"frame": frame, "record": record, "im": float(stored["im"]), "status": statuses}
-    for history, demand in history_peaks().items():
+    again: dict[str, Any] = dict(response.demands)
+    for name, history in history_of(response, 0.0).items():
+        if name in layout.PEAKS:
+            again[layout.PEAKS[name]] = np.abs(history).max(axis=0, initial=0.0)
+    for name in (name for name in layout.COMPARED if name in again):
         # Floor 0 is the ground, which is the same in both.
-        above = slice(1 if demand.along == "floor" else 0, None)
-        again = np.abs(getattr(response, history)).max(axis=0, initial=0.0)
-        both = (stored[demand.variable], again)
-        run[demand.variable] = [float(np.nanmax(np.atleast_1d(peaks)[above])) for peaks in both]
+        above = slice(1 if name.startswith("peak_floor_acceleration") else 0, None)
+        run[name] = [float(np.nanmax(np.atleast_1d(one[name])[above])) for one in (stored, again)]
     return run

@@ -83,7 +83,11 @@ class Pushover(pushover.Pushover, _Drawable):
         return plot_pushover(self, ax)
 
     def _repr_html_(self) -> str:
-        facts = {pushover.DEFINITIONS[name]: value for name, value in self.factors.items()}
+        facts = {
+            f"{axis}{': ' * bool(axis)}{pushover.DEFINITIONS[name]}": value
+            for axis, curve in self.by_axis.items()
+            for name, value in curve.factors.items()
+        }
         return as_html(f"Pushover of {self.frame}", facts, self.plot)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from quakeida.common.demands import DEMANDS, of_groups
+from quakeida.common.demands import AXES, DEMANDS, of_groups
 from quakeida.common.errors import InputError, first_few, redo_options, warn
 from quakeida.common.layout import is_listed
 from quakeida.common.outcomes import Status
@@ -197,10 +197,12 @@ def write_demands(
         may_be_blank = demand.needs_free_vibration or not demand.in_every_store
         if may_be_blank and runs[demand.variable].isnull().all():
             continue
-        values = statistics.profile(results, im, frame, demand.name).values
-        for place, column in zip(values[values.dims[1]].values, values.values.T, strict=True):
-            columns[f"1-{demand.pelicun.type}-{place}-1"] = column
-            units.append(demand.pelicun.unit)
+        has_two = demand.has_axes and results._frame_attributes(frame)["two_axes"]
+        for direction, axis in enumerate(AXES if has_two else [""], 1):
+            values = statistics.profile(results, im, frame, demand.name + axis).values
+            for place, column in zip(values[values.dims[1]].values, values.values.T, strict=True):
+                columns[f"1-{demand.pelicun.type}-{place}-{direction}"] = column
+                units.append(demand.pelicun.unit)
     table = pd.DataFrame(columns)
     standing = table[np.isfinite(table).all(axis=1)].reset_index(drop=True)
     if standing.empty:

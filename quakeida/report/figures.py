@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import matplotlib
 import numpy as np
 
-from quakeida.common.demands import choose_demand
+from quakeida.common.demands import AXES, choose_demand
 from quakeida.common.errors import FitError, InputError, suggest, warn
 from quakeida.common.outputs import is_our_picture, picture, write_outputs
 from quakeida.report import plots
@@ -69,13 +69,16 @@ def figures(
                 partial(plots.plot_pushover, curve),
             )
         )
-    caption = "The records' spectra, and each frame's first period."
+    where = " on rock" * results._measure.on_rock
+    caption = f"The records' spectra{where}, and each frame's first period."
     found.append(
         Figure("spectra", "spectra", "", caption, partial(plots.plot_spectra, results.runs))
     )
     for frame in frames:
         name, ida = frame.name, idas[frame.name]
+        described = results._frame_attributes(name)
         caption = "Fractiles are those of drift at each intensity."
+        caption += " It is the larger along the two axes." * described["two_axes"]
         found.append(Figure("ida", "ida", name, caption, partial(plots.plot_ida, ida)))
         others = _other_curves(results, name, asked)
         for demand, other in others.items():
@@ -95,15 +98,18 @@ def figures(
         # Half way to collapse, where nearly every record stands.
         if level := float(f"{np.median([curve.stands for curve in ida.curves.values()]) / 2:.2g}"):
             by_level = [demand for demand, other in others.items() if other._axis.along]
-            for demand in dict.fromkeys(("drift", "floor_acceleration", *by_level)):
+            axes = list(AXES) if described["two_axes"] else [""]
+            usual = [demand + axis for demand in ("drift", "floor_acceleration") for axis in axes]
+            for demand in dict.fromkeys((*usual, *by_level)):
                 plot = partial(plots.plot_profile, statistics.profile(results, level, name, demand))
                 found.append(Figure("profiles", demand.replace("_", "-"), name, "", plot))
     return found
 
 
 def _other_curves(results: Selection, frame: str, asked: list[str]) -> dict[str, IdaCurves]:
-    found = {}
-    for demand in (*asked, *results._frame_attributes(frame).get("groups", ())):
+    found, described = {}, results._frame_attributes(frame)
+    in_plan = ("corner_drift", "twist") if described.get("corners") else ()
+    for demand in (*asked, *in_plan, *described.get("groups", ())):
         try:
             found[demand] = statistics.ida_curves(results, frame, demand)
         except FitError as error:

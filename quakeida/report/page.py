@@ -9,6 +9,7 @@ from pathlib import Path
 import jinja2
 
 from quakeida.common.errors import warn
+from quakeida.common.layout import soil_in_words
 from quakeida.common.outputs import write_outputs
 from quakeida.report.display import svg_of, words
 from quakeida.report.figures import figures, pushovers
@@ -34,7 +35,7 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"words": words, "svg": svg_of, "pretty": _pretty}
+    environment.filters |= {"words": words, "svg": svg_of, "pretty": _pretty, "soil": soil_in_words}
     frames = overview.overview(results)
     comparisons, damage = stored_verification.read(results._reader.location)
     cautions = results._cautions() + overview.general_cautions(results)
@@ -57,7 +58,12 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
             for found in comparisons.values()
             for summary in [verification.summarised(found)]
         ],
-        pushovers=pushovers(results),
+        pushovers=[
+            (f"{both.frame}{', ' * bool(axis)}{axis}", curve)
+            for both in pushovers(results)
+            for axis, curve in both.by_axis.items()
+        ],
+        angles=sorted({record.get("angle", 0.0) for record in results._items("records")}),
         definitions=DEFINITIONS,
         figures=figures(results, frames, demands),
         store=results._attributes,

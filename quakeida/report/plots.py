@@ -11,7 +11,15 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 from scipy import special
 
-from quakeida.common.demands import HISTORIES, Demand, FromHistory, choose_demand, roof_drift
+from quakeida.common.demands import (
+    AXES,
+    HISTORIES,
+    Demand,
+    FromHistory,
+    FromPlan,
+    choose_demand,
+    roof_drift,
+)
 from quakeida.common.errors import InputError
 from quakeida.results.curves import IdaCurves
 from quakeida.results.fragility import Fragility
@@ -150,6 +158,8 @@ def _pushover_axes(ax: Axes) -> Axes:
 
 
 def plot_pushover(curve: Pushover, ax: Axes | None) -> Axes:
+    if curve.across:
+        return _plot_both_pushovers(curve, axes_or_new(ax))
     ax, weight = axes_or_new(ax), curve.weight
     ax.plot(
         curve.roof_drift, curve.base_shear / weight, linewidth=2, label=f"{curve.pattern} pattern"
@@ -175,11 +185,28 @@ def plot_pushover(curve: Pushover, ax: Axes | None) -> Axes:
     return _pushover_axes(ax)
 
 
+def _plot_both_pushovers(both: Pushover, ax: Axes) -> Axes:
+    for (axis, curve), style in zip(both.by_axis.items(), _STYLES, strict=False):
+        label = f"{axis}, μ = {curve.ductility:.2f}"
+        label += f", Ω = {curve.overstrength:.2f}" if curve.overstrength else ""
+        ax.plot(curve.roof_drift, curve.base_shear / curve.weight, style, linewidth=2, label=label)
+    if both.design_coefficient:
+        ax.axhline(both.design_coefficient, color="C2", linestyle=":", label="design shear")
+    ax.set_title(f"{plain(both.frame)}, {both.pattern} pattern")
+    return _pushover_axes(ax)
+
+
 def plot_pushovers(curves: Sequence[Pushover], ax: Axes) -> Axes:
     ax = axes_or_new(ax)
     for number, curve in enumerate(curves):
         line = (curve.roof_drift, curve.base_shear / curve.weight, _STYLES[number % 2])
-        _mark(ax.plot(*line, linewidth=1.8, label=plain(curve.frame)), "frame", curve.frame)
+        lines = ax.plot(*line, linewidth=1.8, label=plain(curve.frame))
+        if across := curve.across:
+            line = (across.roof_drift, across.base_shear / across.weight, ":")
+            lines += ax.plot(*line, linewidth=1.8, color=lines[0].get_color())
+        _mark(lines, "frame", curve.frame)
+    if any(curve.across for curve in curves):
+        ax.plot([], [], ":", color="0.3", label="second axis")
     return _pushover_axes(ax)
 
 
@@ -223,18 +250,40 @@ def plot_profile(profile: Profile, ax: Axes | None) -> Axes:
     return ax
 
 
-def plot_history(history: xr.Dataset, demand: str, ax: Axes | None) -> Axes:
-    source = None if demand in history.attrs.get("groups", ()) else choose_demand(demand).source
-    if not isinstance(source, FromHistory):
-        known = ", ".join([*HISTORIES, "roof_drift"])
+def _series(history: xr.Dataset, demand: str) -> list[xr.DataArray]:
+    """Along each axis that is asked for."""
+    row = None if demand in history.attrs.get("groups", ()) else choose_demand(demand)
+    found = []
+    if row and isinstance(source := row.source, FromHistory | FromPlan) and source.history:
+        names = [source.history + end for axis, end in AXES.items() if row.axis in ("", axis)]
+        found = [history[name] for name in names if name in history]
+    if not (row and found):
+        known = ", ".join([*HISTORIES, "roof_drift", *["twist"] * ("twist" in history)])
         raise InputError(f"A run has no history of {demand}. Choose from {known}.")
-    ax, values = axes_or_new(ax), history[source.history]
-    if source.of_roof:
-        roof = roof_drift(values.values, history.attrs["storey_heights"])
-        values = xr.DataArray(roof, attrs={"units": "1", "long_name": "roof drift ratio"})
-    lines = ax.plot(history.time, values, linewidth=0.8)
+    if isinstance(source, FromHistory) and source.of_roof:
+        heights = history.attrs["storey_heights"]
+        return [
+            xr.DataArray(roof_drift(one.values, heights)).assign_attrs(
+                units="1", long_name=one.long_name.replace("storey", "roof")
+            )
+            for one in found
+        ]
+    return found
+
+
+def plot_history(history: xr.Dataset, demand: str, ax: Axes | None) -> Axes:
+    """Any second axis is dashed, unless the demand's name chooses one."""
+    values, *second = _series(history, demand)
+    ax = axes_or_new(ax)
+    lines, names = ax.plot(history.time, values, linewidth=0.8), ["first axis"]
     if values.ndim == 2:
         names = [f"{values.dims[1]} {place}" for place in values[values.dims[1]].values]
+    for across in second:
+        for line, dashed in zip(lines, ax.plot(history.time, across, "--"), strict=True):
+            dashed.set(color=line.get_color() if values.ndim == 2 else "C1", linewidth=0.8)
+        lines.append(Line2D([], [], ls="--", lw=0.8, color="0.3" if values.ndim == 2 else "C1"))
+        names.append("second axis")
+    if values.ndim == 2 or second:
         ax.legend(lines, names, frameon=False, fontsize=8, ncols=1 + len(names) // 8)
     units = "" if values.units == "1" else f" [{values.units}]"
     title = plain(f"{history.record.item()} at {history.im.item():.4g}")
@@ -268,7 +317,7 @@ def plot_risk(risk: Risk, ax: Axes | None) -> Axes:
 
 
 def plot_p695(verdict: P695, ax: Axes | None) -> Axes:
-    ax, median = axes_or_new(ax), verdict.ssf * verdict.collapse_intensity
+    ax, median = axes_or_new(ax), verdict.acmr * verdict.mce_intensity
     im = np.linspace(1e-3, 3, 300) * median
     ax.plot(im, special.ndtr(np.log(im / median) / verdict.total_dispersion), linewidth=2)
     ax.axvline(verdict.mce_intensity, color="C3", label=f"MCE: {verdict.probability_at_mce:.1%}")

@@ -79,11 +79,15 @@ class Results(Selection):
         im: float | None = None,
         run: int | None = None,
         member: str | None = None,
+        axis: str = "x",
     ) -> Loop | MemberLoop:
-        """Base shear against roof drift, or a `member`'s force against its deformation."""
+        """Base shear against roof drift, or a `member`'s force against its deformation.
+
+        `axis="y"` takes the second axis of a frame that is shaken along two.
+        """
         history = self.history(frame, record, im=im, run=run)
         if member is None:
-            return Loop._of(single_runs.frame_loop(self, frame, history))
+            return Loop._of(single_runs.frame_loop(self, frame, history, axis))
         return MemberLoop._of(single_runs.member_loop(self, frame, history, member))
 
     # What the runs mean.

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from quakeida.common.arrays import Floats
-from quakeida.common.demands import DEMANDS, Demand, of_groups
+from quakeida.common.demands import DEMANDS, Demand, FromPlan, of_groups, with_axes
 from quakeida.common.errors import FitError, InputError
 from quakeida.common.outcomes import RESOLUTION, Status
 from quakeida.results import fragility
@@ -81,12 +81,12 @@ class FrameRuns:
         )
 
     def _row(self, demand: str) -> Demand:
-        if row := (DEMANDS | of_groups([self.described])).get(demand):
+        if row := (with_axes() | of_groups([self.described])).get(demand):
             return row
         raise FitError(f"the runs of {self.frame} have no group {demand}.")
 
     def by_level(self, demand: str) -> xr.DataArray:
-        """With two horizontal axes, the larger of the two."""
+        """With two horizontal axes, the larger of the two, unless the name chooses one."""
         row = self._row(demand)
         name = row.variable
         if row.is_of_members:
@@ -103,18 +103,30 @@ class FrameRuns:
         lacking = f"the runs have no {demand.replace('_', ' ')}."
         redo = f"Run the campaign with --redo {self.frame}."
         runs = self.runs
-        if demand == "roof_drift":
+        if isinstance(row.source, FromPlan):
+            self._require_corners(demand)
+        elif row.axis == "_y" and not self.described["two_axes"]:
+            raise FitError(f"it is shaken along one axis, so it has no {demand}.")
+        if row.of_either_axis == "roof_drift":
             runs = self.with_roof_drift
             lacking = "its runs were made before roof drift was stored, and kept no histories."
         if name not in runs:
             raise FitError(f"{lacking} {redo}")
         values = runs[name].load()
-        if f"{name}_y" in runs:
+        if not row.axis and f"{name}_y" in runs:
             values = values.copy(data=np.fmax(values.values, runs[f"{name}_y"].values))
         if np.isnan(values.values[self.status == Status.COMPLETED]).any():
             longer = "Run the campaign with a longer analysis.free_vibration."
             raise FitError(f"{lacking} {longer if row.needs_free_vibration else redo}")
         return values
+
+    def _require_corners(self, demand: str) -> None:
+        if not self.described.get("corners"):
+            raise FitError(
+                f"its runs have no {demand.replace('_', ' ')}, which needs the corners of a 3D "
+                "model. `quakeida modes` shows if they are found, and the campaign then stores it "
+                f"with --redo {self.frame}."
+            )
 
     def largest(self, demand: str) -> Floats:
         """Over the storeys, or over the floors above the ground."""

@@ -40,7 +40,8 @@ def troubled_runs(results: Selection) -> list[dict[str, Any]]:
         loaded = results._load(frame)
         if not (troubled := loaded.status > Status.COLLAPSED).any():
             continue
-        runs, records = loaded.runs[["samples", "time_step", "peak_drift"]].load(), results.records
+        runs, records = loaded.runs[["samples", "time_step"]].load(), results.records
+        drifts = loaded.largest("drift")
         levels = results._whole.im.sel(frame=frame, record=records).values
         for record, run in np.argwhere(troubled):
             entry = {"frame": frame, "record": records[record], "im": float(loaded.im[record, run])}
@@ -50,7 +51,7 @@ def troubled_runs(results: Selection) -> list[dict[str, Any]]:
             else:
                 steps = runs.samples.values[record, run] - 1
                 entry["time"] = float(steps * runs.time_step.values[record])
-                entry["drift"] = float(runs.peak_drift.values[record, run].max())
+                entry["drift"] = float(drifts[record, run])
             found.append(entry)
     return found
 
@@ -92,6 +93,7 @@ def overview(
     for frame in results.frames:
         fits, reasons = standard_fits(results, frame, limit_states, **options)
         cautions = _of_outcomes(results, frame, fits) + _of_fits(results, frame, fits)
+        cautions += _of_corners(results, frame)
         frames.append(FrameOverview(frame, fits, reasons, cautions))
     return frames
 
@@ -116,6 +118,19 @@ def _of_outcomes(results: Selection, frame: str, fits: list[Fragility]) -> list[
             for other in others
         )
     return cautions
+
+
+def _of_corners(results: Selection, frame: str) -> list[str]:
+    runs = results._runs_of(frame)
+    if not runs.described.get("corners"):
+        return []
+    stood, limit = runs.status == Status.COMPLETED, runs.collapse_drift
+    if not (count := np.count_nonzero(runs.largest("corner_drift")[stood] >= limit)):
+        return []
+    return [
+        f"{count} of the runs that stood passed the collapse drift at a corner of the plan. "
+        f"To count them, fit --limit-state corner_drift={limit:g}."
+    ]
 
 
 def _of_fits(results: Selection, frame: str, fits: list[Fragility]) -> list[str]:

@@ -20,6 +20,8 @@ CATEGORIES = {
 }
 _RATINGS = {"A": 0.10, "B": 0.20, "C": 0.35, "D": 0.50}
 SHORTEST_PERIOD = 0.25
+# Two components bring collapse sooner than one, and the acceptable margins are for one.
+_IN_THREE_DIMENSIONS = 1.2
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,7 @@ class P695:
     probability_at_mce: float
     passes: bool
     finished: bool = True  # whether its campaign is
+    factor_3d: float = 1.0  # ACMR = factor_3d·SSF·CMR
 
     def to_dict(self) -> dict[str, Any]:
         return dict(vars(self))
@@ -72,6 +75,7 @@ def evaluate(
     category: str,
     ratings: Sequence[str],
     near_field: bool = False,
+    two_axes: bool = False,
 ) -> P695:
     """`ratings` are those of the design requirements, the test data and the model."""
     if (category := category.capitalize()) not in CATEGORIES:
@@ -81,7 +85,8 @@ def evaluate(
     short, one_second = CATEGORIES[category]
     mce = min(short, one_second / period)
     ssf = spectral_shape_factor(period, ductility, category, near_field)
-    dispersion, acmr = total_dispersion(ductility, ratings), ssf * collapse_intensity / mce
+    factor = _IN_THREE_DIMENSIONS if two_axes else 1.0
+    dispersion, acmr = total_dispersion(ductility, ratings), factor * ssf * collapse_intensity / mce
     at_10, at_20 = (math.exp(-special.ndtri(share) * dispersion) for share in (0.1, 0.2))
     return P695(
         *(frame, category, period, ductility, collapse_intensity, mce),
@@ -93,4 +98,5 @@ def evaluate(
         acceptable_20=at_20,
         probability_at_mce=float(special.ndtr(-math.log(acmr) / dispersion)),
         passes=acmr >= at_20,
+        factor_3d=factor,
     )

@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 
 from quakeida.common.errors import InputError, suggest
-from quakeida.common.layout import AVERAGED_PERIODS
+from quakeida.common.layout import AVERAGED_PERIODS, OF_A_PAIR, SPECTRA
 from quakeida.results.measure import NAMES, Measure
 
 
@@ -16,6 +16,8 @@ def intensities(runs: xr.Dataset, measure: Measure, listed: xr.DataArray) -> xr.
     if measure.name not in NAMES:
         raise InputError(f"There is no measure '{measure.name}'. {suggest(measure.name, NAMES)}")
     power = 2 if measure.name == "arias" else 1
+    if measure.name in OF_A_PAIR:
+        _require_pairs(runs, measure)
     recorded = _as_recorded(runs, measure)
     if measure.of_the_set:
         weights = runs.normalisation**power
@@ -26,11 +28,27 @@ def intensities(runs: xr.Dataset, measure: Measure, listed: xr.DataArray) -> xr.
     return im.assign_attrs(runs.im.attrs, units=measure.units)
 
 
+def _require_pairs(runs: xr.Dataset, measure: Measure) -> None:
+    if (lone := runs.record.values[runs.pair.values == ""]).size:
+        raise InputError(f"{measure.name} needs both horizontals, and {lone[0]} has no pair.")
+    if measure.period and SPECTRA[measure.name] not in runs:
+        raise InputError(
+            f"The store has {measure.name} at no other period, since its campaign neither shakes "
+            "two axes nor scales by a pair. Leave the period out."
+        )
+    name = SPECTRA[measure.name] if measure.period else measure.name
+    if name not in runs or (runs[name].isnull() & (runs.status > 0).any("run")).any():
+        raise InputError(
+            f"The store lacks {measure.name} for some of these runs. Run its campaign again, with "
+            "their frames and records listed, which adds it and makes no new runs."
+        )
+
+
 def _as_recorded(runs: xr.Dataset, measure: Measure) -> xr.DataArray:
     if measure.period is None:
         return xr.ones_like(runs.pga) if measure.name == "scale" else runs[measure.name]
     grid = runs.spectral_period.values
-    if measure.name not in ("sa", "avgsa"):
+    if measure.name not in SPECTRA:
         raise InputError(f"The store has {measure.name} at no other period. Leave the period out.")
     periods = measure.period * np.array(AVERAGED_PERIODS if measure.name == "avgsa" else [1])
     if not grid[0] <= periods[0] <= periods[-1] <= grid[-1]:
@@ -38,5 +56,6 @@ def _as_recorded(runs: xr.Dataset, measure: Measure) -> xr.DataArray:
             f"{measure.label} lies outside the stored spectra, which run from {grid[0]:g} to "
             f"{grid[-1]:g} s."
         )
-    logs = [np.interp(np.log(periods), np.log(grid), row) for row in np.log(runs.spectrum.values)]
+    spectra = np.log(runs[SPECTRA[measure.name]].values)
+    logs = [np.interp(np.log(periods), np.log(grid), row) for row in spectra]
     return runs.pga.copy(data=np.exp(np.mean(logs, axis=1)))

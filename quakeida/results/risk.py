@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, warn
+from quakeida.common.layout import OF_A_PAIR
 from quakeida.results.hazard import Hazard
 from quakeida.results.measure import Measure
 
@@ -120,7 +121,7 @@ def _compare_measures(ours: Measure, hazard: Hazard) -> None:
     if ours.name == "scale":
         raise InputError("A scale factor has no hazard curve. Choose another measure, such as sa.")
     periods = theirs.period and ours.period and abs(theirs.period / ours.period - 1)
-    is_other = ours.name != theirs.name or (periods or 0) > _PERIOD_TOLERANCE
+    is_other = ours.of_any_component != theirs.name or (periods or 0) > _PERIOD_TOLERANCE
     is_other = bool(ours.name and theirs.name) and (is_other or ours.damping != theirs.damping)
     if is_other or (ours.units and theirs.units and ours.units != theirs.units):
         ours_label, label = (
@@ -129,4 +130,14 @@ def _compare_measures(ours: Measure, hazard: Hazard) -> None:
         warn(
             f"{hazard.source}: the curve is for {label}, and the fragility for {ours_label}. "
             "The rate means little until they agree: see --measure and --period."
+        )
+    elif ours.name in OF_A_PAIR and theirs.component not in ("", ours.name.removeprefix("sa_")):
+        warn(
+            f"{hazard.source}: the curve is for the {theirs.component} of Sa, and the fragility "
+            f"for {ours.label}. See --measure."
+        )
+    if ours.on_rock:
+        warn(
+            f"{hazard.source}: the campaign's intensities are those on rock, under its soil. The "
+            "rate holds only if this curve is for rock too, and not for the site's surface."
         )

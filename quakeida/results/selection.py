@@ -27,8 +27,13 @@ class Selection:
         self.store = reader.location.address
         self.runs: xr.Dataset = reader.dataset()
         self._whole, settings = self.runs, self._attributes["settings"]
+        on_rock = any(item.get("soil") for item in self._attributes["frames"])
         self._measure = Measure(
-            settings["measure"], None, settings["damping"], settings["scaling"] == "set"
+            settings["measure"],
+            None,
+            settings["damping"],
+            settings["scaling"] == "set",
+            on_rock=on_rock,
         )
         self._loaded: dict[str, FrameRuns] = {}
 
@@ -89,7 +94,7 @@ class Selection:
         """The same runs against another measure. `scaling="set"` is FEMA P695's."""
         choose("scaling", scaling, ["record", "set"])
         damping = self._attributes["settings"]["damping"] if period is None else 0.05
-        chosen = Measure(measure, period, damping, scaling == "set")
+        chosen = Measure(measure, period, damping, scaling == "set", on_rock=self._measure.on_rock)
         frames, records = (
             xr.DataArray([layout.is_listed(item) for item in self._items(f"{kind}s")], dims=kind)
             for kind in ("frame", "record")

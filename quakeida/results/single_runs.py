@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from quakeida.common.demands import roof_drift
+from quakeida.common.demands import AXES, roof_drift
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Status
 from quakeida.results import histories
@@ -38,9 +38,12 @@ def all_histories(results: Selection, frame: str | None) -> xr.Dataset:
     )
 
 
-def frame_loop(results: Selection, frame: str | None, history: xr.Dataset) -> Loop:
-    roof = roof_drift(history.drift.values, results._frame_attributes(frame)["storey_heights"])
-    return Loop(_title(history), roof, history.base_shear.values)
+def frame_loop(results: Selection, frame: str | None, history: xr.Dataset, axis: str) -> Loop:
+    described = results._frame_attributes(frame)
+    end = AXES["_" + choose("shaken axis", axis, ["x", "y"][: 1 + described["two_axes"]])]
+    roof = roof_drift(history[f"drift{end}"].values, described["storey_heights"])
+    which = f", {'second' if end else 'first'} axis" * described["two_axes"]
+    return Loop(_title(history) + which, roof, history[f"base_shear{end}"].values)
 
 
 def member_loop(

@@ -67,10 +67,16 @@ def stated_measure(text: str) -> Measure:
                 break
         if name == "sa" and period == 0:
             return Measure("pga")
+        measure = Measure(name, period, component=_component(text))
         if damping := _DAMPING.search(text):
-            return Measure(name, period, float(next(filter(None, damping.groups()))) / 100)
-        return Measure(name, period)
+            return measure._replace(damping=float(next(filter(None, damping.groups()))) / 100)
+        return measure
     return Measure("sa", period) if period else Measure("")
+
+
+def _component(text: str) -> str:
+    found = re.search(r"(rotd\d+)|geo(?:metric)?[ _]?mean", text, re.IGNORECASE)
+    return (found[1] or "geomean").lower() if found else ""
 
 
 def _named(pattern: str, text: str) -> re.Match[str] | None:
@@ -84,7 +90,7 @@ def first_stated(*texts: str) -> Measure:
         return Measure("")
     first = stated[0]
     alike = [one for one in stated if one.name == first.name and one.period]
-    return alike[0] if alike else first
+    return (alike[0] if alike else first)._replace(component=_component(" ".join(texts)))
 
 
 def names_a_measure(heading: Heading) -> bool:

@@ -1,12 +1,13 @@
 """What is worked out for one frame of a selection. `Results` documents each function."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from statistics import fmean
 
 import xarray as xr
 
-from quakeida.common.demands import choose_demand
+from quakeida.common.demands import choose_demand, with_axes
 from quakeida.common.errors import FitError, InputError, warn
 from quakeida.common.periods import check_measure_period
 from quakeida.results import limit_states, p695
@@ -79,9 +80,20 @@ def collapse_margin(
     period: float | None,
 ) -> p695.P695:
     frame = choose("frame", frame, results.frames)
-    if not (period := period or results._frame_attributes(frame)["design_period"]):
-        period = results._frame_attributes(frame)["periods"][0]
-        warn(f"{frame} has no design.period, so T1 = {period:.3g} s stands for it.", _AT_THE_CALLER)
+    described = results._frame_attributes(frame)
+    if described.get("soil"):
+        raise InputError(
+            f"{frame} stands on a layer of soil, and its intensities are those on rock. P695's "
+            "records and spectra already include the site. Choose a frame on rock with --frame."
+        )
+    if not (period := period or described["design_period"]):
+        period, which = described["periods"][0], "T1"
+        if (both := pushover_if_made(results, frame)) and both.across:
+            period, which = (both.period + both.across.period) / 2, "the two axes' mean T1"
+        warn(
+            f"{frame} has no design.period, so {which} = {period:.3g} s stands for it.",
+            _AT_THE_CALLER,
+        )
     check_measure_period(period, "P695's period")
     period = max(period, p695.SHORTEST_PERIOD)
     suite = results._attributes["campaign"]["records"].get("suite", "")
@@ -95,15 +107,36 @@ def collapse_margin(
     curve = pushover(results, frame)
     for caution in curve.cautions:
         warn(f"{frame}: {caution}", _AT_THE_CALLER)
-    ductility = replace(curve, design_period=period).p695_ductility
-    margin = p695.evaluate(frame, median, period, ductility, category, ratings, "near" in suite)
+    for caution in _of_two_axes(results, curve) if described["two_axes"] else ():
+        warn(f"{frame}: {caution}", _AT_THE_CALLER)
+    ductility = fmean(
+        replace(one, design_period=period).p695_ductility for one in curve.by_axis.values()
+    )
+    margin = p695.evaluate(
+        frame, median, period, ductility, category, ratings, "near" in suite, described["two_axes"]
+    )
     return replace(margin, finished=results.finished)
+
+
+def _of_two_axes(results: Selection, curve: Pushover) -> Iterator[str]:
+    """Where the runs fall short of P695's rules for three-dimensional analyses."""
+    if not set(results.runs.pair.values) <= set(results.records):
+        yield "P695 applies each pair twice, with each component along the first axis once."
+    if any(record.get("angle", 0.0) % 90 for record in results._items("records")):
+        yield "P695 applies the records along the principal axes, and these are turned by an angle."
+    if curve.across is None:
+        yield (
+            "it was pushed along its first axis only, and P695 averages the ductility of both. "
+            f"Run its campaign with --redo {curve.frame}."
+        )
 
 
 def _limit(results: Selection, text: str, frame: str | None) -> limit_states.LimitState:
     limit = limit_states.parse(text, results._frame_attributes(frame)["braced"], results._groups)
     stops_at = results._attributes["settings"]["collapse_drift"]
-    is_bounded = limit.demand in ("drift", "roof_drift")  # the roof's is a mean of the storeys'
+    row = with_axes().get(limit.demand)
+    # The roof's is a mean of the storeys'.
+    is_bounded = row is not None and row.of_either_axis in ("drift", "roof_drift")
     if is_bounded and not limit.softens and stops_at < limit.threshold < math.inf:
         raise FitError(
             f"{limit.name} lies beyond the collapse drift of {stops_at:g}, where runs were "

@@ -106,7 +106,7 @@ def _of_storeys(script: Script, build: Build, operators: Operators) -> Iterator[
         for call in script.calls:
             if call.name == "element" and _BEARING.search(str(call.arguments[0])):
                 ends = [build.nodes.get(node) for node in call.arguments[2:4]]
-                if all(ends) and not _is_on_bearings(script, operators):
+                if all(ends) and not is_on_bearings(script, operators):
                     top = max(end[script.vertical_dof - 1] for end in ends)  # type: ignore[index]
                     holding.add(max(int(np.searchsorted(levels, top)), 1))
     for storey, height in enumerate(script.storey_heights, 1):
@@ -118,7 +118,7 @@ def _of_storeys(script: Script, build: Build, operators: Operators) -> Iterator[
             )
 
 
-def _is_on_bearings(script: Script, operators: Operators) -> bool:
+def is_on_bearings(script: Script, operators: Operators) -> bool:
     return bool(
         operators.at_nodes(operators.is_free * 1.0, script.floors[:1], script.shaken_dofs[0] - 1)[0]
     )

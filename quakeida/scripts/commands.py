@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from quakeida.frames.script import Call, Group, Script
+from quakeida.model.plan import Plan
 from quakeida.scripts.recorders import Recorders
 
 _MOST_DENSE_DOFS = 1500
@@ -62,6 +63,7 @@ class CommandList:
     recorders: Recorders | None = None
     groups: tuple[Group, ...] = ()  # a script's, in place of a Model's recorders
     brace_nodes: tuple[BraceNode, ...] = ()  # a pushover may control them where a brace buckles
+    plan: Plan | None = None  # the corners of a 3D model's storeys
 
     @property
     def calls(self) -> tuple[Call, ...]:
@@ -86,4 +88,5 @@ def script_commands(script: Script) -> CommandList:
         solver=solver,
         fallback_solver=solver._replace(system=("FullGeneral",)) if may_be_dense else None,
         groups=script.groups,
+        plan=script.plan,
     )

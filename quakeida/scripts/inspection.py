@@ -6,7 +6,7 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.frames.script import AXES, Script, ScriptFile
-from quakeida.scripts import axes, cautions, damping, released
+from quakeida.scripts import axes, cautions, corners, damping, released
 from quakeida.scripts.events import Build, ScriptError
 from quakeida.scripts.gravity_state import GravityState
 from quakeida.scripts.groups import find_groups
@@ -33,6 +33,10 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
         calls = damping.without_damping(calls)
     operators = Operators(ops, calls, handler)
     groups = find_groups(ops, calls, described, up)  # before anything moves it from rest
+    geometry = corners.geometry_of(ops, described, heights, up)
+    plan, why_no_plan = (
+        corners.find_plan(ops, calls, described, geometry) if geometry else (None, "")
+    )
     least = damping.modes_needed(described.damping, len(heights))
     modes = find_modes(operators, shaken[0], max(least, len(heights)), least)
     if described.damping:
@@ -70,13 +74,18 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
         damped_eigenvalues=tuple(operators.own_eigenvalues),
         earlier_calls=None if described.damping else released.calls_if_equivalent(build, state),
         groups=groups,
+        plan=plan,
+        why_no_plan=why_no_plan,
     )
     if script.damping >= 1:
         raise ScriptError(
             f"its damping at T1 is {script.damping:.0%} of critical, so the periods that it sets "
             "it from may be wrong. Check them, or give a [damping] table."
         )
-    return script, [*state.notes, *cautions.about(script, build, described, operators)]
+    notes = [*state.notes, *cautions.about(script, build, described, operators)]
+    if geometry and plan:
+        notes += corners.of_floor_nodes(geometry, cautions.is_on_bearings(script, operators))
+    return script, notes
 
 
 def _floor_masses(

@@ -29,6 +29,7 @@ def translate(model: Model) -> CommandList:
         solver=fastest_solver(model),
         recorders=member_recorders(model),
         brace_nodes=_brace_nodes(model),
+        plan=model.plan and model.plan.renumbered(lambda node: node + 1),
     )
 
 

@@ -49,6 +49,7 @@ def names_of(frame: dict[str, Any]) -> list[str]:
     return [
         *layout.HISTORY_VARIABLES,
         *across * frame["two_axes"],
+        *[*layout.PLAN_HISTORIES] * bool(frame.get("corners")),
         *members * bool(frame["members"]),
     ]
 

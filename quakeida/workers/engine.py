@@ -55,9 +55,10 @@ class Response:
     history: Floats
     cut_steps: int = 0  # how many steps had to be divided
     log: str = ""  # why it failed, if it did
-    demands: dict[str, list[float]] = field(default_factory=dict)  # by storey, of members or groups
+    demands: dict[str, list[float]] = field(default_factory=dict)  # of members, groups or corners
     members: Floats | None = None  # by step and watched member: deformation and force
     across: "Response | None" = None  # along a 3D model's second axis
+    twist: Floats | None = None  # by step and floor, from the base, if the model has a `Plan`
 
     @property
     def drift(self) -> Floats:

@@ -143,20 +143,26 @@ class NativeEngine:
         blocks = np.zeros((len(self.model.horizontal), channels(storeys)))
         for block, record in zip(blocks, (load_case.record, load_case.across), strict=False):
             block[storeys] = load_case.scale * record.acceleration[0] if record else 0.0
-        return np.append(blocks, self._watched_at_rest)
+        twist = np.zeros(self.system.recorders.kept - blocks.size)
+        return np.concatenate([blocks.ravel(), twist, self._watched_at_rest])
 
     def response(self, run: Floats, history: Floats, readings: Floats) -> Response:
         """From one lane's columns of the state."""
         status, cut_steps = Status(int(run[rows.STATUS])), int(run[rows.CUT_STEPS])
-        frame, members = np.hsplit(history, [self.sizes["channels"]])
-        first, *second = np.hsplit(frame, len(self.model.horizontal))
+        model, recording = self.model, self.system.recorders
+        along_axes = len(model.horizontal) * channels(len(model.floors) - 1)
+        frame, twist, members = np.hsplit(history, [along_axes, recording.kept])
+        first, *second = np.hsplit(frame, len(model.horizontal))
+        of_members, of_corners = np.split(readings, [READINGS * len(recording.members)])
+        found = demands(model, of_members.reshape(-1, READINGS))
         return Response(
             status,
             first,
             cut_steps,
-            demands=demands(self.model, readings.reshape(-1, READINGS)),
+            demands=found | (model.plan.demands(of_corners) if model.plan else {}),
             members=members.reshape(len(history), -1, 2) if members.size else None,
             across=Response(status, second[0], cut_steps) if second else None,
+            twist=twist if model.plan else None,
         )
 
     def start(

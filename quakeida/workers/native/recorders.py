@@ -49,13 +49,15 @@ class Channels(NamedTuple):
 
 
 class Recorders(NamedTuple):
-    channels: Channels  # as `Terms`, in the order of `Response.history` for each horizontal
+    # As `Terms`: `Response.history` for each horizontal, any twist, and then any corners' drifts.
+    channels: Channels
     at_rest: Floats  # what is taken from each
     drifts: Indices  # the channels that tell of collapse
     members: NDArray[Any]
     member_deformations: Rows
     member_forces: Rows
     width: int  # of a row of the history, with the watched members' channels
+    kept: int  # the channels that go into the history. The others keep only their peaks
 
 
 def base_shear(assembly: Assembly, direction: Dof) -> Channels:
@@ -86,6 +88,10 @@ def _channels(assembly: Assembly, component: int) -> list[sparse.csr_array]:
     )
     found = Channels(*(sparse.lil_array((2 * storeys + 2, len(row))) for row in shear))
     found.displacement[:storeys] = sparse.diags_array(1 / heights) @ (floors[1:] - floors[:-1])
+    if model.plan and model.plan.offsets:
+        found.displacement[:storeys] += _at_corners(
+            assembly, model.plan.drift_correction(component)
+        )
     # Floor 0 is the ground, even under bearings.
     found.acceleration[storeys + 1 : -1] = floors[1:] / GRAVITY
     found.ground[storeys:-1, [component]] = 1 / GRAVITY
@@ -94,14 +100,28 @@ def _channels(assembly: Assembly, component: int) -> list[sparse.csr_array]:
     return [matrix.tocsr() for matrix in found]
 
 
+def _at_corners(assembly: Assembly, rows: Floats) -> sparse.csr_array:
+    """One of the matrices of the model's `Plan`, made to act on q."""
+    corners = assembly.model.plan
+    assert corners is not None
+    dofs = [(node, Dof(axis)) for axis in corners.axes[:2] for node in corners.nodes]
+    return sparse.csr_array(rows) @ assembly.transformation[assembly.dof_map.positions(dofs)]
+
+
 def plan(assembly: Assembly, displacement: Floats, force: Floats) -> tuple[Recorders, Floats]:
     """About this state under gravity. Also each watched member's deformation and force in it."""
     model = assembly.model
     blocks = [_channels(assembly, component) for component in range(len(model.horizontal))]
+    drifts = np.arange(len(blocks) * blocks[0][0].shape[0]).reshape(len(blocks), -1)
+    kept, drifts = drifts.size, drifts[:, : len(model.floors) - 1]
+    if model.plan:
+        moved = _at_corners(assembly, np.vstack([model.plan.twist, model.plan.corner_drifts]))
+        others = (sparse.csr_array((moved.shape[0], one.shape[1])) for one in blocks[0][1:])
+        blocks.append([moved, *others])
+        kept += len(model.floors)
     channels = Channels(*(sparse.vstack(rows, "csr") for rows in zip(*blocks, strict=True)))
     at_rest = channels.displacement @ displacement + channels.force @ force
-    drifts = np.arange(len(at_rest)).reshape(len(blocks), -1)[:, : len(model.floors) - 1]
-    members, watched = member_recorders.plan(assembly, displacement, force, len(at_rest))
+    members, watched = member_recorders.plan(assembly, displacement, force, kept)
     recorders = Recorders(
         channels=Channels(*map(as_terms, channels)),
         at_rest=at_rest,
@@ -109,7 +129,8 @@ def plan(assembly: Assembly, displacement: Floats, force: Floats) -> tuple[Recor
         members=members.constants,
         member_deformations=members.deformations,
         member_forces=members.forces,
-        width=len(at_rest) + len(watched),
+        width=kept + len(watched),
+        kept=kept,
     )
     return recorders, watched
 
@@ -118,7 +139,7 @@ def nothing() -> Recorders:
     """For a static analysis."""
     terms, rows = as_terms(np.zeros((0, 0))), as_rows(np.zeros((0, 0)))
     channels, drifts = Channels._make([terms] * len(Channels._fields)), np.empty(0, np.uint32)
-    return Recorders(channels, np.empty(0), drifts, np.empty(0, MEMBER), rows, rows, 0)
+    return Recorders(channels, np.empty(0), drifts, np.empty(0, MEMBER), rows, rows, 0, 0)
 
 
 @kernel
@@ -132,8 +153,12 @@ def record(recorders: Recorders, state: State, history: Floats, at: Value, whole
     add_product(of.acceleration, state.acceleration, values)
     add_product(of.force, state.elements.force, values)
     add_product(of.ground, state.ground, values)
-    for channel in range(len(values)):
+    for channel in range(recorders.kept):
         scatter(history, at + channel, load(values, channel) - recorders.at_rest[channel], whole)
+    for channel in range(recorders.kept, len(values)):
+        own = READINGS * len(recorders.members) + channel - recorders.kept  # after the members'
+        size = abs(load(values, channel) - recorders.at_rest[channel])
+        store_if(whole, state.readings, own, maximum(size, load(state.readings, own)))
     _record_members(recorders, state, history, at, whole)
     largest = broadcast(0.0)
     for channel in recorders.drifts:

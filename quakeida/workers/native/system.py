@@ -76,7 +76,7 @@ def plan_transient(
 
 def sizes(assembly: Assembly, system: System) -> dict[str, int]:
     """The rows of the tables of `State`."""
-    tables = assembly.nodal.tables
+    tables, recording = assembly.nodal.tables, system.recorders
     return {
         "run": state.RUN_ROWS,
         "dofs": len(assembly.dofs),
@@ -86,6 +86,6 @@ def sizes(assembly: Assembly, system: System) -> dict[str, int]:
         "committed": len(tables.initial_state),
         "work": tables.work_rows,
         "components": len(assembly.model.horizontal) + 1,
-        "channels": len(system.recorders.at_rest),
-        "readings": READINGS * len(system.recorders.members),
+        "channels": len(recording.at_rest),
+        "readings": READINGS * len(recording.members) + len(recording.at_rest) - recording.kept,
     }

@@ -15,6 +15,7 @@ from quakeida.workers import ladder
 from quakeida.workers.engine import LoadCase, Response, Settings
 from quakeida.workers.opensees.recorders import start_recording
 from quakeida.workers.opensees.session import Session
+from quakeida.workers.opensees.twist import CornerRecorder
 
 
 class Algorithm(NamedTuple):
@@ -49,20 +50,22 @@ class _Direction:
         _excite(session, dof, dt, ground)
         self.supports = session.supports(dof)
         self.at_rest = [self.ops.nodeDisp(node, dof) for node in self.floors]
-        self.sways, self.accelerations = [[0.0] * len(self.floors)], [[0.0] * len(self.floors)]
+        self.scales = [session.commands.length_unit / h for h in session.commands.storey_heights]
+        self.drifts, self.accelerations = [[0.0] * len(self.scales)], [[0.0] * len(self.floors)]
         self.reactions = [self._reaction()]
 
     def _reaction(self) -> float:
         return sum([self.ops.eleForce(tag)[place] for tag, place in self.supports])
 
-    def record(self, limits: list[float]) -> bool:
-        """Whether a storey has swayed to its limit."""
+    def record(self, corrections: list[float]) -> float:
+        """Gives the largest drift, with these added to the storeys' own."""
         ops, floors, dof = self.ops, self.floors, self.dof
         sway = [ops.nodeDisp(n, dof) - rest for n, rest in zip(floors, self.at_rest, strict=True)]
-        self.sways.append(sway)
+        storeys = enumerate(zip(self.scales, corrections, strict=True))
+        self.drifts.append([(sway[n + 1] - sway[n]) * scale + more for n, (scale, more) in storeys])
         self.accelerations.append([ops.nodeAccel(node, dof) for node in floors])
         self.reactions.append(self._reaction())
-        return any(abs(sway[n + 1] - sway[n]) >= limit for n, limit in enumerate(limits))
+        return max(map(abs, self.drifts[-1]))
 
     def history(self, times: Floats) -> Floats:
         commands, samples = self.session.commands, np.append(self.ground, 0.0)
@@ -70,11 +73,10 @@ class _Direction:
         relative[:, 0] = 0.0  # floor 0 is the ground, even under bearings
         absolute = relative + np.interp(times / self.dt, np.arange(samples.size), samples)[:, None]
         absolute[0, 1:] = 0.0
-        drift = np.diff(self.sways, axis=1) * commands.length_unit / commands.storey_heights
         shear = (self.reactions[0] - np.array(self.reactions)) * commands.force_unit
         on_the_supports = sum(self.session.end_mass(tag) for tag, _ in self.supports)
         shear[1:] += on_the_supports * GRAVITY * absolute[1:, 0]
-        return np.column_stack([drift, absolute, shear])
+        return np.column_stack([self.drifts, absolute, shear])
 
 
 def _excite(session: Session, dof: int, dt: float, ground: Floats) -> None:
@@ -105,7 +107,8 @@ def time_history(
     algorithm, fallback_solver = algorithm or first_algorithm(commands), commands.fallback_solver
     begin_transient(ops, algorithm, tolerance)
 
-    limits = [settings.collapse_drift * h / commands.length_unit for h in commands.storey_heights]
+    corners = CornerRecorder(ops, commands.plan, commands.length_unit) if commands.plan else None
+    corrections = [[0.0] * len(commands.storey_heights)] * len(directions)
     status, cut_steps = Status.COMPLETED, 0
     with tempfile.TemporaryDirectory(prefix="quakeida-") as folder:
         recording = start_recording(ops, commands, Path(folder))
@@ -120,13 +123,17 @@ def time_history(
                     status = Status.NOT_CONVERGED
                     break
                 cut_steps += fraction < 1
-            has_collapsed = [direction.record(limits) for direction in directions]
-            if any(has_collapsed):
+            if corners:
+                corrections = corners.record().tolist()
+            drifts = [one.record(own) for one, own in zip(directions, corrections, strict=False)]
+            if max(drifts) >= settings.collapse_drift:
                 status = Status.COLLAPSED
                 break
-        times: Floats = step * np.arange(len(directions[0].sways), dtype=float)
+        times: Floats = step * np.arange(len(directions[0].drifts), dtype=float)
         demands, members = recording.read(times) if recording else ({}, None)
     first, *second = (Response(status, one.history(times), cut_steps) for one in directions)
+    if corners:
+        first, demands = replace(first, twist=np.array(corners.twist)), demands | corners.demands
     return replace(first, demands=demands, members=members, across=second[0] if second else None)
 
 

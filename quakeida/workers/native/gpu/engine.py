@@ -57,14 +57,22 @@ class GpuEngine:
         record = load_case.record
         peak = max(int(np.abs(record.acceleration).argmax()) - _CHECKED_SAMPLES // 2, 0)
         part = quiet_record("", record.dt, record.acceleration[peak : peak + _CHECKED_SAMPLES])
-        trial, short = LoadCase(part, load_case.scale), replace(settings, free_vibration=0.0)
+        # Along a second axis the same moment serves, backwards, since its own may be at rest.
+        across = load_case.across and quiet_record("", record.dt, part.acceleration[::-1])
+        trial, short = (
+            LoadCase(part, load_case.scale, across),
+            replace(settings, free_vibration=0.0),
+        )
         ((_, ours),), ((_, theirs),) = (
             self._run({0: trial}, short, 1),
             self.host.time_history([trial], short),
         )
-        allowed = _CHECKED_TOLERANCE * np.abs(theirs.history).max(axis=0) + 1e-12
-        is_alike = ours.status == theirs.status and ours.history.shape == theirs.history.shape
-        if not (is_alike and (np.abs(ours.history - theirs.history) <= allowed).all()):
+        found, wanted = (
+            np.hstack([one.history for one in (run, run.across) if one]) for run in (ours, theirs)
+        )
+        allowed = _CHECKED_TOLERANCE * np.abs(wanted).max(axis=0) + 1e-12
+        is_alike = ours.status == theirs.status and found.shape == wanted.shape
+        if not (is_alike and (np.abs(found - wanted) <= allowed).all()):
             raise QuakeidaError(
                 "The GPU and the CPU disagree on a short analysis, so the GPU is not used. Run "
                 "with --device cpu, and report this."
