@@ -167,7 +167,7 @@ def test_p695_raises_the_margin_of_a_3d_analysis_by_a_fifth():
 def test_p695_averages_the_two_axes(run, tmp_path):
     analysis = BRIEF | {"pushover": True, "collapse_drift": 0.01}
     results = run([frame_file(tmp_path)], pair_table(tmp_path), analysis=analysis)
-    with pytest.warns(QuakeidaWarning, match="mean T1|calibrated|lower bound"):
+    with pytest.warns(QuakeidaWarning, match=r"mean T1|calibrated|lower bound"):
         margin = results.p695()
     curves = results.pushover().by_axis.values()
     assert margin.period == pytest.approx(np.mean([one.period for one in curves]))
@@ -221,7 +221,7 @@ def test_a_3d_store_from_before_twist_goes_on_as_it_began(run, tmp_path, monkeyp
         run(frames, records, intensity=levels(0.2), **keys)
     results = run(frames, records, intensity=levels(0.2, 0.4), **keys)
     assert results.runs.samples.sel(record="a").squeeze().values.tolist() == [149, 149]
-    with pytest.raises(FitError, match="its runs have no twist.*--redo building"):
+    with pytest.raises(FitError, match=r"its runs have no twist.*--redo building"):
         results.ida_curves(demand="twist")
     results = run(frames, records, intensity=levels(0.2), redo="building", **keys)
     assert results.ida_curves(demand="twist").curves["a"].demand > 0
@@ -234,7 +234,7 @@ def test_an_angle_is_part_of_the_store_and_needs_two_axes(run, campaign, results
         run(**keys)
     with pytest.raises(InputError, match="shaken along one axis, so its records cannot be turned"):
         run(records=pair_table(tmp_path) | {"angle": 15})
-    with pytest.raises(InputError, match="a needs an angle .* in the column 'bearing'"):
+    with pytest.raises(InputError, match=r"a needs an angle .* in the column 'bearing'"):
         run(records=pair_table(tmp_path) | {"angle_column": "bearing"})
 
 
