@@ -66,6 +66,7 @@ def _capture(script: Script, node_dofs: tuple[Dof, ...]) -> Model:
         firsts = {reason.partition(" (")[0]: reason for reason in reversed(reasons)}
         raise UnsupportedError(*dict.fromkeys(firsts[r.partition(" (")[0]] for r in reasons))
     model = reader.model(tuple(map(reader.node, script.floors)))
+    model = replace(model, given_plan=script.plan and script.plan.renumbered(reader.node))
     if np.allclose(model.storey_heights, script.storey_heights, rtol=1e-9, atol=0):
         return model
     return replace(model, given_heights=tuple(script.storey_heights))
