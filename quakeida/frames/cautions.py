@@ -13,8 +13,9 @@ from quakeida.frames.frame_layout import Layout
 from quakeida.frames.given_sections import GivenSection
 from quakeida.frames.section_names import read_name
 from quakeida.frames.sections import SIZED_IN_MM
-from quakeida.frames.steel_frame_file import SteelFrameFile
-from quakeida.frames.systems_file import Dampers
+from quakeida.frames.steel_building_file import SteelBuildingFile
+from quakeida.frames.steel_frame_file import Steel, SteelFrameFile
+from quakeida.frames.systems_file import Bearings, Dampers
 from quakeida.model.model import Model
 
 _HARDENING = usual_ratio(0.25, least_percentage=0.0006)
@@ -73,6 +74,14 @@ _USUAL = {
     },
     "opensees": {"damping.ratio": usual_ratio(1, least_percentage=0.0025), **_DESIGN},
 }
+_USUAL["steel-building"] = {
+    **{key: usual for key, usual in _USUAL["steel-frame"].items() if not key.startswith("loads.")},
+    "bay_widths_x": _USUAL["steel-frame"]["bay_widths"],
+    "bay_widths_y": _USUAL["steel-frame"]["bay_widths"],
+    "loads.dead": Usual(1000, 30_000, "Pa", "kN/m^2"),
+    "loads.live": Usual(450, 30_000, "Pa", "kN/m^2"),
+    "loads.live_share": usual_ratio(1, least_percentage=0.011),
+}
 _STEEL_MODULUS = (1.7e11, 2.3e11)  # Pa
 # Depths and walls, in m.
 _LEAST_MEMBER, _LEAST_BRACE, _THINNEST_WALL, _DEEPEST = 0.08, 0.035, 0.0018, 3.0
@@ -94,7 +103,7 @@ def of_values(definition: dict[str, Any]) -> dict[str, str]:
 
 def of_steel_frame(frame: SteelFrameFile, definition: dict[str, Any]) -> list[str]:
     """What can be told without building it."""
-    return [*of_values(definition).values(), *_of_steel(frame), *_of_sections(frame)]
+    return [*of_values(definition).values(), *_of_steel(frame.steel), *_of_sections(frame)]
 
 
 def of_model(frame: SteelFrameFile, definition: dict[str, Any], model: Model) -> list[str]:
@@ -102,14 +111,31 @@ def of_model(frame: SteelFrameFile, definition: dict[str, Any], model: Model) ->
     found = _of_coefficients(layout) or _of_dampers(frame, model)
     if not any(key.startswith("loads.") for key in slipped):  # or else the cause is named already
         found += _of_mass(layout) or _of_floors(layout, definition["loads"])
-    if frame.bearings and frame.bearings.base_mass and "bearings.base_mass" not in slipped:
-        times = frame.bearings.base_mass / max(layout.masses)
-        if not 0.05 <= times <= 5:
-            found.append(
-                f"bearings.base_mass: it is {times:.3g} times the heaviest floor's mass. A bare "
-                "number is in kg, and is not a weight."
-            )
-    return found
+    return found + of_base_mass(frame.bearings, definition, layout.masses)
+
+
+def of_building(building: SteelBuildingFile, definition: dict[str, Any]) -> list[str]:
+    """What can be told without building it."""
+    keys = [
+        ("columns.sections", building.columns.sections, _LEAST_MEMBER),
+        ("beams.sections", building.beams.sections, _LEAST_MEMBER),
+        *(("frame_lines.columns", rule.columns, _LEAST_MEMBER) for rule in building.frame_lines),
+        *(("frame_lines.beams", rule.beams, _LEAST_MEMBER) for rule in building.frame_lines),
+    ]
+    return [*of_values(definition).values(), *_of_steel(building.steel), *_of_sizes(keys)]
+
+
+def of_base_mass(
+    bearings: Bearings | None, definition: dict[str, Any], floor_masses: list[float]
+) -> list[str]:
+    if not (bearings and bearings.base_mass) or "bearings.base_mass" in of_values(definition):
+        return []
+    if 0.05 <= (times := bearings.base_mass / max(floor_masses)) <= 5:
+        return []
+    return [
+        f"bearings.base_mass: it is {times:.3g} times the heaviest floor's mass. A bare number is "
+        "in kg, and is not a weight."
+    ]
 
 
 def of_period(period: float, height: float, is_braced: bool, is_isolated: bool) -> list[str]:
@@ -128,8 +154,8 @@ def of_period(period: float, height: float, is_braced: bool, is_isolated: bool) 
     ]
 
 
-def _of_steel(frame: SteelFrameFile) -> Iterator[str]:
-    modulus = frame.steel.elastic_modulus
+def _of_steel(steel: Steel) -> Iterator[str]:
+    modulus = steel.elastic_modulus
     if not _STEEL_MODULUS[0] <= modulus <= _STEEL_MODULUS[1]:
         yield f"steel.elastic_modulus: it is {modulus / 1e9:.4g} GPa, and steel's is about 200 GPa."
 
@@ -143,6 +169,11 @@ def _of_sections(frame: SteelFrameFile) -> Iterator[str]:
         *(("braces.sections", rule.sections, _LEAST_BRACE) for rule in frame.braces),
         *(("restrained_braces.casing", r.casing, _LEAST_BRACE) for r in frame.restrained_braces),
     ]
+    return _of_sizes(keys)
+
+
+def _of_sizes(keys: list[tuple[str, Any, float]]) -> Iterator[str]:
+    """From each key, its sections, and their least usual depth."""
     for key, sections, least in keys:
         for section in _flattened(sections):
             if isinstance(section, GivenSection):  # its name is only a label

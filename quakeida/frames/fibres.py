@@ -70,16 +70,16 @@ def _across(section: Plated, count: int) -> tuple[Layer, ...]:
     flanges = 2 * section.flange
     if section.is_channel:
         back, web = -section.centroid, section.web
-        toes = _cut((back + web, back + section.width, flanges), max(2, count - 2))
-        return (*_cut((back, back + web, section.depth), 2), *toes)
-    half = _cut((0, section.width / 2, flanges), math.ceil(count / 2))
+        toes = cut((back + web, back + section.width, flanges), max(2, count - 2))
+        return (*cut((back, back + web, section.depth), 2), *toes)
+    half = cut((0, section.width / 2, flanges), math.ceil(count / 2))
     return (*_mirrored(half), Layer(0.0, section.area - flanges * section.width))
 
 
 def _ring(tube: RoundTube, count: int) -> tuple[Layer, ...]:
     """At Gauss points of the angle, on the circle that has the tube's inertia."""
     radius = math.sqrt(2 * tube.inertia / tube.area)
-    quarter = _cut((0, math.pi / 2, tube.area / math.pi), math.ceil(count / 2))
+    quarter = cut((0, math.pi / 2, tube.area / math.pi), math.ceil(count / 2))
     return _mirrored([Layer(radius * math.sin(angle), area) for angle, area in quarter])
 
 
@@ -90,10 +90,10 @@ def _with_inertia(layers: tuple[Layer, ...], inertia: float) -> tuple[Layer, ...
 
 def _layers(web: Plate, flange: Plate, count: int) -> tuple[Layer, ...]:
     in_flange = max(1, count // 8)
-    return _mirrored(_cut(web, max(1, count // 2 - in_flange)) + _cut(flange, in_flange))
+    return _mirrored(cut(web, max(1, count // 2 - in_flange)) + cut(flange, in_flange))
 
 
-def _cut(plate: Plate, count: int) -> list[Layer]:
+def cut(plate: Plate, count: int) -> list[Layer]:
     """At Gauss points, so that two layers already give the plate's inertia and plastic modulus."""
     low, high, width = plate
     half = (high - low) / 2

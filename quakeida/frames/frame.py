@@ -13,15 +13,17 @@ from quakeida.common.toml_files import read_toml
 from quakeida.frames import cautions
 from quakeida.frames.oscillator import Oscillator
 from quakeida.frames.script import Script
+from quakeida.frames.steel_building import SteelBuilding
 from quakeida.frames.steel_frame import SteelFrame
 from quakeida.frames.steel_frame_file import Design
 from quakeida.model.model import Model
 
 _SECTION_KEYS = ("sections", "mid_storey_sections", "casing")
 _MOST_EXTENSIONS = 50
-_TYPES: dict[str, type[Oscillator | SteelFrame]] = {
+_TYPES: dict[str, type[Oscillator | SteelFrame | SteelBuilding]] = {
     "oscillator": Oscillator,
     "steel-frame": SteelFrame,
+    "steel-building": SteelBuilding,
 }
 
 
@@ -103,6 +105,8 @@ def build_frame(
     described = validate(_TYPES[kind], definition, source)
     if isinstance(described, SteelFrame):
         slips = cautions.of_steel_frame(described, definition)
+    elif isinstance(described, SteelBuilding):
+        slips = cautions.of_building(described, definition)
     else:
         slips = list(cautions.of_values(definition).values())
     try:
@@ -111,17 +115,20 @@ def build_frame(
         raise InputError("\n".join(f"{source}: {line}" for line in (error, *slips))) from None
     if isinstance(described, SteelFrame):
         slips += cautions.of_model(described, definition, model)
+    elif isinstance(described, SteelBuilding):
+        slips += cautions.of_base_mass(described.bearings, definition, model.floor_masses)
     notes = [*slips, *notes]
     for note in notes:
         warn(f"{source}: {note}")
     if isinstance(described, SteelFrame):
         return Frame(name, source, definition, model, notes, described.design, described.is_braced)
-    return Frame(name, source, definition, model, notes, design=None, is_braced=False)
+    design = described.design if isinstance(described, SteelBuilding) else None
+    return Frame(name, source, definition, model, notes, design, is_braced=False)
 
 
 def check_period(frame: Frame, period: float) -> None:
     """Warns of a steel frame's T1 that does not suit its height, and adds that to its notes."""
-    if frame.definition.get("type") != "steel-frame":
+    if frame.definition.get("type") not in ("steel-frame", "steel-building"):
         return
     height = sum(frame.model.storey_heights)
     is_stiff = frame.is_braced or bool(frame.definition.get("links"))

@@ -4,7 +4,7 @@ Tables are indexed [storey][column line] or [storey][bay], from 0 at the bottom 
 belongs to the storey below it.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
@@ -86,15 +86,9 @@ class Layout:
 
     def notes(self) -> list[str]:
         """The cautions, and the sections that lie outside their regression's data."""
-        outside = {
-            f"{kind} {member.section.name}: {', '.join(member.outside)}": None
-            for kind, table in (("column", self.columns), ("beam", self.beams))
-            for row in table
-            for member in row
-            if member.outside
-        }
-        extrapolated = f"hinge regressions are extrapolated for {'; '.join(outside)}."
-        return [*dict.fromkeys(self.cautions), *[extrapolated] * bool(outside)]
+        tables = (("column", self.columns), ("beam", self.beams))
+        sized = ((kind, member) for kind, table in tables for row in table for member in row)
+        return [*dict.fromkeys(self.cautions), *extrapolations(sized)]
 
     def connection_material(self, storey: int, bay: int) -> Steel02 | None:
         spring, kind = self.frame.beams.spring, self.connections[storey][bay]
@@ -171,20 +165,30 @@ class Layout:
         )
 
     def by_storey(self, given: Any, key: str) -> list[Any]:
-        return _repeat(given, self.storeys, key, "storey")
+        return repeated(given, self.storeys, key, "storey")
 
     def per_floor(self, given: Any, key: str) -> list[Any]:
-        return _single_values(self.by_storey(given, key), key)
+        return single_values(self.by_storey(given, key), key)
 
     def table(self, given: Any, key: str, count: int) -> list[list[Any]]:
         each = "bay" if count == self.bays else "column line"
         return [
-            _single_values(_repeat(row, count, f"{key} (item {storey + 1})", each), key)
+            single_values(repeated(row, count, f"{key} (item {storey + 1})", each), key)
             for storey, row in enumerate(self.by_storey(given, key))
         ]
 
 
-def _repeat(given: Any, count: int, key: str, each: str) -> list[Any]:
+def extrapolations(sized: Iterable[tuple[str, Member]]) -> list[str]:
+    """One note for all the columns and beams that lie outside their regression's data, if any."""
+    outside = {
+        f"{kind} {member.section.name}: {', '.join(member.outside)}": None
+        for kind, member in sized
+        if member.outside
+    }
+    return [f"hinge regressions are extrapolated for {'; '.join(outside)}."] * bool(outside)
+
+
+def repeated(given: Any, count: int, key: str, each: str) -> list[Any]:
     if not isinstance(given, tuple):
         return [given] * count
     if len(given) != count:
@@ -195,7 +199,7 @@ def _repeat(given: Any, count: int, key: str, each: str) -> list[Any]:
     return list(given)
 
 
-def _single_values(values: list[Any], key: str) -> list[Any]:
+def single_values(values: list[Any], key: str) -> list[Any]:
     if any(isinstance(value, tuple) for value in values):
         raise InputError(f"{key}: the lists are nested too deeply. Remove the inner brackets.")
     return values

@@ -107,7 +107,7 @@ class Design(Table):
         return self.coefficient
 
 
-def _as_list(given: Any) -> Any:
+def as_list(given: Any) -> Any:
     return [given] if isinstance(given, dict) else given
 
 
@@ -142,12 +142,12 @@ class SteelFrameFile(Table):
     columns: Members
     beams: Beams
     panel_zones: PanelZones = PanelZones(model="none")
-    braces: Annotated[tuple[Braces, ...], BeforeValidator(_as_list)] = ()
-    restrained_braces: Annotated[tuple[RestrainedBraces, ...], BeforeValidator(_as_list)] = ()
-    sma_braces: Annotated[tuple[SmaBraces, ...], BeforeValidator(_as_list)] = ()
-    dampers: Annotated[tuple[Dampers, ...], BeforeValidator(_as_list)] = ()
-    plates: Annotated[tuple[Plates, ...], BeforeValidator(_as_list)] = ()
-    links: Annotated[tuple[Links, ...], BeforeValidator(_as_list)] = ()
+    braces: Annotated[tuple[Braces, ...], BeforeValidator(as_list)] = ()
+    restrained_braces: Annotated[tuple[RestrainedBraces, ...], BeforeValidator(as_list)] = ()
+    sma_braces: Annotated[tuple[SmaBraces, ...], BeforeValidator(as_list)] = ()
+    dampers: Annotated[tuple[Dampers, ...], BeforeValidator(as_list)] = ()
+    plates: Annotated[tuple[Plates, ...], BeforeValidator(as_list)] = ()
+    links: Annotated[tuple[Links, ...], BeforeValidator(as_list)] = ()
     bearings: Bearings | None = None
     foundation: Foundation | None = None
     loads: Loads

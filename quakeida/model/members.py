@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from quakeida.elements.dofs import Dof
+
 # The kinds of the recorders of a script's groups. Each has its group's name.
 GROUP_DEFORMATION, GROUP_FORCE = "group deformation", "group force"
 AXIAL = 0  # in a beam-column's basic system. Its two ends follow
@@ -26,6 +28,9 @@ class Recorder:
     # In a group: OpenSees's value under gravity, to which the change in a run is added. The Model
     # alone cannot give it, since that has a member's fixed-end forces on its nodes.
     at_rest: float | None = None
+    # For a bearing in a building: the horizontal that it follows between its `ends`. Its peak
+    # deformation is the resultant of both.
+    direction: Dof | None = None
 
     @property
     def is_in_group(self) -> bool:

@@ -6,7 +6,7 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.common.demands import Reading, from_members, group_variable
-from quakeida.elements.dofs import Weights, elongation
+from quakeida.elements.dofs import Dof, Weights, elongation
 from quakeida.elements.terms import Spring
 from quakeida.model.members import GROUP_FORCE, Recorder
 from quakeida.model.model import Model
@@ -33,11 +33,25 @@ def spring_of(model: Model, element: int, face: int | None) -> Spring | None:
 
 
 def deformation(model: Model, recorder: Recorder) -> Weights:
+    if recorder.direction is not None:
+        return _sliding(recorder, recorder.direction)
     if recorder.ends:
         return elongation(model.coordinates, *recorder.ends)
     followed = spring(model, recorder)
     assert followed is not None
     return followed.deformation
+
+
+def deformation_across(model: Model, recorder: Recorder) -> Weights:
+    """A bearing's along the other horizontal. Any other member has none."""
+    if recorder.direction is None:
+        return {}
+    return _sliding(recorder, next(dof for dof in model.horizontal if dof != recorder.direction))
+
+
+def _sliding(recorder: Recorder, dof: Dof) -> Weights:
+    assert recorder.ends is not None
+    return {(recorder.ends[0], dof): -1.0, (recorder.ends[1], dof): 1.0}
 
 
 def needs_force(model: Model, recorder: Recorder) -> bool:

@@ -11,8 +11,10 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.elements.disp_beam_column import DispBeamColumn
 from quakeida.elements.dofs import PLANE, Dof
+from quakeida.elements.elastomeric_bearing_plasticity import ElastomericBearingPlasticity
 from quakeida.elements.zero_length import ZeroLength
 from quakeida.materials.base import Material
+from quakeida.materials.steel01 import Steel01
 from quakeida.materials.viscous_damper import ViscousDamper
 from quakeida.model.members import Recorder
 from quakeida.model.model import Model, Node
@@ -26,6 +28,9 @@ _STEPS_IN_A_CYCLE = 400
 
 def material_of(model: Model, recorder: Recorder) -> Material | None:
     """None for a brace of fibres."""
+    if isinstance(bearing := model.elements[recorder.elements[-1]], ElastomericBearingPlasticity):
+        strength = bearing.strength / (1 - bearing.alpha1)
+        return Steel01(bearing.stiffness, strength, bearing.alpha1)  # along any one direction
     followed = spring(model, recorder)
     return followed.material if followed else None
 

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from quakeida.common.arrays import Floats
-from quakeida.elements.dofs import PLANE, Weights, opensees_number
+from quakeida.elements.dofs import Dof, Weights
 from quakeida.model import recorders
 from quakeida.model.members import Recorder
 from quakeida.model.model import Model
@@ -25,6 +25,7 @@ class MemberRecorder(NamedTuple):
     deformation: dict[tuple[int, int], float]  # the weight of each displacement, by node and DOF
     force: ElementForce | None  # if a demand or a history needs it
     yield_deformation: float | None  # if its plastic deformation is accumulated
+    across: dict[tuple[int, int], float]  # a bearing's other direction, for its resultant
 
 
 class Recorders(NamedTuple):
@@ -48,12 +49,16 @@ def _member(model: Model, recorder: Recorder) -> MemberRecorder:
     weights = recorders.deformation(model, recorder)
     return MemberRecorder(
         name=recorder.name,
-        deformation={
-            (node + 1, opensees_number(dof)): weight for (node, dof), weight in weights.items()
-        },
+        deformation=_by_tags(model, weights),
         force=_force(model, recorder, weights) if recorders.needs_force(model, recorder) else None,
         yield_deformation=recorder.unit if recorder.kind == "brace" else None,
+        across=_by_tags(model, recorders.deformation_across(model, recorder)),
     )
+
+
+def _by_tags(model: Model, weights: Weights) -> dict[tuple[int, int], float]:
+    numbers = (*model.node_dofs, Dof.INTERNAL)
+    return {(node + 1, numbers.index(dof) + 1): weight for (node, dof), weight in weights.items()}
 
 
 def _force(model: Model, recorder: Recorder, weights: Weights) -> ElementForce:
@@ -62,8 +67,8 @@ def _force(model: Model, recorder: Recorder, weights: Weights) -> ElementForce:
         return ElementForce(last + 1, "moment", _JOINT_MOMENTS, {recorder.face: 1.0})
     end = recorder.ends[1] if recorder.ends else model.elements[last].nodes[-1]
     at_end = {
-        len(PLANE) + PLANE.index(dof): weight
+        len(model.node_dofs) + model.node_dofs.index(dof): weight
         for (node, dof), weight in weights.items()
         if node == end
     }
-    return ElementForce(last + 1, "force", 2 * len(PLANE), at_end)
+    return ElementForce(last + 1, "force", 2 * len(model.node_dofs), at_end)

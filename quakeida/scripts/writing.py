@@ -7,7 +7,7 @@ from quakeida.scripts.commands import CommandList
 
 _HEAD = '''"""{name}, as quakeida gives it to OpenSees. Units are metres, newtons and seconds.
 
-x is horizontal and y points up. To shake it, call build(), and add a UniformExcitation with a tag
+{axes}. To shake it, call build(), and add a UniformExcitation with a tag
 above 1. After a step that fails, call ops.domainChange() before trying again.
 """
 
@@ -28,7 +28,10 @@ if __name__ == "__main__":
 
 
 def as_script(commands: CommandList, name: str) -> str:
-    parts = [_HEAD.format(name=ascii(name)[1:-1].replace('"', ""), floors=list(commands.floors))]
+    in_space = len(commands.shaken_dofs) > 1
+    axes = "x and y are level and z is up" if in_space else "x is horizontal and y points up"
+    title = ascii(name)[1:-1].replace('"', "")
+    parts = [_HEAD.format(name=title, axes=axes, floors=list(commands.floors))]
     for block in commands.blocks:
         lines = [f"# {block.title}", *map(_statement, block.calls)]
         parts.append("".join(f"    {line}\n" for line in lines))

@@ -28,6 +28,7 @@ MEMBER = np.dtype(
         # If it is corotational: its length, and the first of the rows along and across its chord.
         ("length", "f8"),
         ("chord", "i8"),
+        ("across", "i8"),  # if it is a bearing in a building: the row of its other direction
         ("channel", "i8"),
         ("has_force", "?"),
         ("is_axial", "?"),
@@ -37,7 +38,7 @@ MEMBER = np.dtype(
 
 
 class Members(NamedTuple):
-    """Each matrix has a row for each recorder, and then two for each corotational chord."""
+    """Each matrix has a row for each recorder, and then those of `chord` and `across`."""
 
     constants: NDArray[Any]
     deformations: Rows  # from q
@@ -89,6 +90,9 @@ class _Layout:
                 self._add_spring_or_brace(number, recorder)
             else:
                 self._add_beam_column(number, recorder, recorder.basic)
+            if across := recorders.deformation_across(self.model, recorder):
+                self._add_deformation(self.rows, list(across), np.array(list(across.values())))
+                member["across"], self.rows = self.rows, self.rows + 1
 
     def _add_deformation(self, row: int, dofs: Sequence[NodeDof], weights: Floats) -> None:
         self.deformations.add([row], self.dof_map.positions(dofs), np.array([weights]))

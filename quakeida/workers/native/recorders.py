@@ -184,7 +184,11 @@ def _record_members(
         if member["length"] > 0.0:
             moved, force = _in_turned_chord(recorders, member, state, moved, force)
         moved += member["deformation_offset"]
-        store_if(whole, readings, own + PEAK, maximum(abs(moved), load(readings, own + PEAK)))
+        size = abs(moved)
+        if member["across"] > 0:
+            across = times(recorders.member_deformations, member["across"], state.displacement)
+            size = sqrt(moved * moved + across * across)
+        store_if(whole, readings, own + PEAK, maximum(size, load(readings, own + PEAK)))
         if member["yield"] > 0.0:
             # The plastic deformation of an elastic-plastic brace with this history.
             before = load(readings, own + PLASTIC)

@@ -79,7 +79,9 @@ class _Members(Recording):
     def __init__(self, ops: Any, recorders: Recorders, folder: Path) -> None:
         super().__init__(ops, folder)
         self.recorders = recorders
-        recorded = [pair for member in recorders.members for pair in member.deformation]
+        recorded = [
+            pair for member in recorders.members for pair in member.deformation | member.across
+        ]
         self.nodes = sorted({node for node, _ in recorded})
         self.dofs = range(1, max(dof for _, dof in recorded) + 1)
         ops.recorder("Node", *self._file("nodes"), "-node", *self.nodes, "-dof", *self.dofs, "disp")
@@ -97,7 +99,9 @@ class _Members(Recording):
         for number, member in enumerate(members):
             columns = [column[pair] for pair in member.deformation]
             deformation = displacements[:, columns] @ list(member.deformation.values())
-            readings[number, PEAK] = np.abs(deformation[1:]).max(initial=0.0)
+            columns = [column[pair] for pair in member.across]
+            across = displacements[:, columns] @ list(member.across.values())
+            readings[number, PEAK] = np.hypot(deformation, across)[1:].max(initial=0.0)
             if member.yield_deformation is not None:
                 readings[number, ACCUMULATED] = _cumulative_plastic_deformation(
                     deformation[1:], member.yield_deformation
