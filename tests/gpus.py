@@ -16,6 +16,7 @@ from specimens import (
     MATERIAL_EXAMPLES,
     calls_of,
     element_calls,
+    is_in_space,
     material_calls,
     model_of_calls,
     read_material,
@@ -25,13 +26,13 @@ from specimens import (
 
 from quakeida import QuakeidaError, Record
 from quakeida.common.outcomes import Status
-from quakeida.elements.dofs import PLANE, Dof
+from quakeida.elements.dofs import PLANE, SPACE, Dof
 from quakeida.elements.joint2d import Joint2D
 from quakeida.elements.truss import Truss
 from quakeida.materials.base import is_viscous
 from quakeida.materials.parallel import Parallel
 from quakeida.model.damping import ModalDamping, Rayleigh
-from quakeida.model.model import EqualDOF, Node
+from quakeida.model.model import EqualDOF, Model, Node
 from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu import engine
@@ -43,7 +44,7 @@ LOADS = {"p_delta": True, "loads": {"beams": 2e4, "leaning": 5e5}}
 
 
 def with_mass(model, mass):
-    nodes = tuple(replace(node, mass=(mass, mass, mass)) for node in model.nodes)
+    nodes = tuple(replace(node, mass=(mass,) * len(model.node_dofs)) for node in model.nodes)
     return replace(model, nodes=nodes, damping=Rayleigh(mass=0.5))
 
 
@@ -56,18 +57,32 @@ def of_element(name):
     """The example's own nodes may be level, so its floors are two of their own."""
     model = with_mass(model_of_calls(element_calls(name)), 1.0)
     count = len(model.nodes)
-    nodes = (*model.nodes, Node(0, 0, PLANE), Node(0, 2, (Dof.UY, Dof.RZ)))
-    constraints = (*model.constraints, EqualDOF(1, count + 1, (Dof.UX,)))
+    if is_in_space(name):
+        floors = (Node(0, 0, SPACE), Node(0, 0, SPACE[2:], z=2))
+    else:
+        floors = (Node(0, 0, PLANE), Node(0, 2, (Dof.UY, Dof.RZ)))
+    constraints = (*model.constraints, EqualDOF(1, count + 1, model.horizontal))
+    nodes = (*model.nodes, *floors)
     return replace(model, nodes=nodes, constraints=constraints, floors=(count, count + 1))
 
 
 def every_kind():
-    """For compiling: every example's element, and every material as a spring and as a fibre."""
+    """For compiling: every plane element, and every material as a spring and as a fibre."""
     materials = (read_material(material_calls(name)) for name in MATERIAL_EXAMPLES)
     model = spring_and_fibres(Parallel(tuple(one for one in materials if not is_viscous(one))))
-    examples = (model_of_calls(element_calls(name)).elements[0] for name in ELEMENT_EXAMPLES)
-    between_its_nodes = [one for one in examples if one.nodes == (0, 1)]
-    return with_mass(replace(model, elements=(*model.elements, *between_its_nodes)), 1.0)
+    return with_mass(replace(model, elements=(*model.elements, *_examples(False))), 1.0)
+
+
+def every_kind_in_space():
+    nodes = (Node(0, 0, SPACE), Node(3, 4, z=2))
+    model = Model(nodes, _examples(True), (0, 1), node_dofs=SPACE, vertical=Dof.UZ)
+    return with_mass(model, 1.0)
+
+
+def _examples(in_space):
+    names = (name for name in ELEMENT_EXAMPLES if is_in_space(name) == in_space)
+    examples = (model_of_calls(element_calls(name)).elements[0] for name in names)
+    return tuple(one for one in examples if one.nodes == (0, 1))
 
 
 def with_large_joints():

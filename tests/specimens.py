@@ -105,6 +105,7 @@ def model_of_calls(calls, length_unit=1.0, force_unit=1.0):
         shaken_dofs=tuple(range(1, len(places[1]))),
         vertical_dof=len(places[1]),
         floors=(1, 2),
+        plan=None,
         storey_heights=[length_unit * (places[2][-1] - places[1][-1])],
     )
     return capture(script)

@@ -10,6 +10,7 @@ import pytest
 from helpers import in_order, noise
 
 from quakeida.pipeline.campaign import Analysis
+from quakeida.pipeline.groups import with_groups
 from quakeida.pipeline.opening import open_frame
 from quakeida.pipeline.study import prepare_frame
 from quakeida.pipeline.tasks import new_engine
@@ -85,14 +86,20 @@ def peak(frame, record=MOTION, scale=1.0):
 
 def assert_as_in_opensees(script, child, tolerance=3e-8, of_period=1e-9):
     """Its period, and its drift and base shear through a run that takes it past yield."""
-    native, load_case = NativeEngine(capture(script)), LoadCase(noise(1, 3), 2)
+    across = noise(2, 3) if len(script.shaken_dofs) > 1 else None
+    native = NativeEngine(with_groups(capture(script), script))
+    load_case = LoadCase(noise(1, 3), 2, across)
     assert np.abs(np.divide(native.period_bounds(), script.periods[0]) - 1).min() < of_period
     (ours,) = in_order(native, [load_case], Settings(0.01, 0))
     theirs = child.call(time_history, script_commands(script), load_case, Settings(0.01, 0))
     assert len(ours.history) == len(theirs.history) == load_case.record.npts
-    for history in ("drift", "base_shear"):
-        wanted = getattr(theirs, history)
-        assert np.abs(getattr(ours, history) - wanted).max() < tolerance * np.abs(wanted).max()
+    for mine, wanted in [(ours, theirs), (ours.across, theirs.across)][: len(script.shaken_dofs)]:
+        for name in ("drift", "base_shear"):
+            history = getattr(wanted, name)
+            assert np.abs(getattr(mine, name) - history).max() < tolerance * np.abs(history).max()
+    for group in script.groups:
+        name = f"peak_{group.name}"
+        assert ours.demands[name] == pytest.approx(theirs.demands[name], rel=tolerance), name
 
 
 def plain_peak(ops, text, roof=3, height=3.5):

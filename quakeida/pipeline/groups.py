@@ -10,10 +10,16 @@ import numpy as np
 from quakeida.common.arguments import UnsupportedError
 from quakeida.common.demands import group_variable
 from quakeida.common.errors import InputError
+from quakeida.elements.beam_column_3d import BeamColumn3d
 from quakeida.elements.corot_truss import CorotTruss
+from quakeida.elements.corot_truss_3d import CorotTruss3d
+from quakeida.elements.dofs import ROTATIONS
 from quakeida.elements.elastic_beam_column import ElasticBeamColumn
+from quakeida.elements.elastomeric_bearing_plasticity import ElastomericBearingPlasticity
 from quakeida.elements.fibre_beam_column import FibreBeamColumn
 from quakeida.elements.joint2d import Joint2D
+from quakeida.elements.terms import Spring
+from quakeida.elements.transformations_3d import TWIST
 from quakeida.elements.truss import Truss
 from quakeida.elements.two_node_link import TwoNodeLink
 from quakeida.elements.zero_length import ZeroLength
@@ -51,6 +57,8 @@ def _recorder(model: Model, group: Group, response: ElementResponse, parts: list
     match elements[:1]:
         case [Joint2D()]:  # whose signs need not be OpenSees's
             return replace(recorder, face=None if column == _PANEL else column, at_rest=None)
+        case [CorotTruss3d()]:
+            pass
         case [CorotTruss()]:
             return replace(recorder, basic=AXIAL)
         case [Truss()]:
@@ -58,6 +66,13 @@ def _recorder(model: Model, group: Group, response: ElementResponse, parts: list
         case [ElasticBeamColumn() | FibreBeamColumn()]:
             if response.width == _PLANE_BEAM_WIDTH or column == AXIAL:
                 return replace(recorder, basic=column)
+        case [BeamColumn3d() as member]:
+            terms = member.terms(model.coordinates)
+            if column != TWIST or not any(isinstance(term, Spring) for term in terms):
+                return replace(recorder, basic=column)
+        case [ElastomericBearingPlasticity()]:
+            dof = model.node_dofs[column]
+            return replace(recorder, face=dof) if dof in ROTATIONS else replace(recorder, basic=dof)
     springs = tuple(
         number
         for number, part in zip(parts, elements, strict=True)

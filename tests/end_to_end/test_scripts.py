@@ -78,16 +78,14 @@ def test_a_plane_script_gives_the_peaks_of_a_plain_loop(run, tmp_path, name, sca
     assert files(SCRIPTS) == before
 
 
-def test_a_3d_script_falls_back_and_takes_both_horizontals(run, tmp_path):
+@pytest.mark.parametrize("engine", ["native", "opensees"])
+def test_a_3d_script_takes_both_horizontals(run, tmp_path, engine):
     for name, motion in (("a", MOTION), ("b", ACROSS)):
         (tmp_path / f"{name}.AT2").write_text(at2_text(motion))
     (tmp_path / "table.csv").write_text("file,pair\na.AT2,b\nb.AT2,a\n")
     keys = {"intensity": levels(2, measure="scale"), "analysis": BRIEF}
     frames, records = [SCRIPTS / "concrete.toml"], {"table": tmp_path / "table.csv"}
-    with pytest.raises(InputError, match=r"outside the plane of shaking \(concrete.py, line 24"):
-        run(frames, records, engine="native", **keys)
-    with pytest.warns(QuakeidaWarning, match="it runs on OpenSees.*along two axes"):
-        runs = run(frames, records, **keys).runs.isel(frame=0, record=0, run=0)
+    runs = run(frames, records, engine=engine, **keys).runs.isel(frame=0, record=0, run=0)
     wanted = by_hand("concrete", [MOTION, ACROSS], 2)
     assert wanted.min() > 0.003
     assert [*runs.peak_drift.values, *runs.peak_drift_y.values] == pytest.approx(

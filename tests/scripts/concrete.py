@@ -23,20 +23,22 @@ class Building:
         for corner, place in enumerate(PLAN, 1):
             ops.node(corner, *place, 0.0)
             ops.fix(corner, *[1] * 6)
+        self.below = [1, 2, 3, 4]
 
     def add_floor(self, floor):
         centre, height = 10 * floor, 3.2 * floor
         ops.node(centre, 3.3, 2.2, height)
         ops.fix(centre, 0, 0, 1, 1, 1, 0)
         ops.mass(centre, 90.0, 90.0, 0.0, 0.0, 0.0, 390.0)
-        corners = [centre + number for number in (1, 2, 3, 4)]
-        for tag, place in zip(corners, PLAN, strict=True):
+        corners = [tag + 5 for tag in self.below]
+        for tag, below, place in zip(corners, self.below, PLAN, strict=True):
             ops.node(tag, *place, height)
-            ops.element("dispBeamColumn", tag, tag - 10, tag, 1, 1)
+            ops.element("dispBeamColumn", tag, below, tag, 1, 1)
             ops.load(tag, 0.0, 0.0, -220.0, 0.0, 0.0, 0.0)
         for tag, other in zip(corners, corners[1:] + corners[:1], strict=True):
-            ops.element("elasticBeamColumn", tag + 4, tag, other, 0.15, 2.5e7, 1e7, *[2e-3] * 3, 2)
+            ops.element("elasticBeamColumn", tag + 50, tag, other, 0.15, 2.5e7, 1e7, *[2e-3] * 3, 2)
         ops.rigidDiaphragm(3, centre, *corners)
+        self.below = corners
 
     def load_and_damp(self):
         ops.constraints("Transformation")

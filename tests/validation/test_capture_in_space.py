@@ -4,7 +4,7 @@ import pytest
 from helpers import needs_opensees
 from user_scripts import assert_as_in_opensees
 
-from quakeida.common.arguments import UnsupportedError
+from quakeida.elements.dofs import PLANE, SPACE
 from quakeida.frames.script import ScriptFile
 from quakeida.scripts.capture.reader import capture
 from quakeida.scripts.child import Child
@@ -147,7 +147,9 @@ def script_of(folder, case):
 @pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_a_plane_frame_in_space(tmp_path, child, name):
-    assert_as_in_opensees(script_of(tmp_path, CASES[name]), child)
+    script = script_of(tmp_path, CASES[name])
+    assert capture(script).node_dofs == PLANE
+    assert_as_in_opensees(script, child)
 
 
 def test_a_shear_building_on_one_axis(tmp_path, child):
@@ -157,18 +159,15 @@ def test_a_shear_building_on_one_axis(tmp_path, child):
 
 
 @pytest.mark.parametrize(
-    ("case", "named"),
+    "case",
     [
-        ("node(6, *v(0, 0, 90)); fix(6, *[1] * 6)", "a place outside the plane"),
-        ("load(4, *v(0, -50, 1), 0, 0, 0)", "a load out of the plane"),
-        (fibres(False) + member(1), "fibres that are not symmetric about the plane"),
-        (
-            'geomTransf("Linear", 9, *v(1, 0, 1));'
-            'element("elasticBeamColumn", 9, 1, 3, 9, 2e4, 8e3, 5e3, 4e3, 2e3, 9)',
-            "a section that is tilted from the plane",
-        ),
+        "node(6, *v(0, 0, 90)); fix(6, *[1] * 6)",
+        "load(4, *v(0, -50, 1), 0, 0, 0)",
+        fibres(False) + member(1),
+        'geomTransf("Linear", 9, *v(1, 0, 1));'
+        'element("elasticBeamColumn", 9, 1, 3, 9, 2e4, 8e3, 5e3, 4e3, 2e3, 9)',
     ],
+    ids=["a node", "a load", "lopsided fibres", "a tilted section"],
 )
-def test_what_would_leave_the_plane_is_named(tmp_path, case, named):
-    with pytest.raises(UnsupportedError, match=named):
-        capture(script_of(tmp_path, (X_Z, case)))
+def test_what_would_leave_the_plane_gives_a_model_in_space(tmp_path, case):
+    assert capture(script_of(tmp_path, (X_Z, case))).node_dofs == SPACE

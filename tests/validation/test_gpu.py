@@ -45,6 +45,16 @@ def test_every_kind_compiles_to_machine_code_in_double_precision():
 
 
 @needs_numba_cuda
+@pytest.mark.slow
+def test_every_kind_in_space_compiles_too():
+    from gpu_registers import assemble, to_ptx
+
+    whole = to_ptx(gpus.every_kind_in_space())
+    assert not re.search(r"\b(add|sub|mul|fma|div)\S*\.f32", whole)
+    assert assemble(whole, "sm_80")[0].startswith(b"\x7fELF")
+
+
+@needs_numba_cuda
 def test_the_simulator_matches_the_cpu():
     environment = os.environ | {"NUMBA_ENABLE_CUDASIM": "1"}
     done = subprocess.run(

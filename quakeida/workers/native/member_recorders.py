@@ -126,7 +126,10 @@ class _Layout:
 
     def _add_beam_column(self, number: int, recorder: Recorder, basic: int) -> None:
         (element,), member = recorder.elements, self.constants[number]
-        system, force_rows = basic_system(self.model, element), self.nodal.force_rows[element, None]
+        system, force_rows = (
+            basic_system(self.model, element, basic),
+            self.nodal.force_rows[element, None],
+        )
         if system.stiffness is not None and recorder.kind == GROUP_FORCE:
             # Its force is linear in the displacements, and so is read as a deformation would be.
             self._add_deformation(number, system.dofs, system.stiffness[basic])
