@@ -7,8 +7,9 @@ import numpy as np
 
 from quakeida.common.units import GRAVITY
 from quakeida.frames.script import AXES, Call, Script, ScriptFile
-from quakeida.scripts import imk_bilin
+from quakeida.scripts import damping, imk_bilin
 from quakeida.scripts.events import Build
+from quakeida.scripts.gravity_state import MODAL_DAMPING
 from quakeida.scripts.loading import numbers_after
 from quakeida.scripts.operators import Operators
 
@@ -25,6 +26,7 @@ _NET_HORIZONTAL, _DRIFT_AT_REST = 0.005, 0.001
 def about(script: Script, build: Build, described: ScriptFile, operators: Operators) -> list[str]:
     return [
         *_of_damping(script, described),
+        *_of_modal_damping(script, build),
         *_of_gravity(script, operators),
         *_of_storeys(script, build, operators),
         *_of_elements(script, build),
@@ -52,6 +54,15 @@ def _of_damping(script: Script, described: ScriptFile) -> Iterator[str]:
             )
     elif not _USUAL_DAMPING[0] <= script.damping <= _USUAL_DAMPING[1] and not described.damping:
         yield f"its damping at T1 is {script.damping:.2%}. To change it, give a [damping] table."
+
+
+def _of_modal_damping(script: Script, build: Build) -> Iterator[str]:
+    is_modal = any(call.name in MODAL_DAMPING for call in script.calls)
+    if is_modal and (call := damping.spoils_modal_damping(build, script.analysis[0])):
+        yield (
+            f"{damping.wrong_modes(call)} Or give a [damping] table. Until then both engines do as "
+            "OpenSees does, and the ratio at T1 is not the one that is reported."
+        )
 
 
 def _is_viscous(call: Call) -> bool:

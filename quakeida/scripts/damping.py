@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from quakeida.frames.script import Call, Damping
-from quakeida.scripts.events import ScriptError, sets_damping
+from quakeida.scripts.events import Build, ScriptError, sets_damping
 from quakeida.scripts.gravity_state import MODAL_DAMPING
 from quakeida.scripts.modes import Mode
 from quakeida.scripts.operators import Operators
@@ -33,9 +33,11 @@ def modes_needed(damping: Damping | None, storeys: int) -> int:
 
 
 def commands(
-    damping: Damping, modes: list[Mode], operators: Operators, handler: Call
+    damping: Damping, modes: list[Mode], operators: Operators, handler: Call, build: Build
 ) -> list[Call]:
     if damping.type == "modal":
+        if call := spoils_modal_damping(build, handler):
+            raise ScriptError(f'damping.type: {wrong_modes(call)} Or use type = "rayleigh".')
         return _modal(damping, modes, operators, handler)
     numbers = damping.modes or (1, min(3, len(modes)))
     if max(numbers) > len(modes):
@@ -84,3 +86,32 @@ def ratio_of(mode: Mode, calls: Sequence[Call], operators: Operators) -> float:
         if 0.5 < values[nearest] / mode.eigenvalue < 2:
             ratio += own * math.sqrt(values[nearest]) / frequency
     return ratio
+
+
+def spoils_modal_damping(build: Build, handler: Call) -> Call | None:
+    """The first constraint for which OpenSees would damp shapes that are not the modes.
+
+    Under Transformation, a retained node's values are overwritten by those of any constrained node
+    with a higher tag. Those differ where that node is on an arm that turns.
+    """
+    if handler.arguments[0] != "Transformation":
+        return None
+    for call in build.calls:
+        if call.name not in ("rigidDiaphragm", "rigidLink"):
+            continue
+        kind, retained, *nodes = call.arguments
+        if call.name == "rigidDiaphragm":
+            turns = len(build.nodes[retained]) == 3 or kind == 3
+        else:
+            turns = str(kind).endswith("beam")
+        if turns and (last := max(nodes)) > retained and build.nodes[last] != build.nodes[retained]:
+            return call
+    return None
+
+
+def wrong_modes(call: Call) -> str:
+    return (
+        f"OpenSees's modal damping is wrong for the {call.name} at {call.place}. Under constraints "
+        "Transformation it damps shapes that are not the modes, and often far too much. Give each "
+        "retained node a higher tag than the nodes that follow it."
+    )

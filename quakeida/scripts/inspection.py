@@ -40,7 +40,7 @@ def _inspect(ops: Any, build: Build, described: ScriptFile) -> tuple[Script, lis
     least = damping.modes_needed(described.damping, len(heights))
     modes = find_modes(operators, shaken[0], max(least, len(heights)), least)
     if described.damping:
-        calls = calls + damping.commands(described.damping, modes, operators, handler)
+        calls = calls + damping.commands(described.damping, modes, operators, handler, build)
         operators = Operators(ops, calls, handler)
     modes = modes[: len(heights)]
 

@@ -19,6 +19,7 @@ class Constraints:
         self._equal: list[tuple[int, int, Dof]] = []
         # Translations that also follow the retained node's rotation, and the command of each.
         self.with_arms: list[tuple[Constraint, Arguments]] = []
+        self.equations: list[Constraint] = []  # all, as the script gives them
         self.commands: dict[int, Arguments] = {}  # nodes, and a command that fixes or joins each
 
     def equal_dof(self, arguments: Arguments) -> None:
@@ -60,6 +61,7 @@ class Constraints:
         arm = is_rigid * (self._domain.position(constrained) - self._domain.position(retained))
         for constraint in rigid_motion(retained, constrained, sorted(dofs), arm):
             dof = constraint.constrained[1]
+            self.equations.append(constraint)
             if len(constraint.retained) > 1:
                 self.with_arms.append((constraint, arguments))
             else:

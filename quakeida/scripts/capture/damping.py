@@ -6,6 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from quakeida.common.arguments import Arguments
+from quakeida.common.arrays import Floats
+from quakeida.elements.dofs import Constraint
 from quakeida.elements.terms import DampingFactors
 from quakeida.frames.script import Call, Script
 from quakeida.model.damping import ModalDamping
@@ -64,9 +66,13 @@ def _damp(domain: ScriptDomain, factors: list[float], nodes: set[int], elements:
 
 
 def modal(
-    arguments: Arguments, domain: ScriptDomain, script: Script, later: Sequence[Call]
+    arguments: Arguments,
+    domain: ScriptDomain,
+    script: Script,
+    later: Sequence[Call],
+    equations: Sequence[Constraint],
 ) -> ModalDamping:
-    """`later` are the calls that follow it."""
+    """`later` are the calls that follow it, and `equations` are all the constraints."""
     ratios, eigenvalues = arguments.numbers(), script.damped_eigenvalues
     if len(ratios) not in (1, len(eigenvalues)):
         raise arguments.refuse(f"{len(ratios)} ratios for {len(eigenvalues)} modes")
@@ -79,9 +85,43 @@ def modal(
     for tag, by_mode in script.damped_shapes.items():
         for shape, given in zip(shapes, by_mode, strict=True):
             shape[domain.node(tag)] = domain.axes.by_dof(given)[list(domain.axes.kept)]
+    if script.analysis[0].arguments[0] == "Transformation":
+        _spoil_as_opensees_does(shapes, domain, equations)
     shapes /= domain.arms * math.sqrt(domain.force / domain.length)
     return ModalDamping(
         eigenvalues,
         tuple(ratios * len(eigenvalues) if len(ratios) == 1 else ratios),
         tuple(tuple(map(tuple, shape)) for shape in shapes.tolist()),
     )
+
+
+def _spoil_as_opensees_does(
+    shapes: Floats, domain: ScriptDomain, equations: Sequence[Constraint]
+) -> None:
+    """A retained node gets Tᵀφ of the last of its constrained nodes, if that has a higher tag.
+
+    T takes the retained DOFs to that node's. Where it has an arm, those are not the mode's values.
+    The shapes are in the script's units.
+    """
+    tags, kept = {node: tag for tag, node in domain.node_numbers.items()}, domain.axes.kept
+    terms = [
+        (
+            (node, kept.index(dof)),
+            (other, kept.index(own)),
+            weight / (domain.length if own != dof else 1),
+        )
+        for (node, dof), retained in equations
+        for (other, own), weight in retained
+    ]
+    last: dict[tuple[int, int], int] = {}
+    for (node, _), retained, _ in terms:
+        last[retained] = max(last.get(retained, retained[0]), node, key=tags.__getitem__)
+    changes = np.zeros_like(shapes)
+    for retained, node in last.items():
+        changes[:, *retained] = -shapes[:, *retained] * (node != retained[0])
+    for constrained, retained, weight in terms:
+        if last[retained] == constrained[0]:
+            changes[:, *retained] += weight * shapes[:, *constrained]
+    shapes += changes
+    for constrained, retained, weight in terms:
+        shapes[:, *constrained] += weight * changes[:, *retained]

@@ -298,7 +298,9 @@ class _Reader(ScriptDomain):
 
     def _on_modaldamping(self, arguments: Arguments) -> None:
         later = self.script.calls[self.followed :]
-        self.modal_damping = damping.modal(arguments, self, self.script, later)
+        self.modal_damping = damping.modal(
+            arguments, self, self.script, later, self.constraints.equations
+        )
 
     def _check_constraints(self) -> None:
         """OpenSees does not follow a chain of constraints, and a centre has a fourth DOF."""

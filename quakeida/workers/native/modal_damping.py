@@ -7,6 +7,8 @@ modes taken as they were at rest. That is exact while the structure is elastic, 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
+from scipy.sparse.linalg import splu
 
 from quakeida.common.arrays import Floats
 from quakeida.kernels.lanes import Table, Value, broadcast, kernel, load, store
@@ -14,6 +16,9 @@ from quakeida.model.damping import ModalDamping
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.products import Indices
 from quakeida.workers.native.state import State
+
+_USUAL_RATE = 2 / 0.01  # of a time step
+_NEGLIGIBLE = 1e-12  # as what is left of a mode that is out of a plane Model
 
 
 class DampedModes(NamedTuple):
@@ -30,17 +35,30 @@ def nothing() -> DampedModes:
     return DampedModes(np.empty(0), np.empty(0), np.empty(0, np.uint32), np.empty(0), np.empty(0))
 
 
-def plan(assembly: Assembly, given: ModalDamping) -> DampedModes:
-    dof_map, nodal = assembly.dof_map, np.reshape(given.shapes, (len(given.eigenvalues), -1))
-    shapes = np.pad(nodal, ((0, 0), (0, len(dof_map) - nodal.shape[1])))
-    inertias = shapes @ assembly.nodal.mass_matrix @ assembly.transformation
+def plan(assembly: Assembly, given: ModalDamping, tangents: Floats) -> DampedModes:
+    """The given shapes need not be true modes, so C is first written by ones that a step uncouples.
+
+    True modes come out as they are, with their own eigenvalues, whatever the rate.
+    """
+    mass, nodal = assembly.nodal.mass_matrix, np.reshape(given.shapes, (len(given.ratios), -1))
+    roots = np.sqrt(2 * np.array(given.ratios) * np.sqrt(given.eigenvalues))
+    weighted = roots[:, None] * np.pad(nodal, ((0, 0), (0, mass.shape[0] - nodal.shape[1])))
+    inertias = weighted @ mass @ assembly.transformation
+    dynamic = assembly.tangent_stiffness(tangents) + _USUAL_RATE**2 * assembly.mass
+    deflections = splu(sparse.csc_array(dynamic)).solve(inertias.T).T
+    mixes = np.linalg.eigh(inertias @ deflections.T)[1].T
+    viscosities = ((mixes @ weighted @ mass) * (mixes @ weighted)).sum(axis=1)
+    kept = viscosities > _NEGLIGIBLE * roots.max() ** 2
+    mixes = mixes[kept] / np.sqrt(viscosities[kept, None])
+    inertias, deflections = mixes @ inertias, mixes @ deflections
+    stiffnesses = 1 / (inertias * deflections).sum(axis=1)
     massive = np.flatnonzero(assembly.mass.diagonal())
     return DampedModes(
-        eigenvalues=np.array(given.eigenvalues, dtype=float),
-        viscosities=2 * np.array(given.ratios) * np.sqrt(given.eigenvalues),
+        eigenvalues=stiffnesses - _USUAL_RATE**2,
+        viscosities=viscosities[kept],
         massive=massive.astype(np.uint32),
         inertias=inertias[:, massive].ravel(),
-        shapes=shapes[:, dof_map.positions(assembly.dofs)].ravel(),
+        shapes=(stiffnesses[:, None] * deflections).ravel(),
     )
 
 

@@ -63,7 +63,7 @@ def plan_transient(
     """The tangents are those before any load, of gravity's last step, and for a sway from there."""
     equations = residual.plan_transient(static.equations, assembly, rayleigh)
     if given := assembly.model.modal_damping:
-        static = static._replace(modal_damping=modal_damping.plan(assembly, given))
+        static = static._replace(modal_damping=modal_damping.plan(assembly, given, loaded_tangents))
     return static._replace(
         equations=equations,
         damping=damping.plan_rayleigh(
