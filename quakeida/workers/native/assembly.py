@@ -24,10 +24,7 @@ class Assembly:
         self.transformation = self.dof_map.transformation()  # from q to every DOF
         self._constrain()
         self.couples = np.array(self.nodal.couples, dtype=int).reshape(-1, 2).T
-        first, second = self.couples
-        reach = abs(self.deformations)
-        coupling = self.constant_pattern + abs(self.mass) + reach[first].T @ reach[second]
-        order, self.pattern, self.slots = ldl_plan.plan(coupling)
+        order, self.pattern, self.slots = ldl_plan.plan(self.coupling())
         self.dofs = [self.dof_map.free[number] for number in order]
         self.transformation = self.transformation[:, order]
         self._constrain()
@@ -51,6 +48,11 @@ class Assembly:
     def constant_pattern(self) -> sparse.csr_array:
         """Where K or the constant part of C has an entry."""
         return abs(self.stiffness) + abs(self.damped_stiffness) + abs(self.viscosity)
+
+    def coupling(self) -> sparse.csr_array:
+        """Where the tangent matrix may have an entry, on one side of its diagonal at least."""
+        (first, second), reach = self.couples, abs(self.deformations)
+        return self.constant_pattern + abs(self.mass) + reach[first].T @ reach[second]
 
     @property
     def moving_mass(self) -> Floats:
