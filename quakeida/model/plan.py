@@ -71,7 +71,7 @@ class Plan:
                 rows.append(np.zeros(len(self.nodes)))
                 rows[-1][self.nodes.index(corner.head)] += 1 / height
                 rows[-1][self.nodes.index(corner.foot)] -= 1 / height
-        return np.kron(np.eye(2), rows)
+        return np.kron(np.eye(2), rows).astype(float)
 
     def drift_correction(self, axis: int) -> Floats:
         """By storey: what refers its drift to the point of the lower floor under the upper's node.

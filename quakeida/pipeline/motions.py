@@ -37,7 +37,7 @@ def motion_of(entry: Entry, shaking: Shaking) -> Motion:
 
     if not (shaking.two_axes and entry.across):
         return Motion(at_the_base(entry.record))
-    if not shaking.joins_pairs:
+    if not (shaking.joins_pairs or entry.angle or shaking.layer):
         return Motion(entry.record, entry.across)
     pair = pairs.joined(at_the_base(entry.record), at_the_base(entry.across))
     return Motion(*(pairs.turned(*pair, entry.angle) if entry.angle else pair))

@@ -11,7 +11,6 @@ from quakeida.records.spectra import response, spectrum
 
 _ANGLES = np.radians(np.arange(180))
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
-_EVERY_FEW = slice(None, None, 30)
 
 
 def joined(first: Record, second: Record) -> tuple[Record, Record]:
@@ -59,12 +58,14 @@ def rotd50(
     first, second = joined(first, second)
     ground = np.array([first.acceleration, second.acceleration])
     orbits = (response(ground, first.dt, period, damping) for period in periods)
-    return np.array([np.median(_peaks_by_direction(orbit)) for orbit in orbits])
+    return np.array([_median_peak(orbit) for orbit in orbits])
 
 
-def _peaks_by_direction(orbit: Floats) -> Floats:
-    """A point nearer to the origin than the least peak is no peak, and most points are."""
-    farthest = orbit[:, np.abs(_DIRECTIONS[_EVERY_FEW] @ orbit).argmax(axis=1)]
-    least = np.abs(_DIRECTIONS @ farthest).max(axis=1).min()
-    outer = orbit[:, (orbit**2).sum(axis=0) >= 0.99 * least**2]
-    return np.abs(_DIRECTIONS @ outer).max(axis=1)
+def _median_peak(orbit: Floats) -> float:
+    """A few far points bound it from below. Points within that bound cannot count, and most are."""
+    radii = orbit[0] ** 2 + orbit[1] ** 2
+    farthest = orbit[:, radii.argmax()]
+    widest = orbit[:, np.abs(farthest[0] * orbit[1] - farthest[1] * orbit[0]).argmax()]
+    bounds = np.maximum(np.abs(_DIRECTIONS @ farthest), np.abs(_DIRECTIONS @ widest))
+    outer = orbit[:, radii >= 0.99 * np.sort(bounds)[len(bounds) // 2 - 1] ** 2]
+    return float(np.median(np.abs(_DIRECTIONS @ outer).max(axis=1)))

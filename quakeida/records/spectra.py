@@ -53,7 +53,8 @@ def response(ground: Floats, dt: float, period: float, damping: float) -> Floats
         instants = np.arange(samples[-1] * substeps + 1) / substeps
         ground = np.array([np.interp(instants, samples, row) for row in ground])
     free = math.ceil(period / math.sqrt(1 - damping**2) / 2 / dt * substeps) + 1
-    now, change = (np.pad(one, ((0, 0), (0, free))) for one in (ground[:, :-1], np.diff(ground)))
+    at_rest = np.zeros((len(ground), free))
+    now, change = np.hstack([ground[:, :-1], at_rest]), np.hstack([np.diff(ground), at_rest])
     # With ωu̇ eliminated, the step is a recurrence of second order.
     on_u, on_v = ug * now + uc * change, vg * now + vc * change
     on_u[:, 1:] += uv * on_v[:, :-1] - vv * on_u[:, :-1]

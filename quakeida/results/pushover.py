@@ -50,10 +50,9 @@ class Pushover:
     @classmethod
     def from_fields(cls, fields: dict[str, Any]) -> Self:
         curve: dict[str, Any] = {key: np.asarray(fields[key]) for key in PUSHOVER_VARIABLES}
-        across = fields.get("across") and cls.from_fields(
-            fields["across"] | {"frame": fields["frame"]}
-        )
-        return cls(**fields | curve | {"across": across})
+        if across := fields.get("across"):
+            curve["across"] = cls.from_fields(across | {"frame": fields["frame"]})
+        return cls(**fields | curve)
 
     @property
     def by_axis(self) -> dict[str, Self]:

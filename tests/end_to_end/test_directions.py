@@ -21,7 +21,7 @@ from quakeida.results import p695
 SCRIPT = Path(__file__).parents[1] / "scripts" / "twisting.py"
 BRIEF = {"free_vibration": 0, "time_step": 0.01, "pushover": False}
 SOIL = {"depth": "20 m", "vs": "156 m/s", "damping": 0.05}
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no gravity load|it runs on OpenSees)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*no gravity load")
 
 
 def frame_file(folder, name="building", axes="xy", more="", **arguments):
@@ -71,7 +71,7 @@ def test_each_component_leads_once_and_neither_is_cut_short(results):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "up", "turn"),
-    [("auto", "z", {"angle": "30°"}), ("opensees", "y", {"angle_column": "Turn"})],
+    [("native", "z", {"angle": "30°"}), ("opensees", "y", {"angle_column": "Turn"})],
 )
 def test_turning_a_building_and_its_records_changes_nothing(
     run, results, tmp_path, engine, up, turn
@@ -91,10 +91,10 @@ def test_turning_a_building_and_its_records_changes_nothing(
             x, y = before[name].values, before[f"{name}_y"].values
             expected = np.array([cosine * x - sine * y, sine * x + cosine * y])
             found = np.array([after[name], after[f"{name}_y"]])
-            assert found == pytest.approx(expected, abs=1e-6 * abs(expected).max())
+            assert found == pytest.approx(expected, abs=1e-6 * float(abs(expected).max()))
         # With y up it is a mirror image, since a turn from x to z is left-handed about y.
         twist = before.twist.values * (1 if up == "z" else -1)
-        assert after.twist.values == pytest.approx(twist, abs=1e-6 * abs(twist).max())
+        assert after.twist.values == pytest.approx(twist, abs=1e-6 * float(abs(twist).max()))
 
 
 def test_corner_drifts_follow_from_rigid_floors(results):
@@ -183,6 +183,7 @@ def test_p695_averages_the_two_axes(run, tmp_path):
     assert margin.acmr == pytest.approx(1.2 * margin.ssf * margin.cmr)
 
 
+@pytest.mark.slow
 def test_corners_are_the_columns_ends_or_else_are_named(tmp_path):
     def script(**keys):
         return open_frame(frame_file(tmp_path, **keys), engine="opensees").script
@@ -220,7 +221,8 @@ def test_a_3d_store_from_before_twist_goes_on_as_it_began(run, tmp_path, monkeyp
         patch.setattr(identity, "describe", as_released)
         run(frames, records, intensity=levels(0.2), **keys)
     results = run(frames, records, intensity=levels(0.2, 0.4), **keys)
-    assert results.runs.samples.sel(record="a").squeeze().values.tolist() == [149, 149]
+    own_length = 2 * noise(1, 1.5, 0.02).npts - 1
+    assert results.runs.samples.sel(record="a").squeeze().values.tolist() == [own_length] * 2
     with pytest.raises(FitError, match=r"its runs have no twist.*--redo building"):
         results.ida_curves(demand="twist")
     results = run(frames, records, intensity=levels(0.2), redo="building", **keys)
@@ -253,6 +255,15 @@ def test_results_are_rescaled_by_a_pair(run, results, tmp_path):
         run(store=tmp_path / "lone.zarr", intensity={"measure": "sa_rotd50"})
 
 
+def test_the_records_command_gives_a_pairs_measures(command):
+    found = command.json("records", "p695-near-field-pulse", "--periods", "1")
+    by_name = {one["name"]: one for one in found}
+    for one in found:
+        other = by_name[one["pair"]]
+        assert one["sa_geomean"] == pytest.approx([math.sqrt(one["sa"][0] * other["sa"][0])])
+        assert one["sa_rotd50"] == pytest.approx(other["sa_rotd50"])
+
+
 def test_a_hazard_curve_is_matched_to_the_pairs_measure(results, tmp_path):
     fit = results.fragility("drift=0.001", method="moments", confidence=None)
     rows = "".join(f"{im},{1e-4 * im**-2}\n" for im in np.geomspace(0.01, 30, 12))
@@ -273,7 +284,7 @@ def test_soils_compare_under_the_same_motion_on_rock(run, tmp_path):
     soils = [{"name": "rock"}, {"name": "II"} | SOIL]
     results = run(soil=soils, **keys)
     assert results.frames == ["oscillator-on-rock", "oscillator-on-II"]
-    runs = results.runs.squeeze()
+    runs = results.runs.squeeze().load()
     assert runs.scale.values[0] == runs.scale.values[1]
     ground = runs.peak_floor_acceleration.sel(floor=0).values
     assert ground == pytest.approx([0.001, 0.001 * 2 / (math.pi * 0.05)], rel=5e-3)
