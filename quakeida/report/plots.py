@@ -70,8 +70,9 @@ def _records(ax: Axes, curves: dict[str, tuple[np.ndarray, np.ndarray]]) -> None
 def _demand_axis(ax: Axes, demand: Demand, limit: float = math.inf) -> None:
     ax.set_xlabel(demand.axis_label)
     ax.set_xlim(0, min(ax.get_xlim()[1], limit))
+    if demand.is_drift or demand.unit == "rad":
+        ax.locator_params("x", nbins=6)  # their labels are wide
     if demand.is_drift:
-        ax.locator_params("x", nbins=6)  # percentages are wide
         ax.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
 
 
@@ -246,7 +247,8 @@ def plot_profile(profile: Profile, ax: Axes | None) -> Axes:
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     _demand_axis(ax, profile._axis)
     if ax.lines:
-        ax.legend(loc="upper right", frameon=False, fontsize=9)
+        corner = "lower right" if profile.demand == "twist" else "upper right"  # it grows upwards
+        ax.legend(loc=corner, frameon=False, fontsize=9)
     return ax
 
 
@@ -295,6 +297,7 @@ def plot_loop(loop: Loop, ax: Axes | None) -> Axes:
     ax = axes_or_new(ax)
     ax.plot(loop.roof_drift, loop.base_shear / 1e3, linewidth=0.8)
     ax.set(xlabel="Roof drift", ylabel="Base shear [kN]", title=plain(loop.title))
+    ax.locator_params("x", nbins=5)
     ax.xaxis.set_major_formatter(PercentFormatter(1, symbol=" %"))
     return ax
 

@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from campaigns import OSCILLATOR, RECORDS, levels
 from helpers import at2_text, noise
+from scipy import linalg
 
 import quakeida
 from quakeida import Campaign, Record
@@ -136,15 +137,50 @@ def test_pelicun_gets_each_axis_as_its_own_direction(results, tmp_path):
     assert table["1-PFA-0-2"].values == pytest.approx(runs.peak_floor_acceleration_y.sel(floor=0))
 
 
-def test_each_axis_is_pushed(results):
-    """Six columns of 20 kN along x and of 30 kN along y, which twist lets yield in turn."""
+def test_each_axis_is_pushed_in_its_own_mode(results):
+    """Against the building's matrices, on each floor's x, y and twist."""
+    storeys = []
+    for lines in ((0.0, 6.0, 12.0), (0.0, 6.0)):
+        shears = [
+            (stiffness, np.array(row))
+            for x in lines
+            for y in (0.0, 5.0)
+            for stiffness, row in ((2e6, [1, 0, 2.0 - y]), (4e6, [0, 1, x - 4.0]))
+        ]
+        storeys.append(sum(stiffness * np.outer(row, row) for stiffness, row in shears))
+    lower, upper = storeys
+    stiffness = np.block([[lower + upper, -upper], [-upper, upper]])
+    squares, shapes = linalg.eigh(stiffness, 2e4 * np.diag([1, 1, 12] * 2))
     both = results.pushover()
-    assert both.period > 1.2 * both.across.period
+    for axis, curve in enumerate((both, both.across)):
+        mode = np.abs(shapes[axis::3].sum(axis=0)).argmax()
+        forces = np.zeros(6)
+        forces[axis::3] = shapes[axis::3, mode]
+        roof = np.linalg.solve(stiffness, forces)[3 + axis]
+        assert curve.period == pytest.approx(2 * math.pi / math.sqrt(squares[mode]), rel=1e-6)
+        assert curve.base_shear[1] / (6.0 * curve.roof_drift[1]) == pytest.approx(
+            forces.sum() / roof, rel=1e-4
+        )
     assert both.to_dict()["across"]["peak_shear"] == both.across.peak_shear
-    for curve, stiffness in ((both, 2e6), (both.across, 4e6)):
-        # Under the first mode, a two-storey shear building's roof moves 1.6 to 2.2 times storey 1.
-        initial = curve.base_shear[1] / (curve.roof_drift[1] * 6.0)
-        assert 6 * stiffness / 2.6 < initial < 6 * stiffness / 1.6
+
+
+@pytest.mark.slow
+def test_a_building_on_bearings_twists_under_one_component(client, tmp_path):
+    campaign = Campaign(
+        frames=[frame_file(tmp_path, axes="x", on_bearings=True)],
+        records=[noise(1, 2)],
+        store=tmp_path / "r.zarr",
+        intensity=levels(0.5),
+        analysis=BRIEF,
+    )
+    results = quakeida.run(campaign, client=client, progress=False)
+    assert (results.profile(0.5, demand="twist").values > 1e-5).all()
+    assert (results.profile(0.5, demand="corner_drift_y").values > 1e-5).all()
+    with pytest.raises(FitError, match="shaken along one axis, so it has no drift_y"):
+        results.ida_curves(demand="drift_y")
+    differences = quakeida.verify(campaign, runs=1)["differences"]
+    assert differences["peak_twist"]["largest"] < 1e-6
+    assert differences["peak_corner_drift_y"]["largest"] < 1e-6
 
 
 @pytest.mark.slow
@@ -251,7 +287,7 @@ def test_results_are_rescaled_by_a_pair(run, results, tmp_path):
     assert from_spectra.ida_curves().im_label == "RotD50 Sa(0.4 s, 5 %) [g]"
     with pytest.raises(InputError, match="has sa_rotd50 at no other period"):
         plane.with_measure("sa_rotd50", 1.0)
-    with pytest.raises(InputError, match="sa_rotd50 needs both horizontals.*has no pair"):
+    with pytest.raises(InputError, match=r"sa_rotd50 needs both horizontals.*has no pair"):
         run(store=tmp_path / "lone.zarr", intensity={"measure": "sa_rotd50"})
 
 

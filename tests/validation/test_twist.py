@@ -17,6 +17,7 @@ from quakeida.model.model import Model, Node, RigidDiaphragm
 from quakeida.records.record import quiet_record
 from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
+from quakeida.workers.opensees.engine import OpenSeesEngine
 
 LINES = [(-4.0, -3.0), (4.0, -3.0), (4.0, 3.0), (-4.0, 3.0), (0.0, 0.0)]
 STIFFNESS, MASS, HEIGHT = 1e6, 1e3, 3.0
@@ -51,8 +52,11 @@ def building(centres):
     )
 
 
+@pytest.mark.parametrize(
+    "engine", [NativeEngine, pytest.param(OpenSeesEngine, marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("axes", [(Dof.UX, Dof.UY), (Dof.UX,), (Dof.UY, Dof.UX)])
-def test_an_eccentric_mass_twists_the_floors_as_statics_says(axes):
+def test_an_eccentric_mass_twists_the_floors_as_statics_says(axes, engine):
     """The ground's slow push along x loads the roof with −m·a, 1 m off the centre of stiffness."""
     model = replace(building([(2.0, 2.0), (1.0, -2.0), (0.0, 1.0)]), horizontal=axes)
     ramp = quiet_record(
@@ -61,7 +65,7 @@ def test_an_eccentric_mass_twists_the_floors_as_statics_says(axes):
     rest = quiet_record("", 0.01, 1e-12 * ramp.acceleration)
     motions = [ramp if axis == Dof.UX else rest for axis in axes]
     load_case = LoadCase(motions[0], 1.0, *motions[1:])
-    (response,) = in_order(NativeEngine(model), [load_case], Settings(0.01, 0.0, 1e-12))
+    (response,) = in_order(engine(model), [load_case], Settings(0.01, 0.0, 1e-12))
 
     force = -0.5 * GRAVITY * MASS
     sway, twist = force / (5 * STIFFNESS), -force * 1.0 / (4 * STIFFNESS * (4**2 + 3**2))
