@@ -247,8 +247,8 @@ def plot_profile(profile: Profile, ax: Axes | None) -> Axes:
     ax.yaxis.set_major_locator(MaxNLocator(integer=True))
     _demand_axis(ax, profile._axis)
     if ax.lines:
-        corner = "lower right" if profile.demand == "twist" else "upper right"  # it grows upwards
-        ax.legend(loc=corner, frameon=False, fontsize=9)
+        grows_upwards = profile.demand == "twist"
+        ax.legend(loc="lower right" if grows_upwards else "upper right", frameon=False, fontsize=9)
     return ax
 
 

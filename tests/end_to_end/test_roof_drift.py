@@ -85,8 +85,8 @@ def test_two_axes_agree_with_plain_opensees_in_old_runs_and_new(run, tmp_path, a
     found = np.array([runs.peak_roof_drift, runs.peak_roof_drift_y])
     assert found == pytest.approx(np.outer(wanted, [1, 2]), rel=1e-6)
     assert found[0, 0] < 0.99 * runs.peak_drift[0].values @ [5 / 8, 3 / 8]  # they peak apart
-    (line,) = results.history(record="a", im=1).plot(demand="roof_drift").lines
-    assert abs(line.get_ydata()).max() == pytest.approx(wanted[0], rel=1e-6)
+    lines = results.history(record="a", im=1).plot(demand="roof_drift").lines
+    assert [abs(line.get_ydata()).max() for line in lines] == pytest.approx(wanted, rel=1e-6)
     with pytest.raises(FitError, match="beyond the collapse drift"):
         results.fragility("roof_drift=0.2")
     for folder in (layout.BACKUP, layout.PROGRESS):  # so that it is checked as one of format 1
