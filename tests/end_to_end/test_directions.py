@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from campaigns import OSCILLATOR, RECORDS, levels
 from helpers import at2_text, noise
+from scipy import linalg
 
 import quakeida
 from quakeida import Campaign, Record
@@ -21,7 +22,7 @@ from quakeida.results import p695
 SCRIPT = Path(__file__).parents[1] / "scripts" / "twisting.py"
 BRIEF = {"free_vibration": 0, "time_step": 0.01, "pushover": False}
 SOIL = {"depth": "20 m", "vs": "156 m/s", "damping": 0.05}
-pytestmark = pytest.mark.filterwarnings("ignore:.*(no gravity load|it runs on OpenSees)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*no gravity load")
 
 
 def frame_file(folder, name="building", axes="xy", more="", **arguments):
@@ -71,7 +72,7 @@ def test_each_component_leads_once_and_neither_is_cut_short(results):
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("engine", "up", "turn"),
-    [("auto", "z", {"angle": "30°"}), ("opensees", "y", {"angle_column": "Turn"})],
+    [("native", "z", {"angle": "30°"}), ("opensees", "y", {"angle_column": "Turn"})],
 )
 def test_turning_a_building_and_its_records_changes_nothing(
     run, results, tmp_path, engine, up, turn
@@ -91,10 +92,10 @@ def test_turning_a_building_and_its_records_changes_nothing(
             x, y = before[name].values, before[f"{name}_y"].values
             expected = np.array([cosine * x - sine * y, sine * x + cosine * y])
             found = np.array([after[name], after[f"{name}_y"]])
-            assert found == pytest.approx(expected, abs=1e-6 * abs(expected).max())
+            assert found == pytest.approx(expected, abs=1e-6 * float(abs(expected).max()))
         # With y up it is a mirror image, since a turn from x to z is left-handed about y.
         twist = before.twist.values * (1 if up == "z" else -1)
-        assert after.twist.values == pytest.approx(twist, abs=1e-6 * abs(twist).max())
+        assert after.twist.values == pytest.approx(twist, abs=1e-6 * float(abs(twist).max()))
 
 
 def test_corner_drifts_follow_from_rigid_floors(results):
@@ -136,15 +137,50 @@ def test_pelicun_gets_each_axis_as_its_own_direction(results, tmp_path):
     assert table["1-PFA-0-2"].values == pytest.approx(runs.peak_floor_acceleration_y.sel(floor=0))
 
 
-def test_each_axis_is_pushed(results):
-    """Six columns of 20 kN along x and of 30 kN along y, which twist lets yield in turn."""
+def test_each_axis_is_pushed_in_its_own_mode(results):
+    """Against the building's matrices, on each floor's x, y and twist."""
+    storeys = []
+    for lines in ((0.0, 6.0, 12.0), (0.0, 6.0)):
+        shears = [
+            (stiffness, np.array(row))
+            for x in lines
+            for y in (0.0, 5.0)
+            for stiffness, row in ((2e6, [1, 0, 2.0 - y]), (4e6, [0, 1, x - 4.0]))
+        ]
+        storeys.append(sum(stiffness * np.outer(row, row) for stiffness, row in shears))
+    lower, upper = storeys
+    stiffness = np.block([[lower + upper, -upper], [-upper, upper]])
+    squares, shapes = linalg.eigh(stiffness, 2e4 * np.diag([1, 1, 12] * 2))
     both = results.pushover()
-    assert both.period > 1.2 * both.across.period
+    for axis, curve in enumerate((both, both.across)):
+        mode = np.abs(shapes[axis::3].sum(axis=0)).argmax()
+        forces = np.zeros(6)
+        forces[axis::3] = shapes[axis::3, mode]
+        roof = np.linalg.solve(stiffness, forces)[3 + axis]
+        assert curve.period == pytest.approx(2 * math.pi / math.sqrt(squares[mode]), rel=1e-6)
+        assert curve.base_shear[1] / (6.0 * curve.roof_drift[1]) == pytest.approx(
+            forces.sum() / roof, rel=1e-4
+        )
     assert both.to_dict()["across"]["peak_shear"] == both.across.peak_shear
-    for curve, stiffness in ((both, 2e6), (both.across, 4e6)):
-        # Under the first mode, a two-storey shear building's roof moves 1.6 to 2.2 times storey 1.
-        initial = curve.base_shear[1] / (curve.roof_drift[1] * 6.0)
-        assert 6 * stiffness / 2.6 < initial < 6 * stiffness / 1.6
+
+
+@pytest.mark.slow
+def test_a_building_on_bearings_twists_under_one_component(client, tmp_path):
+    campaign = Campaign(
+        frames=[frame_file(tmp_path, axes="x", on_bearings=True)],
+        records=[noise(1, 2)],
+        store=tmp_path / "r.zarr",
+        intensity=levels(0.5),
+        analysis=BRIEF,
+    )
+    results = quakeida.run(campaign, client=client, progress=False)
+    assert (results.profile(0.5, demand="twist").values > 1e-5).all()
+    assert (results.profile(0.5, demand="corner_drift_y").values > 1e-5).all()
+    with pytest.raises(FitError, match="shaken along one axis, so it has no drift_y"):
+        results.ida_curves(demand="drift_y")
+    differences = quakeida.verify(campaign, runs=1)["differences"]
+    assert differences["peak_twist"]["largest"] < 1e-6
+    assert differences["peak_corner_drift_y"]["largest"] < 1e-6
 
 
 @pytest.mark.slow
@@ -183,6 +219,7 @@ def test_p695_averages_the_two_axes(run, tmp_path):
     assert margin.acmr == pytest.approx(1.2 * margin.ssf * margin.cmr)
 
 
+@pytest.mark.slow
 def test_corners_are_the_columns_ends_or_else_are_named(tmp_path):
     def script(**keys):
         return open_frame(frame_file(tmp_path, **keys), engine="opensees").script
@@ -220,7 +257,8 @@ def test_a_3d_store_from_before_twist_goes_on_as_it_began(run, tmp_path, monkeyp
         patch.setattr(identity, "describe", as_released)
         run(frames, records, intensity=levels(0.2), **keys)
     results = run(frames, records, intensity=levels(0.2, 0.4), **keys)
-    assert results.runs.samples.sel(record="a").squeeze().values.tolist() == [149, 149]
+    own_length = 2 * noise(1, 1.5, 0.02).npts - 1
+    assert results.runs.samples.sel(record="a").squeeze().values.tolist() == [own_length] * 2
     with pytest.raises(FitError, match=r"its runs have no twist.*--redo building"):
         results.ida_curves(demand="twist")
     results = run(frames, records, intensity=levels(0.2), redo="building", **keys)
@@ -249,8 +287,17 @@ def test_results_are_rescaled_by_a_pair(run, results, tmp_path):
     assert from_spectra.ida_curves().im_label == "RotD50 Sa(0.4 s, 5 %) [g]"
     with pytest.raises(InputError, match="has sa_rotd50 at no other period"):
         plane.with_measure("sa_rotd50", 1.0)
-    with pytest.raises(InputError, match="sa_rotd50 needs both horizontals.*has no pair"):
+    with pytest.raises(InputError, match=r"sa_rotd50 needs both horizontals.*has no pair"):
         run(store=tmp_path / "lone.zarr", intensity={"measure": "sa_rotd50"})
+
+
+def test_the_records_command_gives_a_pairs_measures(command):
+    found = command.json("records", "p695-near-field-pulse", "--periods", "1")
+    by_name = {one["name"]: one for one in found}
+    for one in found:
+        other = by_name[one["pair"]]
+        assert one["sa_geomean"] == pytest.approx([math.sqrt(one["sa"][0] * other["sa"][0])])
+        assert one["sa_rotd50"] == pytest.approx(other["sa_rotd50"])
 
 
 def test_a_hazard_curve_is_matched_to_the_pairs_measure(results, tmp_path):
@@ -273,7 +320,7 @@ def test_soils_compare_under_the_same_motion_on_rock(run, tmp_path):
     soils = [{"name": "rock"}, {"name": "II"} | SOIL]
     results = run(soil=soils, **keys)
     assert results.frames == ["oscillator-on-rock", "oscillator-on-II"]
-    runs = results.runs.squeeze()
+    runs = results.runs.squeeze().load()
     assert runs.scale.values[0] == runs.scale.values[1]
     ground = runs.peak_floor_acceleration.sel(floor=0).values
     assert ground == pytest.approx([0.001, 0.001 * 2 / (math.pi * 0.05)], rel=5e-3)
