@@ -6,6 +6,8 @@ from typing import Any
 
 from quakeida.common.errors import first_few
 from quakeida.common.units import GRAVITY
+from quakeida.elements import beam_loads
+from quakeida.elements.beam_column_3d import BeamColumn3d
 from quakeida.elements.elastic_beam_column import ElasticBeamColumn
 from quakeida.frames.frame import Frame
 from quakeida.model.model import Model
@@ -91,4 +93,8 @@ def _gravity_load(model: Model) -> float:
     for element in model.elements:
         if isinstance(element, ElasticBeamColumn):
             total -= element.line_load * (model.nodes[element.end].x - model.nodes[element.start].x)
-    return total + 0.0
+        elif isinstance(element, BeamColumn3d) and element.loads:
+            chord = element.chord(model.coordinates)
+            forces = beam_loads.on_simple_span(element.loads, chord.length) @ chord.local
+            total -= forces @ [dof == model.vertical for _, dof in chord.dofs]
+    return float(total) + 0.0
