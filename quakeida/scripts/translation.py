@@ -40,11 +40,11 @@ def fastest_solver(model: Model) -> Solver:
     algorithm = "Newton" if model.has_fibres else "KrylovNewton"
     if _joint_centres(model):  # SparseSYM cannot assemble a Joint2D
         return Solver(("Transformation",), ("Plain",), ("ProfileSPD",), algorithm)
+    if any(isinstance(one, RigidDiaphragm) for one in model.constraints):
+        # With SparseSYM, even an elastic building does not converge.
+        return Solver(("Transformation",), ("RCM",), ("UmfPack",), algorithm)
     system = "SparseSYM" if len(model.nodes) >= _FEWEST_SPARSE_NODES else "BandGeneral"
-    has_diaphragms = any(isinstance(one, RigidDiaphragm) for one in model.constraints)
-    return Solver(
-        ("Transformation" if has_diaphragms else "Plain",), ("RCM",), (system,), algorithm
-    )
+    return Solver(("Plain",), ("RCM",), (system,), algorithm)
 
 
 def _joint_centres(model: Model) -> set[int]:

@@ -1,6 +1,7 @@
 """Steel-building files, as the commands and a campaign take them."""
 
-import runpy
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -111,8 +112,12 @@ def test_the_other_commands_take_a_building_or_refuse_it(command, path):
 
 
 @needs_opensees
-def test_the_printed_script_has_the_buildings_period(command, path, tmp_path, capsys):
+def test_the_printed_script_has_the_buildings_period(command, path, tmp_path):
     period = command.json("modes", path)["modes"][0]["period"]
     command("script", path, "-o", tmp_path / "printed.py")
-    runpy.run_path(str(tmp_path / "printed.py"), run_name="__main__")
-    assert float(capsys.readouterr().out.split()[2]) == pytest.approx(period, rel=1e-6)
+    code = "import runpy, sys, quakeida.scripts.library as it; it.load(); "
+    code += "runpy.run_path(sys.argv[1], run_name='__main__')"
+    ran = subprocess.run(
+        [sys.executable, "-c", code, tmp_path / "printed.py"], capture_output=True, check=True
+    )
+    assert float(ran.stdout.split()[2]) == pytest.approx(period, rel=1e-6)

@@ -56,4 +56,5 @@ def test_frames_that_extend_each_other_are_refused(command, tmp_path):
 @pytest.mark.parametrize("study", examples.study_names())
 def test_every_study_stands_as_init_writes_it(command, tmp_path, study):
     campaign, *frames = command.json("init", study, tmp_path)["files"]
-    assert len(prepare(*resolve(campaign)).frames) == len(frames)
+    study = prepare(*resolve(campaign))
+    assert len(study.frames) == len(frames) * len(study.campaign.soil or [None])

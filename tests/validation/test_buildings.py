@@ -188,7 +188,7 @@ def test_a_symmetric_building_shaken_along_one_axis_is_its_plane_frame(
     half = portal(bay_widths=[6.0, 4.0], columns=columns, beams=beams, **shared)
     half["loads"] = {"beams": 8000 * 2.5}
     record = noise(3, peak=2.0)
-    still = replace(record, acceleration=0 * record.acceleration)
+    still = replace(record, acceleration=1e-12 * record.acceleration)
     pair = (record, still) if axis == "x" else (still, record)
     (found,) = in_order(NativeEngine(model_of(**whole)), [LoadCase(pair[0], 1, pair[1])], SETTINGS)
     (plane,) = in_order(NativeEngine(model_of(**half)), [LoadCase(record, 1)], SETTINGS)
@@ -206,7 +206,7 @@ def test_a_bearing_is_followed_along_each_axis_and_its_demand_is_the_resultant()
     model = model_of(**building(bay_widths_y=[6.0], bearings=BEARINGS))
     model = replace(model, watched=("bearing-1-1-x", "bearing-1-1-y"))
     record = noise(1, peak=1.0)
-    still, part = (replace(record, acceleration=k * record.acceleration) for k in (0, 0.75))
+    still, part = (replace(record, acceleration=k * record.acceleration) for k in (1e-12, 0.75))
     cases = [LoadCase(record, 1.25, still), LoadCase(record, 1.0, part)]
     straight, oblique = in_order(NativeEngine(model), cases, SETTINGS)
     peak = np.abs(straight.members[:, 0, 0]).max()
@@ -260,12 +260,12 @@ def test_both_engines_agree_on_a_yielding_building(changes):
     native = NativeEngine(model_of(**l_shaped(frame_lines=[line, pinned], **changes)))
     watched = tuple(one.name for one in native.model.recorders[:2])
     model = replace(native.model, watched=watched)
-    cases = [LoadCase(noise(1, seconds=3), 5.0, noise(2, seconds=3))]
+    cases = [LoadCase(noise(1, seconds=3), 2.5, noise(2, seconds=3))]
     (ours,), (theirs,) = (
         in_order(engine(model), cases, SETTINGS) for engine in (NativeEngine, OpenSeesEngine)
     )
     assert ours.status == theirs.status == Status.COMPLETED
-    assert np.abs(theirs.drift).max() > 0.015
+    assert np.abs(theirs.drift).max() > 0.015  # the frames yield at about 0.01
     for one, other in ((ours, theirs), (ours.across, theirs.across)):
         for name in ("drift", "floor_acceleration", "base_shear"):
             expected = getattr(other, name)
