@@ -59,7 +59,7 @@ def draw(
 
     shown = modes[:_MOST_MODES]
     rows = bottom.subplots(2, len(shown), height_ratios=[1.5, 1], squeeze=False)
-    on_roof = model.levels == len(model.floors) - 1
+    on_roof = (model.levels == len(model.floors) - 1) & np.isin(np.arange(len(places)), bars)
     for (name, period, shape), side, above in zip(shown, *rows, strict=True):
         motion = shape[:, order]
         moved = places + 0.08 * np.ptp(places, axis=0).max() * motion / np.abs(motion).max()

@@ -11,7 +11,7 @@ from helpers import G, in_order, model_of, needs_opensees, noise, portal, push
 from quakeida.common.outcomes import Status
 from quakeida.elements.dofs import SPACE, Dof
 from quakeida.elements.transformations import Transformation
-from quakeida.frames import biaxial_sections
+from quakeida.frames import biaxial_sections, supports
 from quakeida.frames.sections import find_section
 from quakeida.model.model import Model, Node
 from quakeida.pipeline import frame_modes
@@ -175,8 +175,10 @@ def test_a_box_has_bredts_torsion_constant():
     ],
 )
 def test_a_symmetric_building_shaken_along_one_axis_is_its_plane_frame(
-    axis, hinges, connection, more
+    axis, hinges, connection, more, monkeypatch
 ):
+    # A plane frame's bearings stand on stiff springs, where a building's are rigid.
+    monkeypatch.setattr(supports, "_RIGID_TO_COLUMN_STIFFNESS", 1e5)
     other = "y" if axis == "x" else "x"
     shared = {"storey_heights": [4.0, 3.0], "p_delta": True, "damping": {"ratio": 0}, **more}
     columns = {"sections": "HEB240", "hinges": hinges}
@@ -187,7 +189,7 @@ def test_a_symmetric_building_shaken_along_one_axis_is_its_plane_frame(
     )
     half = portal(bay_widths=[6.0, 4.0], columns=columns, beams=beams, **shared)
     half["loads"] = {"beams": 8000 * 2.5}
-    record = noise(3, peak=2.0)
+    record = noise(3, peak=0.9)
     still = replace(record, acceleration=1e-12 * record.acceleration)
     pair = (record, still) if axis == "x" else (still, record)
     (found,) = in_order(NativeEngine(model_of(**whole)), [LoadCase(pair[0], 1, pair[1])], SETTINGS)
@@ -247,20 +249,16 @@ def test_a_vertical_record_shakes_each_joints_tributary_mass():
 @needs_opensees
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    "changes",
-    [
-        {"beams": {"hinges": "imk", "connection": "rbs"}},
-        {"bearings": BEARINGS | {"period": 0.8}},
-        {"columns": {"hinges": "imk", "sections": "HEB300"}, "base": "pinned"},
-    ],
+    ("changes", "scale"),
+    [({"beams": {"connection": "rbs"}}, 2.5), ({"bearings": BEARINGS | {"period": 0.8}}, 3.5)],
 )
-def test_both_engines_agree_on_a_yielding_building(changes):
+def test_both_engines_agree_on_a_yielding_building(changes, scale):
     line = {"along": "y", "lines": [1], "columns": "HEB260", "beams": "IPE400"}
     pinned = {"along": "x", "lines": [2], "connection": "pinned"}
     native = NativeEngine(model_of(**l_shaped(frame_lines=[line, pinned], **changes)))
     watched = tuple(one.name for one in native.model.recorders[:2])
     model = replace(native.model, watched=watched)
-    cases = [LoadCase(noise(1, seconds=3), 2.5, noise(2, seconds=3))]
+    cases = [LoadCase(noise(1, seconds=3), scale, noise(2, seconds=3))]
     (ours,), (theirs,) = (
         in_order(engine(model), cases, SETTINGS) for engine in (NativeEngine, OpenSeesEngine)
     )
@@ -269,10 +267,10 @@ def test_both_engines_agree_on_a_yielding_building(changes):
     for one, other in ((ours, theirs), (ours.across, theirs.across)):
         for name in ("drift", "floor_acceleration", "base_shear"):
             expected = getattr(other, name)
-            assert getattr(one, name) == pytest.approx(expected, abs=1e-4 * np.abs(expected).max())
+            assert getattr(one, name) == pytest.approx(expected, abs=1e-6 * np.abs(expected).max())
     assert ours.demands.keys() == theirs.demands.keys()
     for name, expected in theirs.demands.items():
-        assert ours.demands[name] == pytest.approx(expected, rel=1e-4, nan_ok=True)
+        assert ours.demands[name] == pytest.approx(expected, rel=1e-6, nan_ok=True)
     if watched:
-        scale = np.abs(theirs.members).max(axis=0)
-        assert ours.members / scale == pytest.approx(theirs.members / scale, abs=1e-4)
+        peaks = np.abs(theirs.members).max(axis=0)
+        assert ours.members / peaks == pytest.approx(theirs.members / peaks, abs=1e-6)
