@@ -47,8 +47,8 @@ def peaks(results, frame):
     for label, (names, factor) in DEMANDS.items():
         values = [runs[name].values.reshape(len(table), -1) for name in names if name in runs]
         table[label] = factor * np.fmax.reduce(np.hstack(values), axis=1)
-    table.loc[runs.status.values != Status.COMPLETED] = np.inf
-    return table.where(table.notna().all() & np.isfinite(table).any(), axis=1)
+    table.loc[runs.status.values != Status.COMPLETED, table.notna().any()] = np.inf
+    return table
 
 
 def figure(value):

@@ -6,11 +6,13 @@ import sys
 import numpy as np
 import pytest
 from buildings import BEARINGS, as_toml, building, l_shaped
-from helpers import model_of, needs_opensees
+from helpers import model_of, needs_opensees, portal
 
 import quakeida
 from quakeida.common.errors import InputError
 from quakeida.frames.frame import build_frame
+from quakeida.pipeline import frame_modes
+from quakeida.workers.native.cpu import NativeEngine
 
 PINNED = {"connection": "pinned"}
 
@@ -121,3 +123,11 @@ def test_the_printed_script_has_the_buildings_period(command, path, tmp_path):
         [sys.executable, "-c", code, tmp_path / "printed.py"], capture_output=True, check=True
     )
     assert float(ran.stdout.split()[2]) == pytest.approx(period, rel=1e-6)
+
+
+def test_the_modes_are_drawn_at_the_periods_that_are_listed_in_any_order():
+    """A script's table starts with the mode of most mass, which need not be the longest."""
+    native = NativeEngine(model_of(**portal(storey_heights=[4.0, 4.0])))
+    second, first = frame_modes.shapes_at(native, 1.001 * native.periods[::-1])
+    floors = list(native.model.floors[1:])
+    assert np.prod(first[floors, 0]) > 0 > np.prod(second[floors, 0])
