@@ -40,7 +40,8 @@ def draw(
     bars = np.array([pair for pair in ends if np.ptp(places[list(pair)], axis=0).any()], int)
     bars = bars.reshape(-1, 2)
     figure = Figure(figsize=(12, 11), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1.15, 1])
+    grid = figure.add_gridspec(2, 1, height_ratios=[1.15, 1])
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     whole, plan = top.subplots(1, 2)
 
     _members(whole, places, bars, _VIEW, width=1.1)
@@ -110,7 +111,8 @@ def _axes(ax: Axes, places: Floats, names: list[str]) -> None:
     origin = (places.min(axis=0) - [size, size, size / 2]) @ _VIEW
     for name, tip in zip(names, origin + size * _VIEW, strict=True):
         ax.plot(*np.transpose([origin, tip]), color="0.4", linewidth=0.8)
-        ax.text(*(tip + 0.15 * (tip - origin)), s=name, ha="center", va="center")
+        x, y = tip + 0.15 * (tip - origin)
+        ax.text(x, y, name, ha="center", va="center")
     ax.set_axis_off()
 
 
@@ -121,7 +123,7 @@ def _bays(layout: BuildingLayout, z: float) -> Floats:
 
 def _plan(ax: Axes, layout: BuildingLayout) -> None:
     plan = layout.plan
-    ax.add_collection(PolyCollection(_bays(layout, 0.0) @ _FROM_ABOVE, color=_SLAB, zorder=0))
+    ax.add_collection(PolyCollection([*_bays(layout, 0.0)[..., :2]], color=_SLAB, zorder=0))
     by_kind: dict[bool, list[Floats]] = {False: [], True: []}
     for edge in plan.edges:
         ends = np.array([plan.place(point) for point in edge.ends])
@@ -141,9 +143,14 @@ def _plan(ax: Axes, layout: BuildingLayout) -> None:
     for number, ((name, web), places) in enumerate(columns.items()):
         half = np.array([(1, 0.4), (-1, 0.4), (-1, -0.4), (1, -0.4), (1, 0.4)])
         marker = half if web == "x" else half[:, ::-1]
-        style = {"color": _COLUMN if number == 0 else f"C{number + 3}", "markersize": 11}
+        colour = _COLUMN if number == 0 else f"C{number + 3}"
         ax.plot(
-            *np.transpose(places), ls="", marker=marker, label=f"{name}, web along {web}", **style
+            *np.transpose(places),
+            ls="",
+            marker=marker,
+            label=f"{name}, web along {web}",
+            color=colour,
+            markersize=11,
         )
     ax.plot(*plan.centre, "C3+", markersize=14, markeredgewidth=2, label="centre of mass")
 

@@ -117,13 +117,9 @@ class _Assembly:
         joints = {}
         for point, load in loads.items():
             mass = self.vertical * layout.pressures[storey] * layout.column_areas[point] / GRAVITY
-            on_uz = {
-                "mass": (0.0, 0.0, mass, 0.0, 0.0, 0.0),
-                "load": (0.0, 0.0, -load, 0.0, 0.0, 0.0),
-            }
-            joints[point] = self._add(
-                Node(*self.plan.place(point), z=layout.z[storey + 1], **on_uz)
-            )
+            x, y = self.plan.place(point)
+            node = Node(x, y, (), (0.0, 0.0, mass), (0.0, 0.0, -load), z=layout.z[storey + 1])
+            joints[point] = self._add(node)
         return joints
 
     def _column(self, foot: int, head: int, storey: int, point: Point) -> None:

@@ -96,5 +96,5 @@ def _gravity_load(model: Model) -> float:
         elif isinstance(element, BeamColumn3d) and element.loads:
             chord = element.chord(model.coordinates)
             forces = beam_loads.on_simple_span(element.loads, chord.length) @ chord.local
-            total -= forces @ [dof == model.vertical for _, dof in chord.dofs]
-    return float(total) + 0.0
+            total -= float(forces @ [dof == model.vertical for _, dof in chord.dofs])
+    return total + 0.0
