@@ -13,6 +13,8 @@ CHANGES = {
     4: "native scripts follow OpenSees in the -mass of elasticBeamColumn, in the signs of Joint2D "
     "and -orient springs, and in SelfCentering and ViscousDamper, which moves drifts by about 2 % "
     "at most, and more steps of force-based members converge",
+    5: "infill struts of Pinching4 first unload as OpenSees's do more often, which moves drifts by "
+    "about 1 %, or by more with no damping",
 }
 NUMERICS_REVISION = max(CHANGES)
 

@@ -47,6 +47,7 @@ from quakeida.materials.pinching4_damage import (
 from quakeida.materials.pinching4_path import (
     CORNER,
     ELASTIC,
+    FIRST_STRESS,
     Path,
     Point,
     Side,
@@ -231,7 +232,11 @@ def _reverse(
         acts = was_on_envelope | (x <= aim)
         stiffness = where(acts, 1.0 - of_stiffness, stiffness)
         strength = where(acts, 1.0 - of_strength, strength)
-    target = Point(aim, strength * envelope(material, ahead, aim)[0])
+    is_at_first = aim == term(material, ahead, CORNER + 1)
+    peak = where(
+        is_at_first, term(material, ahead, FIRST_STRESS), envelope(material, ahead, aim)[0]
+    )
+    target = Point(aim, strength * peak)
     stresses = pinching_stresses(material, ahead, demand, target, strength)
     unloading, elastic = stiffness * term(material, behind, ELASTIC), term(material, ahead, ELASTIC)
     path = plan(material, ahead, start, target, stresses, unloading, earlier * elastic)

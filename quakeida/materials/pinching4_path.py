@@ -21,11 +21,10 @@ from quakeida.kernels.lanes import (
 )
 
 _NEAR_ZERO = 1e-100  # in place of a divisor of zero
-_TIE = 1e-12  # slopes as near as this are equal
 CORNERS = 5  # the end of the first, short segment, and the four that are given
 # A side's constants. Each of the first three is followed by the others of its kind.
 CORNER, SLOPE, INTERCEPT = 0, CORNERS, 2 * CORNERS + 1
-ELASTIC, THIRD_STRESS, FOURTH_STRESS, R_DISP, R_FORCE, U_FORCE, RAISED, STEEPEST = range(
+ELASTIC, FIRST_STRESS, THIRD_STRESS, FOURTH_STRESS, R_DISP, R_FORCE, U_FORCE, RAISED = range(
     3 * CORNERS + 2, 3 * CORNERS + 10
 )
 
@@ -62,29 +61,23 @@ class Side:
                 slopes[n], intercepts[n] = slopes[n + 1], intercepts[n + 1]
         # † Where rForce is not above uForce, reloading starts from a stress of its own.
         is_raised = self.r_force - self.u_force <= 1e-8 and not (is_positive and self.u_force == 0)
+        # † Before a side yields, two slopes of a path can be equal, and the last digits of this
+        # stress then decide the path. These are the digits that OpenSees gives at that corner.
+        first_stress = self.stresses[0]
+        if is_positive:
+            first_stress = start[1] + (self.strains[0] - start[0]) * slopes[1]
         return [
             *(x for x, _ in points[1:]),
             *slopes,
             *intercepts,
             self.stiffness,
+            first_stress,
             *self.stresses[2:],
             self.r_disp,
             self.r_force,
             self.u_force,
             is_raised,
-            1 - _TIE if self._rounds_to_steeper() else 1 + _TIE,
         ]
-
-    def _rounds_to_steeper(self) -> bool:
-        """† Before it yields, the pinched segment may be exactly as steep as is allowed.
-
-        Rounding then decides the path. Most of that rounding is in these few operations on the
-        parameters, and so is the same at every reversal.
-        """
-        strain, stress = self.strains[0], self.stresses[0]
-        reloading_stress = self.r_force * stress
-        reloading_strain = strain - (stress - reloading_stress) / self.stiffness
-        return reloading_strain <= 0 or reloading_stress / reloading_strain > self.stiffness
 
 
 class Point(NamedTuple):
@@ -167,7 +160,7 @@ def plan(
     # † What follows settles the cases in which those two points are out of order.
     is_straight = (start.strain >= 0.0) | (second.strain < start.strain)
     is_unloaded, between = first.strain < start.strain, _slope(first, second)
-    is_too_steep = between > term(material, ahead, STEEPEST) * maximum(unloading, reloading)
+    is_too_steep = between > maximum(unloading, reloading)
     is_straight = is_straight | (invert(is_unloaded) & is_too_steep)
     is_crossed = invert(is_unloaded) & ((second.strain < first.strain) | (between < 0.0))
     skips_first = is_unloaded | (is_crossed & (first.strain > 0.0))
