@@ -11,7 +11,7 @@ from specimens import spring
 from quakeida import elements, materials
 from quakeida.common.registry import check_kind, load_kinds
 from quakeida.elements.base import Element, LineElement
-from quakeida.elements.registry import ELEMENTS
+from quakeida.elements.registry import ELEMENTS, ELEMENTS_3D
 from quakeida.elements.zero_length import ZeroLength
 from quakeida.materials.base import BasicMaterial, Material
 from quakeida.materials.ent import ENT
@@ -49,14 +49,14 @@ def test_an_incomplete_kind_is_refused_with_what_it_lacks():
 
 
 @pytest.mark.parametrize(
-    ("package", "base", "registry"),
-    [(materials, Material, MATERIALS), (elements, Element, ELEMENTS)],
+    ("package", "base", "registries"),
+    [(materials, Material, [MATERIALS]), (elements, Element, [ELEMENTS, ELEMENTS_3D])],
 )
-def test_every_named_kind_has_its_registry_line(package, base, registry):
+def test_every_named_kind_has_its_registry_line(package, base, registries):
     files = pkgutil.iter_modules(package.__path__, f"{package.__name__}.")
     classes = {one for file in files for _, one in getmembers(import_module(file.name), isclass)}
     named = {one for one in classes if issubclass(one, base) and "names" in vars(one)}
-    assert named == set(registry.values())
+    assert named == {kind for registry in registries for kind in registry.values()}
 
 
 def test_two_kinds_cannot_share_a_name(monkeypatch):
