@@ -6,6 +6,7 @@ It first writes and runs whatever DIR lacks of the study, and of a small campaig
 nearly linear bearings of the paper's table.
 """
 
+import contextlib
 import subprocess
 import sys
 import time
@@ -16,6 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 import quakeida
 from quakeida.common.outcomes import Status
@@ -35,9 +37,16 @@ LINEAR = 'extends = "corner-20-isolated.toml"\n\n[bearings]\ndamping = 0.0025\n'
 
 
 def run(campaign):
-    start = time.perf_counter()
-    subprocess.run([sys.executable, "-m", "quakeida", "run", campaign], check=True)
-    print(f"{campaign.name}: {time.perf_counter() - start:.0f} s", flush=True)
+    """Prints its wall time, and the most memory that any one of its processes held."""
+    start, most = time.perf_counter(), 0
+    process = psutil.Popen([sys.executable, "-m", "quakeida", "run", campaign])
+    while process.poll() is None:
+        with contextlib.suppress(psutil.Error):
+            most = max(most, *(one.memory_info().rss for one in (process, *process.children(True))))
+        time.sleep(0.5)
+    if process.returncode:
+        sys.exit(process.returncode)
+    print(f"{campaign.name}: {time.perf_counter() - start:.0f} s, {most / 1e6:.0f} MB", flush=True)
 
 
 def peaks(results, frame):
