@@ -174,3 +174,20 @@ def test_a_loop_passes_through_the_manuals_points():
 def test_what_is_not_followed_is_refused(place, word, cause):
     with pytest.raises(UnsupportedError, match=cause):
         read([*PLAIN[:place], word, *PLAIN[place + 1 :]])
+
+
+@needs_opensees
+def test_a_strut_that_reverses_in_tension_before_it_yields_mostly_goes_as_in_opensees(child):
+    """Two slopes are then equal, and OpenSees goes either way."""
+    random, gaps, is_straight = np.random.default_rng(0), [], []
+    for _ in range(200):
+        force, strain = random.uniform(5, 50), random.uniform(3e-4, 2e-3)
+        strains = np.array([1, 2.5, 9, 9]) * strain
+        tension = np.column_stack([[0.001, 0.002, 0.001, 0.001], strains])
+        compression = -np.column_stack([np.array([1, 1.25, 0.1, 0.1]) * force, strains])
+        words = [*tension.flat, *compression.flat, *[0.8, 0.1, 0] * 2, *NO_DAMAGE, 0, "energy"]
+        path = (strain * random.uniform(0.02, 0.5) * np.array([-1, 1, 0.9])).tolist()
+        is_straight.append(child.call(opensees, words, path)[-1, 0] < 0)
+        gaps.append(difference(child, words, path)[0])
+    assert 0.2 < np.mean(is_straight) < 0.8
+    assert np.mean(np.less(gaps, 1e-9)) > 0.85
