@@ -51,7 +51,7 @@ def _respond(
 
 
 @kernel
-def _shapes(point: Constants) -> tuple[float, float]:
+def curvature_shapes(point: Constants) -> tuple[float, float]:
     """Curvature × length, for a unit rotation of each end."""
     return 6.0 * point["place"] - 4.0, 6.0 * point["place"] - 2.0
 
@@ -60,7 +60,7 @@ def _shapes(point: Constants) -> tuple[float, float]:
 def _deformations(
     element: Constants, point: Constants, basic: BasicDeformations
 ) -> tuple[Value, Value]:
-    (of_start, of_end), per_length = _shapes(point), 1.0 / element["length"]
+    (of_start, of_end), per_length = curvature_shapes(point), 1.0 / element["length"]
     curvature = (of_start * basic.start_rotation + of_end * basic.end_rotation) * per_length
     return basic.elongation * per_length, curvature
 
@@ -74,7 +74,7 @@ def _integrate(
     per_length = 1.0 / element["length"]
     for number in range(element["points"]):
         point = point_of(element, sections, number)
-        of_start, of_end = _shapes(point)
+        of_start, of_end = curvature_shapes(point)
         strain, curvature = _deformations(element, point, basic)
         normal, moment, axial, coupling, bending = resultants(
             sections, state, point, strain, curvature

@@ -8,6 +8,7 @@ import numpy as np
 
 from quakeida.common.arrays import Floats
 from quakeida.elements import beam_loads, transformations_3d
+from quakeida.elements.disp_beam_column import curvature_shapes
 from quakeida.elements.fibre_beam_column_3d import (
     EXAMPLE,
     TORSION_FACE,
@@ -69,7 +70,7 @@ def _respond(
     forces, tangent = (zero, zero, zero, zero, zero), transformations_3d.zero_matrix()
     for number in range(element["points"]):
         point = point_of(element, sections, number)
-        of_start, of_end = _shapes(point)
+        of_start, of_end = curvature_shapes(point)
         own, rigidity = resultants(sections, state, point, _deformations(point, basic, per_length))
         forces = add_vector(forces, point["weight"], of_start, of_end, own)
         tangent = add_matrix(tangent, point["weight"] * per_length, of_start, of_end, rigidity)
@@ -77,13 +78,7 @@ def _respond(
 
 
 @kernel
-def _shapes(point: Constants) -> tuple[float, float]:
-    """Curvature × length, for a unit rotation of each end."""
-    return 6.0 * point["place"] - 4.0, 6.0 * point["place"] - 2.0
-
-
-@kernel
 def _deformations(point: Constants, basic: Any, per_length: float) -> Any:
-    of_start, of_end = _shapes(point)
+    of_start, of_end = curvature_shapes(point)
     n, z, y = at_section(of_start, of_end, basic)
     return n * per_length, z * per_length, y * per_length

@@ -49,6 +49,7 @@ class ElastomericBearingPlasticity(LineElement):
     names = ("elastomericBearingPlasticity", "elastomericBearing")
     examples = (
         f"node 1 0 0; node 2 0 0; {_START} 0 1 -P 2 -Mz 1 -orient 3 4 0 4 -3 0",
+        f"node 1 0 0; node 2 0.1 0.5; {_START} 0.4 2 -P 1 -Mz 2 -shearDist 0.3",
         f"node 1 0 0 0; node 2 0.1 0.2 0.6; {_START} 0.4 2 -P 1 -T 2 -My 1 -Mz 2 -shearDist 0.3",
     )
 
