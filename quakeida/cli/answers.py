@@ -209,9 +209,14 @@ def print_overview(results: "Results") -> None:
     print()
     if fits := [(fit, dict[str, Any]()) for frame in frames for fit in frame.fits]:
         _print_fits(fits)
+    by_remark: dict[str, list[str]] = {}
     for frame in frames:
-        for line in (*frame.no_fits, *(f"{frame.name}: {caution}" for caution in frame.cautions)):
-            print(line)
+        no_fits = (reason.removeprefix(f"{frame.name}: ") for reason in frame.no_fits)
+        for remark in (*no_fits, *frame.cautions):
+            by_remark.setdefault(remark, []).append(frame.name)
+    for remark, names in by_remark.items():
+        is_general = len(names) == len(frames) > 1
+        print(f"{'Every frame' if is_general else ', '.join(names)}: {remark}")
     print(*general_cautions(results), sep="\n")
 
 
