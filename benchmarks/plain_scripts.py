@@ -19,7 +19,7 @@ TAKEOVER = Path(__file__).with_name("plain_takeover")
 
 
 def time_histories(keys, clone, motions, length_unit):
-    """A motion has a record for each axis. Its displacements are by axis, sample and floor.
+    """A motion has a record for the first axis, or for both. Its displacements are by axis, sample and floor.
 
     They are in the model's units.
     """
@@ -29,7 +29,9 @@ def time_histories(keys, clone, motions, length_unit):
         job = json.loads(json.dumps(keys).replace(str(clone), str(root)))
         job |= {"root": str(root), "plain": keys.get("plain", "")}
         job |= {"step": motions[0][0].dt, "tolerance": 1e-8 / length_unit}
-        job |= {"dofs": ["xyz".index(axis) + 1 for axis in keys.get("axes", "x")]}
+        job |= {
+            "dofs": ["xyz".index(axis) + 1 for axis in keys.get("axes", "x")[: len(motions[0])]]
+        }
         job |= {"stops_at_pushover": int(keys.get("ends_in_pushover", False))}
         runs = [
             {

@@ -23,7 +23,6 @@ from quakeida.pipeline.campaign import Analysis
 from quakeida.pipeline.opening import open_frame
 from quakeida.pipeline.study import prepare_frame
 from quakeida.pipeline.tasks import new_engine
-from quakeida.records.record import quiet_record
 from quakeida.records.spectra import spectrum
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase, Settings
@@ -114,10 +113,8 @@ def compare(name, model, clone, folder, is_read_only):
     )
     ((_, ours),) = runs
     try:
-        still = quiet_record("", STEP, np.zeros(record.npts))
-        motion = [record, still][: len(script.shaken_dofs)]
-        ((sways, *_),) = plain_scripts.time_histories(
-            model | keys, clone, [motion], script.length_unit
+        ((sways,),) = plain_scripts.time_histories(
+            model | keys, clone, [[record]], script.length_unit
         )
     except RuntimeError as error:
         return [*row, f"{np.abs(ours.drift).max():.5f}", "not run"], [*notes, str(error)]
