@@ -19,9 +19,9 @@ TAKEOVER = Path(__file__).with_name("plain_takeover")
 
 
 def time_histories(keys, clone, motions, length_unit):
-    """A motion has a record for the first axis, or for both. Its displacements are by axis, sample and floor.
+    """A motion has a record for the first axis, or for both.
 
-    They are in the model's units.
+    Its displacements are by axis, sample and floor, in the model's units.
     """
     with tempfile.TemporaryDirectory() as name:
         folder, root = Path(name), Path(name, "clone")
