@@ -203,20 +203,14 @@ def print_outcomes(outcomes: dict[str, int]) -> None:
 
 
 def print_overview(results: "Results") -> None:
-    from quakeida.results.overview import general_cautions, overview
+    from quakeida.results.overview import general_cautions, overview, said_once
 
     frames = overview(results)
     print()
     if fits := [(fit, dict[str, Any]()) for frame in frames for fit in frame.fits]:
         _print_fits(fits)
-    by_remark: dict[str, list[str]] = {}
-    for frame in frames:
-        no_fits = (reason.removeprefix(f"{frame.name}: ") for reason in frame.no_fits)
-        for remark in (*no_fits, *frame.cautions):
-            by_remark.setdefault(remark, []).append(frame.name)
-    for remark, names in by_remark.items():
-        is_general = len(names) == len(frames) > 1
-        print(f"{'Every frame' if is_general else ', '.join(names)}: {remark}")
+    for line in said_once({frame.name: frame.no_fits + frame.cautions for frame in frames}):
+        print(line)
     print(*general_cautions(results), sep="\n")
 
 

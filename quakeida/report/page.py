@@ -43,6 +43,7 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
         outcome = "Its intact copy was read." if comparisons else "Run `quakeida verify` again."
         warn(caution := f"{results.store}: the store is damaged: {in_words(damage)}. {outcome}")
         cautions += [] if comparisons else [caution]
+    of_collapse = {one.name: one.no_fits[: not one.collapse] + one.cautions for one in frames}
     page = environment.get_template("report.html").render(
         frames=frames,
         described={name: results._frame_attributes(name) for name in results.frames},
@@ -50,7 +51,8 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
         revisions={name: revisions_of(results.runs.sel(frame=name)) for name in results.frames},
         most=MOST_CURVES,
         curves={name: statistics.ida_curves(results, name).curves for name in results.frames},
-        cautions=cautions,
+        cautions=cautions + overview.said_once(of_collapse),
+        no_fits=overview.said_once({frame.name: frame.no_fits for frame in frames}),
         outcomes=overview.count_outcomes(results.runs.status.values),
         troubled=overview.troubled_runs(results),
         verifications=[

@@ -1,7 +1,7 @@
 """The facts that the printed summary and the report both give."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -96,6 +96,18 @@ def overview(
         cautions += _of_corners(results, frame)
         frames.append(FrameOverview(frame, fits, reasons, cautions))
     return frames
+
+
+def said_once(remarks: Mapping[str, Iterable[str]]) -> list[str]:
+    """From each frame's remarks, which may begin with its name. Each comes after its frames."""
+    by_remark: dict[str, list[str]] = {}
+    for name, own in remarks.items():
+        for remark in own:
+            by_remark.setdefault(remark.removeprefix(f"{name}: "), []).append(name)
+    return [
+        f"{'Every frame' if len(names) == len(remarks) > 1 else ', '.join(names)}: {remark}"
+        for remark, names in by_remark.items()
+    ]
 
 
 def _of_outcomes(results: Selection, frame: str, fits: list[Fragility]) -> list[str]:
