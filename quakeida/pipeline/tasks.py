@@ -16,7 +16,7 @@ from quakeida.pipeline.summary import history_of, summarise
 from quakeida.scripts import library
 from quakeida.store import receipts
 from quakeida.store.batches import Merge
-from quakeida.store.histories import BatchWriter
+from quakeida.store.histories import BatchWriter, folder
 from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.engine import TimeHistoryEngine
@@ -113,11 +113,21 @@ class CampaignPlugin(WorkerPlugin):
                 values["history_batch"] = batch.number
                 values["history_start"] = histories.add(history_of(response, step))
             summaries[position] = Summary(record.name, values, response.log)
-        if histories.samples:
-            histories.write(self.store, self.store_id, batch.number)
         in_order = [summaries[position] for position in sorted(summaries)]
-        receipts.write(self.store, Receipt(batch.number, batch.frame, in_order))
+        self._write(histories, Receipt(batch.number, batch.frame, in_order))
         return in_order
+
+    def _write(self, histories: BatchWriter, receipt: Receipt) -> None:
+        try:
+            if histories.samples:
+                histories.write(self.store, self.store_id, receipt.batch)
+            receipts.write(self.store, receipt)
+        except OSError:
+            # The next driver would take a whole batch with no receipt for a sign of damage, and
+            # keep it. Dask may have run this task before, on a worker that wrote one and died.
+            if receipt.batch not in receipts.numbers(self.store):
+                (self.store / folder(receipt.batch)).remove()
+            raise
 
     def _engine(self, frame: str, gpu: int | None) -> TimeHistoryEngine:
         prepared = self.study.frames[frame]

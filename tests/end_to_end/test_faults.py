@@ -1,5 +1,6 @@
 """Each fault strikes at several seeded moments, and the campaign ends with the same numbers."""
 
+import errno
 import json
 import os
 import signal
@@ -22,7 +23,7 @@ from quakeida.cluster.connect import local_cluster
 from quakeida.common import stopping
 from quakeida.pipeline import limits, tasks
 from quakeida.scripts.child import Child, OpenSeesError
-from quakeida.store import lock
+from quakeida.store import lock, receipts
 
 
 def moments(seed):
@@ -137,6 +138,19 @@ def test_the_disk_fills(hunt, undisturbed, client, tmp_path, monkeypatch):
         assert peaks == pytest.approx(results.runs.peak_base_shear.values[0], 1e-6, nan_ok=True)
     finally:
         subprocess.run(["umount", "--lazy", disk], check=True)
+
+
+def test_a_batch_with_no_room_for_its_receipt_is_removed(run, tmp_path, monkeypatch):
+    def no_room(*_):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    keys = {"records": RECORDS[:1], "intensity": levels(0.1), "store": tmp_path / "full.zarr"}
+    with monkeypatch.context() as patch:
+        patch.setattr(receipts, "write", no_room)
+        with pytest.raises(QuakeidaError, match="No space left"):
+            run(**keys)
+    assert not batches(keys["store"])
+    assert np.count_nonzero(run(**keys).runs.status) == 1  # and with no warning of damage
 
 
 @pytest.mark.slow
