@@ -4,13 +4,14 @@ import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from quakeida.common.arguments import Arguments
 from quakeida.common.arrays import Floats
 from quakeida.elements import beam_loads, linearised_sections_3d, transformations_3d
-from quakeida.elements.base import Domain
+from quakeida.elements.base import Domain, Tags
 from quakeida.elements.beam_column_3d import EXAMPLE_ENDS
 from quakeida.elements.beam_loads import SpanForces
 from quakeida.elements.fibre_beam_column_3d import (
@@ -39,6 +40,9 @@ from quakeida.materials.scaled import scaled
 
 # GJ/L in the script's units, which OpenSees gives a member whose sections have no torsion.
 _DEFAULT_TORSION = 1e10
+# OpenSees's own tolerance, with ten times its iterations. IMKBilin gives a secant at its corners,
+# so a hinge converges slowly, and OpenSees would subdivide the increment at great cost, or fail.
+_ITERATION = ("-iter", 100, 1e-12)
 _ELEMENT = "element forceBeamColumn 1 1 2 1 1"
 
 
@@ -72,6 +76,9 @@ class ForceBeamColumn3d(FibreBeamColumn3d):
             one._replace(section=one.section._replace(torsion=torsion)) for one in self.points
         )
         return replace(self, points=tuple(twisting))
+
+    def to_opensees(self, tags: Tags) -> list[Any]:
+        return [*super().to_opensees(tags), *_ITERATION]
 
     def terms(self, coordinates: Floats) -> Iterator[Term]:
         """With no fibres, and no yielding along it, each of its two planes bends on its own."""

@@ -274,3 +274,19 @@ def test_both_engines_agree_on_a_yielding_building(changes, scale):
     if watched:
         peaks = np.abs(theirs.members).max(axis=0)
         assert ours.members / peaks == pytest.approx(theirs.members / peaks, abs=1e-6)
+
+
+@needs_opensees
+@pytest.mark.slow
+@pytest.mark.parametrize(("damping", "tolerance"), [(0.0, 1e-5), (0.02, 2e-3)])
+def test_opensees_cuts_no_step_of_a_building_with_deteriorating_hinges(damping, tolerance):
+    keys = l_shaped(beams={"hinges": "imk"}, columns={"hinges": "imk"}, damping={"ratio": damping})
+    native = NativeEngine(model_of(**keys))
+    cases = [LoadCase(noise(1, seconds=3), 5.0, noise(2, seconds=3))]
+    (ours,), (theirs,) = (
+        in_order(engine, cases, SETTINGS) for engine in (native, OpenSeesEngine(native.model))
+    )
+    assert theirs.status == Status.COMPLETED and theirs.cut_steps == 0
+    peak = np.abs(theirs.drift).max()
+    assert peak > 0.02  # the frames yield at about 0.01
+    assert ours.drift == pytest.approx(theirs.drift, abs=tolerance * peak)
