@@ -65,7 +65,7 @@ def figures(
                 "pushovers",
                 "pushover",
                 curve.frame,
-                " ".join(curve.cautions).capitalize(),
+                " ".join(caution.capitalize() for caution in curve.cautions),
                 partial(plots.plot_pushover, curve),
             )
         )
