@@ -157,4 +157,9 @@ def _of_fits(results: Selection, frame: str, fits: list[Fragility]) -> list[str]
             )
         if fit.median > fit._observed[0].max() or fit._observed[1].max() < 0.25:
             cautions.append(f"The median for {fit.limit_state} is extrapolated. Run higher levels.")
+        if fit.confidence and fit.median_interval is None:
+            cautions.append(
+                f"The fit for {fit.limit_state} has no confidence interval, because it rests on "
+                "too few of the runs. Run more levels around its median, or more records."
+            )
     return cautions

@@ -18,6 +18,7 @@ from stores import set_status
 import quakeida
 from quakeida import Campaign, FitError, InputError, QuakeidaWarning
 from quakeida.records.measures import spectral_acceleration
+from quakeida.results.overview import overview
 
 NAMES = ["<script>alert(1)</script>", "=1+1", "$a$", "d", "e", "f"]
 RECORDS = [replace(noise(seed), name=name) for seed, name in enumerate(NAMES)]
@@ -213,3 +214,18 @@ def test_the_notebook(tmp_path):
     nbclient.execute(notebook, cwd=str(tmp_path))
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("<svg" in output.get("data", {}).get("text/html", "") for output in outputs) >= 5
+
+
+def test_a_fit_with_no_interval_says_why(run):
+    elastic = run(intensity={"measure": "scale", "levels": [0.01]})
+    drifts = np.sort(elastic.runs.peak_drift.values.ravel())
+    # One record of five reaches it at the first level, and a third of the resamples lack that one.
+    limit = drifts[3:].mean()
+    results = run(
+        intensity={"measure": "scale", "levels": [0.01, 0.01 * limit / drifts[1:3].mean()]}
+    )
+    (frame,) = overview(results, [f"drift={limit:.6g}"])
+    assert frame.fits[0].median_interval is None
+    assert any("has no confidence interval" in caution for caution in frame.cautions)
+    (unasked,) = overview(results, [f"drift={limit:.6g}"], confidence=None)
+    assert not any("interval" in caution for caution in unasked.cautions)
