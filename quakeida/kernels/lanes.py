@@ -111,6 +111,11 @@ def any_lane(condition: Mask) -> bool:
     return condition
 
 
+def lane_count(condition: Mask) -> int:
+    """For choosing what to do first. It must never change a result."""
+    return 1 if condition else 0
+
+
 def broadcast(value: float) -> Value:
     """A plain number in every lane, to start a sum."""
     return value
@@ -144,14 +149,12 @@ def sqrt(value: Value) -> Value:
     return math.sqrt(value)
 
 
-@kernel
 def minimum(first: Value, second: Value) -> Value:
-    return where(first < second, first, second)
+    return first if first < second else second
 
 
-@kernel
 def maximum(first: Value, second: Value) -> Value:
-    return where(first > second, first, second)
+    return first if first > second else second
 
 
 def store_if(condition: Mask, table: Table, row: int, value: Value) -> None:

@@ -14,7 +14,7 @@ from numba.extending import lower_builtin, models, register_model, type_callable
 
 from quakeida.kernels import lanes
 from quakeida.kernels.lanes import UNROLL
-from quakeida.kernels.tables import WIDTH
+from quakeida.kernels.tables import HAS_MASK_REGISTERS, WIDTH
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _INDEX = ir.IntType(32)
@@ -31,7 +31,7 @@ def _values(count: int) -> _Vector:
 
 
 def _masks(count: int) -> _Vector:
-    return _Vector("mask", ir.IntType(1), count)
+    return _Vector("mask", ir.IntType(1) if HAS_MASK_REGISTERS else ir.DoubleType(), count)
 
 
 VALUE, MASK = _values(WIDTH), _masks(WIDTH)
@@ -51,6 +51,40 @@ def _pick(builder: Any, first: Any, second: Any, places: Iterable[int]) -> Any:
 def _count(kinds: Iterable[Any]) -> int:
     (count,) = {kind.count for kind in kinds if isinstance(kind, _Vector)} or {WIDTH}
     return count
+
+
+def _to_mask(builder: Any, bits: Any) -> Any:
+    """With no registers for masks, each lane of one is as wide as a double, and has its sign set.
+
+    Without the fence LLVM would pack it before every branch, and unpack it after.
+    """
+    if HAS_MASK_REGISTERS:
+        return bits
+    count = bits.type.count
+    wide = builder.sext(bits, ir.VectorType(ir.IntType(64), count))
+    return _fenced(builder, builder.bitcast(wide, ir.VectorType(ir.DoubleType(), count)))
+
+
+def _to_bits(builder: Any, mask: Any) -> Any:
+    if HAS_MASK_REGISTERS:
+        return mask
+    integers = ir.VectorType(ir.IntType(64), mask.type.count)
+    return builder.icmp_signed("<", builder.bitcast(mask, integers), integers(0))
+
+
+def _logical(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *masks: Any) -> Any:
+        if HAS_MASK_REGISTERS:
+            return getattr(builder, name)(*masks)
+        integers = ir.VectorType(ir.IntType(64), masks[0].type.count)
+        wide = getattr(builder, name)(*(builder.bitcast(mask, integers) for mask in masks))
+        return builder.bitcast(wide, masks[0].type)
+
+    return emit
+
+
+def _where(builder: Any, condition: Any, chosen: Any, other: Any) -> Any:
+    return builder.select(_to_bits(builder, condition), chosen, other)
 
 
 def _define(word: Any, arguments: tuple[Any, ...], result: Any, emit: Callable[..., Any]) -> None:
@@ -134,16 +168,17 @@ def _gather(builder: Any, array: Any, positions: Any) -> Any:
 
 
 def _scatter(builder: Any, array: Any, positions: Any, values: Any, condition: Any) -> None:
+    bits = _to_bits(builder, condition)
     for lane, cell in _cells(builder, array, positions):
-        with builder.if_then(builder.extract_element(condition, lane)):
+        with builder.if_then(builder.extract_element(bits, lane)):
             builder.store(builder.extract_element(values, lane), cell)
 
 
 def _store_if(builder: Any, condition: Any, table: Any, row: Any, value: Any) -> None:
     address = _row(builder, table, row)
-    blend = builder.select(condition, value, builder.load(address, align=8, typ=_DOUBLES))
+    blend = _where(builder, condition, value, builder.load(address, align=8, typ=_DOUBLES))
     # LLVM would make a masked store of this, which is slow on AMD. It cannot see through a fence.
-    builder.store(_llvm("arithmetic.fence")(builder, blend), address, align=8)
+    builder.store(_fenced(builder, blend), address, align=8)
 
 
 def _prefetch(builder: Any, table: Any, row: Any) -> None:
@@ -155,7 +190,12 @@ def _prefetch(builder: Any, table: Any, row: Any) -> None:
 
 def _any(builder: Any, condition: Any) -> Any:
     bits = ir.IntType(WIDTH)
-    return builder.icmp_unsigned("!=", builder.bitcast(condition, bits), bits(0))
+    return builder.icmp_unsigned("!=", builder.bitcast(_to_bits(builder, condition), bits), bits(0))
+
+
+def _lane_count(builder: Any, condition: Any) -> Any:
+    bits = builder.bitcast(_to_bits(builder, condition), ir.IntType(WIDTH))
+    return builder.ctpop(builder.zext(bits, ir.IntType(64)))
 
 
 # Adding 2^52 to a whole number leaves it in the low bits of the double, on any processor.
@@ -193,13 +233,22 @@ def _llvm(name: str) -> Callable[..., Any]:
     return emit
 
 
+_fenced = _llvm("arithmetic.fence")
+
+
 def _arithmetic(name: str) -> Callable[..., Any]:
     # "contract" allows fused multiply-adds and no reordering, so every lane rounds alike.
     return lambda builder, *values: getattr(builder, name)(*values, flags=["contract"])
 
 
 def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, left, right: builder.fcmp_ordered(symbol, left, right)
+    # NaN is unequal to everything, and neither less nor greater.
+    compare = ir.IRBuilder.fcmp_unordered if symbol == "!=" else ir.IRBuilder.fcmp_ordered
+    return lambda builder, left, right: _to_mask(builder, compare(builder, symbol, left, right))
+
+
+def _extreme(symbol: str) -> Callable[..., Any]:
+    return lambda builder, x, y: builder.select(builder.fcmp_ordered(symbol, x, y), x, y)
 
 
 _VALUE = object()
@@ -209,20 +258,23 @@ for _name, _llvm_name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("t
     _define(getattr(operator, "i" + _name), _TWO, _values, _arithmetic(_llvm_name))
 for _name, _symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")):
     _define(getattr(operator, _name), _TWO, _masks, _comparison(_symbol))
-_define(operator.ne, _TWO, _masks, lambda builder, x, y: builder.fcmp_unordered("!=", x, y))
+_define(operator.ne, _TWO, _masks, _comparison("!="))
 _define(operator.neg, _ONE, _values, _arithmetic("fneg"))
-_define(operator.and_, (_Vector, _Vector), _masks, ir.IRBuilder.and_)
-_define(operator.or_, (_Vector, _Vector), _masks, ir.IRBuilder.or_)
+_define(operator.and_, (_Vector, _Vector), _masks, _logical("and_"))
+_define(operator.or_, (_Vector, _Vector), _masks, _logical("or_"))
 _define(abs, _ONE, _values, _llvm("fabs"))
+_define(lanes.minimum, _TWO, _values, _extreme("<"))
+_define(lanes.maximum, _TWO, _values, _extreme(">"))
 _define(lanes.floor, _ONE, _values, _llvm("floor"))
 _define(lanes.sqrt, _ONE, _values, _llvm("sqrt"))
 _define(lanes.binary_exponent, _ONE, _values, _binary_exponent)
 _define(lanes.leading_power, _ONE, _values, _leading_power)
 _define(lanes.two_to_the, _ONE, _values, _two_to_the)
 _define(lanes.broadcast, _ONE, _values, lambda _, value: value)
-_define(lanes.where, (_Vector, *_TWO), _values, ir.IRBuilder.select)
-_define(lanes.invert, (_Vector,), _masks, ir.IRBuilder.not_)
+_define(lanes.where, (_Vector, *_TWO), _values, _where)
+_define(lanes.invert, (_Vector,), _masks, _logical("not_"))
 _define(lanes.any_lane, (_Vector,), types.boolean, _any)
+_define(lanes.lane_count, (_Vector,), types.int64, _lane_count)
 _define(lanes.prefetch, (types.Array, types.Integer), types.void, _prefetch)
 _define(lanes.gather, (types.Array, _VALUE), _values, _gather)
 _define(lanes.scatter, (types.Array, *_TWO, _Vector), types.void, _scatter)

@@ -10,11 +10,12 @@ from quakeida.common.errors import InputError
 from quakeida.kernels.lanes import Table
 
 _HUGE_PAGE = 2**21  # bytes
+HAS_MASK_REGISTERS = "+avx512f" in processor()[1]
 
 
 def _width() -> int:
     # One register. Eight lanes on AVX2 spill registers, and are up to a third slower.
-    given = os.environ.get("QUAKEIDA_LANES") or ("8" if "+avx512f" in processor()[1] else "4")
+    given = os.environ.get("QUAKEIDA_LANES") or ("8" if HAS_MASK_REGISTERS else "4")
     if given not in ("4", "8"):
         raise InputError(f"QUAKEIDA_LANES must be 4 or 8, not '{given}'.")
     return int(given)
