@@ -42,7 +42,7 @@ class ForceBeamColumn(FibreBeamColumn):
         term = chord.term(_respond, self.transformation, self.damping)
         points = _with_shear_apart(self.points, chord.length)
         state = [*term.initial_state, *_initial_state(points)]
-        return term._replace(points=points, initial_state=state)
+        return term._replace(points=points, initial_state=state, iterates=True)
 
 
 _initial_state = functools.lru_cache(maxsize=64)(linearised_sections.initial_state)

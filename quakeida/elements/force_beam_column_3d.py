@@ -98,7 +98,7 @@ class ForceBeamColumn3d(FibreBeamColumn3d):
         else:
             loaded = _with_shear_apart(self.points, spans, chord.length)
             term = chord.term(_respond, self.transformation, self.damping)
-            yield term._replace(points=loaded, initial_state=_initial_state(loaded))
+            yield term._replace(points=loaded, initial_state=_initial_state(loaded), iterates=True)
         yield from self.linear_terms(chord, stiffness, held)
 
     def _torsion(self, chord: Chord3d, stiffness: Floats) -> Iterator[Spring]:

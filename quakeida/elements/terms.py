@@ -81,6 +81,7 @@ class Nonlinear(NamedTuple):
     # How far its end moves from its start, by its length, if that has an increment limit.
     chord_motion: Floats | None = None
     is_recorded: bool = True  # as the element's force
+    iterates: bool = False  # from where its last trial ended, which it keeps in its state
 
 
 Term = Stiffness | Load | Spring | Nonlinear

@@ -55,6 +55,8 @@ class BasicMaterial(Material):
     required_fields: ClassVar[tuple[str, ...]] = ("stiffness",)
     # Whether `respond` takes a whole group of fibres at once, as Steel02's does.
     takes_groups: ClassVar[bool] = False
+    # Whether its curves are all of straight lines. That only spares the solver some work.
+    is_piecewise_linear: ClassVar[bool] = False
 
     @abstractmethod
     def constants(self) -> dict[str, Any]:

@@ -248,4 +248,5 @@ class Bilin02(Bilin):
     examples = (
         "Bilin02 1 100 0.02 0.02 1 -1 3 3 0 3 1 1 1 1 0.03 0.03 0.2 0.2 0.4 0.4 0.4 0.4 1 1 2",
     )
+    is_piecewise_linear = True
     flattens = False

@@ -16,6 +16,7 @@ class Elastic(BasicMaterial):
 
     names = ("Elastic",)
     examples = ("Elastic 1 500", "Elastic 1 500 0 200", "Elastic 1 500 3")
+    is_piecewise_linear = True
 
     stiffness: float
     viscosity: float = 0.0

@@ -23,6 +23,7 @@ class ElasticMultiLinear(BasicMaterial):
         "ElasticMultiLinear 1 -strain -0.03 -0.004 0 0.002 0.02 0.05 -stress -2 -1.2 0 1 1 0.8",
         "ElasticMultiLinear 1 3 -strain -0.02 -0.002 0.002 0.02 -stress -2 -1 1 2",
     )
+    is_piecewise_linear = True
 
     strains: tuple[float, ...]
     stresses: tuple[float, ...]

@@ -13,6 +13,7 @@ from quakeida.materials.base import BasicMaterial, MaterialOf, TagOf
 class ElasticPP(BasicMaterial):
     names = ("ElasticPP",)
     examples = ("ElasticPP 1 500 0.002", "ElasticPP 1 500 0.002 -0.0028 0.001")
+    is_piecewise_linear = True
 
     stiffness: float
     tension: float

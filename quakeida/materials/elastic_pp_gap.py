@@ -37,6 +37,7 @@ class ElasticPPGap(BasicMaterial):
         "ElasticPPGap 1 500 -1 -0.0003 0.02; Elastic 2 50; Parallel 3 1 2",
         "ElasticPPGap 1 500 -2 0 -0.002 damage",
     )
+    is_piecewise_linear = True
 
     stiffness: float  # once the gap has closed
     strength: float  # negative in compression, as the gap then is

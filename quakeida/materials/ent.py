@@ -12,6 +12,7 @@ from quakeida.materials.base import NO_LIMITS, BasicMaterial, MaterialOf, TagOf
 class ENT(BasicMaterial):
     names = ("ENT",)
     examples = ("ENT 1 500",)
+    is_piecewise_linear = True
 
     stiffness: float
 

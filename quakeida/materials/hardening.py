@@ -28,6 +28,7 @@ STRAIN, PLASTIC_STRAIN, CUMULATIVE_PLASTIC_STRAIN, ROWS = range(4)
 class Hardening(BasicMaterial):
     names = ("Hardening",)
     examples = ("Hardening 1 500 1 0 10", "Hardening 1 500 1 4 6 0", "Hardening 1 500 1 0 0")
+    is_piecewise_linear = True
 
     stiffness: float
     strength: float

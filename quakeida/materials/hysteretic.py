@@ -52,6 +52,7 @@ class Hysteretic(BasicMaterial):
         "Hysteretic 1 .8 .003 1.1 .03 .3 .1 -1 -.004 -1.3 -.02 -1.5 -.08 0.8 0.2 0.01 0.02 0.3",
         "Hysteretic 1 0.8 0.003 1.1 0.03 0 0.0613 -1 -0.004 -1.3 -0.02 -1.5 -0.08 0.5 0.5 0 0",
     )
+    is_piecewise_linear = True
 
     positive: Corners
     negative: Corners

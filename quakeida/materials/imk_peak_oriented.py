@@ -23,6 +23,7 @@ class IMKPeakOriented(BasicMaterial):
         f"IMKPeakOriented {_SYMMETRIC} 1 1 1 1 1 1 1 1 1 1",
         f"IMKPeakOriented {_ASYMMETRIC} 6 5 0 7 1.3 1.1 1 2 0.5 0.8",
     )
+    is_piecewise_linear = True
 
     stiffness: float
     positive: Backbone
@@ -70,6 +71,7 @@ class IMKPinching(IMKPeakOriented):
         f"IMKPinching {_SYMMETRIC} 1 1 1 1 1 1 1 1 1 1 0.5 0.5",
         f"IMKPinching {_ASYMMETRIC} 6 5 7 0 1.3 1.1 1.2 1 0.5 0.8 0.25 0.7",
     )
+    is_piecewise_linear = True
 
     pinch_moment: float  # κF
     pinch_rotation: float  # κD

@@ -39,6 +39,7 @@ class ModIMKPeakOriented(BasicMaterial):
         "ModIMKPeakOriented 1 100 0.05 0.04 1 -0.8 3 2 4 3 1 1 1 1"
         " 0.03 0.02 0.1 0.12 0.2 0.1 0.2 0.15 0.5 0.8 3",
     )
+    is_piecewise_linear = True
 
     member_stiffness: float  # K0
     positive: MemberBackbone

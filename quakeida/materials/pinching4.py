@@ -72,6 +72,7 @@ class Pinching4(BasicMaterial):
         "Pinching4 1 1 .004 1.4 .017 1.5 .043 1.1 .11 .3 .35 -.4"
         " .2 .05 1 .8 .5 .1 .02 1 1 .3 .1 .02 1 1 .5 20 cycle",
     )
+    is_piecewise_linear = True
 
     positive: Side
     negative: Side

@@ -38,6 +38,7 @@ class SelfCentering(BasicMaterial):
         "SelfCentering 1 256 8 1 0.6",
         "SelfCentering 1 256 8 1 0.6 0.0213 0.0517 0.25",
     )
+    is_piecewise_linear = True
 
     stiffness: float
     strength: float

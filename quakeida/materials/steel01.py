@@ -35,6 +35,7 @@ DIRECTION, LARGEST, SMALLEST, ABOVE, BELOW = range(bilinear.ROWS, bilinear.ROWS 
 class Steel01(BasicMaterial):
     names = ("Steel01",)
     examples = ("Steel01 1 1 500 0.03", "Steel01 1 1 500 0", "Steel01 1 1 500 0.01 0.05 1 0.03 1.5")
+    is_piecewise_linear = True
 
     stiffness: float
     strength: float

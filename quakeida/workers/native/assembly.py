@@ -59,6 +59,10 @@ class Assembly:
         """That of every DOF, but for those that only move with the ground."""
         return self.nodal.mass * (abs(self.transformation).sum(axis=1) > 0)
 
+    @property
+    def whole_mass(self) -> float:
+        return float(self.moving_mass @ self.dof_map.along(self.model.horizontal[0]))
+
     def ground_mass(self, direction: Dof) -> Floats:
         """M·r, where r is a unit motion of the whole structure."""
         return self.transformation.T @ (self.nodal.mass_matrix @ self.dof_map.along(direction))

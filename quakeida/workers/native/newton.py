@@ -7,13 +7,14 @@ from quakeida.common.arrays import Floats
 from quakeida.common.outcomes import Status
 from quakeida.kernels.lanes import (
     Mask,
+    Table,
     Value,
     any_lane,
     broadcast,
     invert,
     kernel,
+    lane_count,
     load,
-    store,
     store_if,
     where,
 )
@@ -22,7 +23,9 @@ from quakeida.workers.native import (
     damping,
     ldl,
     line_search,
+    linearisation,
     modal_damping,
+    predictor,
     residual,
     state_determination,
     static_control,
@@ -54,6 +57,8 @@ def iterate(
     running = load(run, rows.RUNNING) > 0.0
     for _ in range(passes):
         converged = running & (load(run, rows.CONVERGED) > 0.0)
+        if system.may_wait and _is_worth_waiting(run, running, converged):
+            converged = converged & invert(converged)
         residual.deform(equations, state)
         state_determination.determine(
             system.elements,
@@ -64,31 +69,28 @@ def iterate(
         )
         if any_lane(converged):
             if is_transient:
-                transient.commit(state, converged)
+                transient.commit(system.accelerated, state, converged)
                 transient.advance(
                     system.recorders, state, history, control.collapse_drift, converged
                 )
             else:
                 static_control.commit(state, converged)
-        active, rung = load(run, rows.RUNNING) > 0.0, load(run, rows.RUNG)
-        if not any_lane(active):
+        active = (load(run, rows.RUNNING) > 0.0) & (load(run, rows.CONVERGED) == 0.0)
+        if not any_lane(load(run, rows.RUNNING) > 0.0):
             return
 
-        rate = broadcast(control.restraint)
+        rate, rung = broadcast(control.restraint), load(run, rows.RUNG)
         if is_transient:
             rate = 2.0 / transient.step_size(run)
-            transient.read_ground(run, samples, state.ground)
-        residual.start(equations, state, rate, control.gravity_factor)
-        damping.add_forces(system.damping, equations.deformations, state, rate, converged)
-        residual.finish(equations, state, rate)
-        modal_damping.add_forces(system.modal_damping, state)
-        static_control.add_reference_load(control, state)
+        is_short = _form_residual(system, state, control, samples, rate, active, converged)
 
         searching = active & ((rung == ladder.LINE_SEARCH) | (rung == ladder.DESCENT))
         iterating = active
         if any_lane(searching):
             iterating = active & invert(line_search.bisect(state, searching))
-        tangent.refresh_factors(system.tangent, state, rate, rung, iterating)
+        is_predicted = predictor.add(system.predicted, state, rate, iterating, is_short)
+        is_current = _starts_where_factored(system, run, iterating)
+        tangent.refresh_factors(system.tangent, state, rate, rung, iterating, is_current)
         for number in range(2 if control.kind == DISPLACEMENT else 1):
             vector = state.correction if number == 0 else state.reference_displacement
             ldl.solve(system.tangent.pattern, state.factors, vector)
@@ -98,7 +100,7 @@ def iterate(
         if any_lane(searching):
             line_search.start(system.limits, state, searching & iterating)
 
-        size, is_predicted = _apply_correction(state, iterating)
+        size = _apply_correction(state, iterating)
         fails = _test_convergence(system.limits, state, control, size, is_predicted, iterating)
         if any_lane(fails):
             if is_transient:
@@ -110,27 +112,58 @@ def iterate(
 
 
 @kernel
-def _apply_correction(state: State, iterating: Mask) -> tuple[Value, Mask]:
-    """Gives the square of its norm, and the lanes that added a predictor to it.
+def _is_worth_waiting(run: Table, running: Mask, converged: Mask) -> bool:
+    """Whether converged lanes should let a pass go by, and so fall into step with the others.
 
-    A step's first solution misses what is not linear. While the motion is smooth, what the last
-    steps missed foretells that, and adding it often saves an iteration.
+    A pass in which no lane commits or starts a step does about half the work.
     """
-    run, size = state.run, broadcast(0.0)
-    is_first, smooth = iterating & (load(run, rows.ITERATIONS) == 0.0), load(run, rows.SMOOTH_STEPS)
-    store_if(is_first, run, rows.SMOOTH_STEPS, smooth + 1.0)
-    is_predicted, is_quadratic = is_first & (smooth >= 2.0), smooth >= 3.0
+    confirming = running & invert(converged) & (load(run, rows.ITERATIONS) == 1.0)
+    return lane_count(confirming & transient.was_easy(run)) >= max(lane_count(converged), 2)
+
+
+@kernel
+def _starts_where_factored(system: System, run: Table, iterating: Mask) -> Mask:
+    """After an easy step, the next starts within the tolerance of the last iteration's tangents."""
+    if len(system.damping.blocks):  # which may change as a step is committed
+        return iterating & invert(iterating)
+    return (load(run, rows.ITERATIONS) == 0.0) & transient.was_easy(run)
+
+
+@kernel
+def _form_residual(
+    system: System,
+    state: State,
+    control: Control,
+    samples: Floats,
+    rate: Value,
+    active: Mask,
+    committed: Mask,
+) -> Mask:
+    """Gives the lanes in which it is a short one."""
+    run, equations = state.run, system.equations
+    is_short = active & linearisation.is_enough(system.linearisation, state)
+    is_full = any_lane(active & invert(is_short))
+    if is_full and control.kind == NEWMARK:
+        transient.read_ground(run, samples, state.ground)
+    if is_full or len(system.damping.blocks) > 0:
+        residual.set_velocity(state, rate)
+    damping.add_forces(system.damping, equations.deformations, state, rate, committed)
+    linearisation.update(system.linearisation, state, is_short)
+    residual.form(equations, state, rate, control.gravity_factor, active, is_short)
+    modal_damping.add_forces(system.modal_damping, state)
+    static_control.add_reference_load(control, state)
+    return is_short
+
+
+@kernel
+def _apply_correction(state: State, iterating: Mask) -> Value:
+    """Gives the square of its norm."""
+    size = broadcast(0.0)
     for dof in range(len(state.trial)):
-        correction, last = load(state.correction, dof), load(state.predictor, dof)
-        older, oldest = load(state.older_predictor, dof), load(state.oldest_predictor, dof)
-        extrapolated = where(is_quadratic, oldest + 3.0 * (last - older), 2.0 * last - older)
-        predictor = where(is_predicted, extrapolated, 0.0)
-        store(state.oldest_predictor, dof, where(is_first, older, oldest))
-        store(state.older_predictor, dof, where(is_first, last, older))
-        store(state.predictor, dof, where(is_first, predictor, last + correction))
+        correction = load(state.correction, dof)
         size += correction * correction
-        store_if(iterating, state.trial, dof, load(state.trial, dof) + correction + predictor)
-    return size, is_predicted
+        store_if(iterating, state.trial, dof, load(state.trial, dof) + correction)
+    return size
 
 
 @kernel

@@ -49,6 +49,8 @@ class NodalTerms:
         self.blocks: list[Block] = []
         self.couples: list[tuple[int, int]] = []  # for each tangent, the two deformations it links
         self.refactoring: list[int] = []  # tangents whose change calls for a new factorisation
+        self.iterates = False  # whether any element does
+        self.curved_rows: list[int] = []  # forces that are not piecewise linear
         self.spring_rows: list[int] = []
         self.spring_tangents: list[int] = []
         self.tangents_at_rest: dict[int, float] = {}  # where a material gives its own
@@ -125,6 +127,7 @@ class NodalTerms:
             block = self._add_block(dofs, weights / component.deformation, 1, damping)
             self.tables.add_spring(block.row, block.tangent, component)
             self.refactoring.append(block.tangent)
+            self.curved_rows += [block.row] * (not material.is_piecewise_linear)
             self.spring_rows.append(block.row)
             self.spring_tangents.append(block.tangent)
             self.force_rows[source][block.row] = 1 / component.deformation
@@ -145,6 +148,11 @@ class NodalTerms:
         for row in term.deformations[coupled:]:
             self._add_block(dofs, row[None], 1, term.damping)
         self.tables.add_nonlinear(block.row, block.tangent, term)
+        self.curved_rows += [
+            *range(block.row, block.row + size),
+            *range(block.row + coupled, self._rows),
+        ]
+        self.iterates |= term.iterates
         if term.is_recorded:
             self.force_rows[source] |= dict.fromkeys(range(block.row, block.row + size), 1.0)
         if term.refactors:

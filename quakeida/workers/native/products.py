@@ -14,6 +14,7 @@ Indices = NDArray[np.uint32]
 # One flat list, for a matrix whose rows are too short to be worth a loop each.
 Terms = NDArray[Any]
 _TERM = np.dtype([("row", "u4"), ("column", "u4"), ("value", "f8")], align=True)
+_ROWS_AT_ONCE = 16
 
 
 class Rows(NamedTuple):
@@ -48,7 +49,15 @@ def as_product(matrix: sparse.sparray | Floats) -> Product:
     terms = as_terms(matrix)
     rows, firsts = np.unique(terms["row"], return_index=True)
     empty_rows = np.setdiff1d(np.arange(matrix.shape[0]), rows).astype(np.uint32)
-    return Product(terms[firsts], np.delete(terms, firsts), empty_rows)
+    return Product(terms[firsts], interleaved(np.delete(terms, firsts)), empty_rows)
+
+
+def interleaved(terms: Terms) -> Terms:
+    """Neighbouring rows take turns, so that no term waits for the sum before it to be stored."""
+    rows = terms["row"]
+    _, starts, of_row = np.unique(rows, return_index=True, return_inverse=True)
+    place_in_row = np.arange(len(rows)) - starts[of_row]
+    return terms[np.lexsort((rows, place_in_row, of_row // _ROWS_AT_ONCE))]
 
 
 def row_of_each(rows: Rows) -> NDArray[Any]:

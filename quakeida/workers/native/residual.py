@@ -12,11 +12,15 @@ from scipy import sparse
 
 from quakeida.common.arrays import Floats
 from quakeida.kernels.lanes import (
+    Mask,
     Value,
+    any_lane,
     broadcast,
+    invert,
     kernel,
     load,
     store,
+    store_if,
 )
 from quakeida.model.damping import Rayleigh
 from quakeida.workers.native.assembly import Assembly
@@ -29,13 +33,14 @@ from quakeida.workers.native.products import (
     as_product,
     as_rows,
     as_terms,
+    interleaved,
     multiply,
     row_of_each,
 )
 from quakeida.workers.native.state import State
 
 # A stiffness over the whole mass, in 1/s², above which the rounding of K·q nears the tolerance.
-_RIGID = 2e8
+RIGID = 2e8
 
 
 class Equations(NamedTuple):
@@ -71,15 +76,14 @@ def plan_static(assembly: Assembly) -> Equations:
         incremental_rows=np.unique(row_of_each(entries)).astype(np.uint32),
         deformations=as_product(assembly.deformations),
         initial_deformations=np.empty(0),
-        forces=as_terms(-assembly.deformations.T),
+        forces=interleaved(as_terms(-assembly.deformations.T)),
     )
 
 
 def plan_transient(static: Equations, assembly: Assembly, rayleigh: Rayleigh) -> Equations:
     model, linear_rows = assembly.model, static.incremental_rows
     ground_loads = [assembly.ground_load(dof) for dof in (*model.horizontal, model.vertical)]
-    whole_mass = assembly.moving_mass @ assembly.dof_map.along(model.horizontal[0])
-    is_rigid = assembly.stiffness.diagonal()[linear_rows] > _RIGID * whole_mass
+    is_rigid = assembly.stiffness.diagonal()[linear_rows] > RIGID * assembly.whole_mass
     damping = rayleigh.stiffness * assembly.damped_stiffness + assembly.viscosity
     return static._replace(
         mass=as_terms(assembly.mass),
@@ -104,15 +108,15 @@ def deform(equations: Equations, state: State) -> None:
 
 
 @kernel
-def start(equations: Equations, state: State, rate: Value, gravity_factor: float) -> None:
-    """Sets the trial velocity, and the residual to the load.
-
-    The residual is formed in `state.correction`, where it is then solved for.
-    """
+def set_velocity(state: State, rate: Value) -> None:
     for dof in range(len(state.trial)):
-        moved = load(state.trial, dof) - load(state.displacement, dof)
-        store(state.trial_velocity, dof, rate * moved - load(state.velocity, dof))
-        store(state.correction, dof, gravity_factor * equations.load[dof])
+        store(state.trial_velocity, dof, trial_velocity(state, dof, rate))
+
+
+@kernel
+def trial_velocity(state: State, dof: int, rate: Value) -> Value:
+    moved = load(state.trial, dof) - load(state.displacement, dof)
+    return rate * moved - load(state.velocity, dof)
 
 
 @kernel
@@ -121,9 +125,31 @@ def trial_acceleration(state: State, dof: int, velocity: Value, rate: Value) -> 
 
 
 @kernel
-def finish(equations: Equations, state: State, rate: Value) -> None:
-    """Takes the inertia, the damping and the resisting forces from it."""
+def form(
+    equations: Equations,
+    state: State,
+    rate: Value,
+    gravity_factor: float,
+    active: Mask,
+    is_short: Mask,
+) -> None:
+    """In `state.correction`, where it is then solved for. A short one has only the last term."""
+    residual = state.correction
+    if any_lane(active & invert(is_short)):
+        _linear_terms(equations, state, rate, gravity_factor)
+        for dof in range(len(residual) if any_lane(is_short) else 0):
+            store_if(is_short, residual, dof, 0.0)
+    else:
+        for dof in range(len(residual)):
+            store(residual, dof, 0.0)
+    add_product(equations.forces, state.elements.force, residual)
+
+
+@kernel
+def _linear_terms(equations: Equations, state: State, rate: Value, gravity_factor: float) -> None:
     residual, stiffness = state.correction, equations.stiffness
+    for dof in range(len(residual)):
+        store(residual, dof, gravity_factor * equations.load[dof])
     for number in range(len(equations.mass)):
         term = equations.mass[number]
         velocity = load(state.trial_velocity, term["column"])
@@ -131,7 +157,6 @@ def finish(equations: Equations, state: State, rate: Value) -> None:
         inertia = term["value"] * (acceleration + equations.mass_damping * velocity)
         store(residual, term["row"], load(residual, term["row"]) - inertia)
     add_product(equations.ground_loads, state.ground, residual)
-    add_product(equations.forces, state.elements.force, residual)
     for number in range(len(equations.linear_rows)):
         dof = equations.linear_rows[number]
         elastic = viscous = broadcast(0.0)

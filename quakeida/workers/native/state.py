@@ -35,6 +35,8 @@ from quakeida.kernels.tables import new_table
     ITERATIONS,
     CONVERGED,
     FACTORED_RATE,  # the rate behind the factors, or UNFACTORED
+    LARGEST_DIAGONAL,  # of the matrix behind them
+    LAST_ITERATIONS,  # that the last step took
     SMOOTH_STEPS,  # how many in a row have been of one size, and quick to converge
     # The line search, in multiples of the last correction.
     REACH,
@@ -43,7 +45,7 @@ from quakeida.kernels.tables import new_table
     BISECTIONS,
     FIRST_WORK,  # the residual's work along the correction, before that was made
     RUN_ROWS,
-) = range(25)
+) = range(27)
 UNFACTORED = -1.0
 
 
@@ -58,10 +60,13 @@ class State(NamedTuple):
     committed_tangent: Annotated[Table, "tangents"]
     channels: Annotated[Table, "channels"]  # the row of the history
     readings: Annotated[Table, "readings"]  # of the members' recorders
-    # What each of the last three steps needed beyond its first solution.
-    predictor: Annotated[Table, "dofs"]
-    older_predictor: Annotated[Table, "dofs"]
-    oldest_predictor: Annotated[Table, "dofs"]
+    # What each of the last three steps needed beyond its first residual.
+    predictor: Annotated[Table, "predicted"]
+    older_predictor: Annotated[Table, "predicted"]
+    oldest_predictor: Annotated[Table, "predicted"]
+    # Where the last iteration was linearised.
+    last_deformation: Annotated[Table, "deformations"]
+    last_force: Annotated[Table, "deformations"]
     # In the current iteration.
     ground: Annotated[Table, "components"]  # its acceleration
     trial: Annotated[Table, "dofs"]

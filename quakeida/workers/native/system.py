@@ -10,7 +10,9 @@ from quakeida.model.recorders import READINGS
 from quakeida.workers.native import (
     damping,
     increment_limits,
+    linearisation,
     modal_damping,
+    predictor,
     recorders,
     residual,
     state,
@@ -19,7 +21,9 @@ from quakeida.workers.native import (
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.damping import TangentDamping
 from quakeida.workers.native.increment_limits import IncrementLimits
+from quakeida.workers.native.linearisation import Linearisation
 from quakeida.workers.native.modal_damping import DampedModes
+from quakeida.workers.native.products import Indices
 from quakeida.workers.native.recorders import Recorders
 from quakeida.workers.native.residual import Equations
 from quakeida.workers.native.state_determination import Elements
@@ -33,9 +37,13 @@ class System(NamedTuple):
     elements: Elements
     damping: TangentDamping
     modal_damping: DampedModes
+    linearisation: Linearisation
+    accelerated: Indices  # the DOFs that have mass, or whose acceleration is recorded
+    predicted: Indices  # the DOFs that the predictor loads
     tangent: Tangent
     limits: IncrementLimits
     recorders: Recorders
+    may_wait: bool  # whether an extra trial leaves every element as it was
 
 
 def plan_static(assembly: Assembly) -> System:
@@ -45,9 +53,13 @@ def plan_static(assembly: Assembly) -> System:
         elements=assembly.elements,
         damping=damping.plan_rayleigh(assembly, 0.0, np.empty(0), np.empty(0)),
         modal_damping=modal_damping.nothing(),
+        linearisation=linearisation.nothing(),
+        accelerated=np.empty(0, np.uint32),
+        predicted=np.empty(0, np.uint32),
         tangent=tangent.plan_static(assembly, equations),
         limits=increment_limits.plan(assembly),
         recorders=recorders.nothing(),
+        may_wait=not assembly.nodal.iterates,
     )
 
 
@@ -62,6 +74,7 @@ def plan_transient(
 ) -> System:
     """The tangents are those before any load, of gravity's last step, and for a sway from there."""
     equations = residual.plan_transient(static.equations, assembly, rayleigh)
+    recorded = static.recorders.channels.acceleration
     if given := assembly.model.modal_damping:
         static = static._replace(modal_damping=modal_damping.plan(assembly, given, loaded_tangents))
     return static._replace(
@@ -69,6 +82,9 @@ def plan_transient(
         damping=damping.plan_rayleigh(
             assembly, rayleigh.stiffness, initial_tangents, loaded_tangents
         ),
+        linearisation=linearisation.plan(assembly),
+        accelerated=np.union1d(equations.mass["column"], recorded["column"]),
+        predicted=predictor.plan(assembly),
         tangent=tangent.plan_transient(static.tangent, assembly, equations, elastic_tangents),
     )
 
@@ -79,6 +95,7 @@ def sizes(assembly: Assembly, system: System) -> dict[str, int]:
     return {
         "run": state.RUN_ROWS,
         "dofs": len(assembly.dofs),
+        "predicted": len(system.predicted),
         "deformations": assembly.deformations.shape[0],
         "tangents": len(assembly.nodal.couples),
         "slots": len(assembly.slots),

@@ -38,6 +38,7 @@ from quakeida.workers.native.state import State
 
 _CONSTANT = np.dtype([("slot", "u8"), ("stiffness", "f8"), ("damping", "f8")])
 _MASS = np.dtype([("slot", "u8"), ("mass", "f8")])
+_CHECKED_AT_ONCE = 32
 
 
 class Tangent(NamedTuple):
@@ -115,27 +116,30 @@ def _shares(assembly: Assembly) -> Product:
 
 
 @kernel
-def refresh_factors(tangent: Tangent, state: State, rate: Value, rung: Value, active: Mask) -> None:
+def refresh_factors(
+    tangent: Tangent, state: State, rate: Value, rung: Value, active: Mask, is_current: Mask
+) -> None:
     """Factors again if a lane's rate or one of its `refactoring` tangents has changed.
 
     The other lanes are factored from the tangents that they had, and so get the factors that
-    they had: no lane's iteration depends on its neighbours.
+    they had: no lane's iteration depends on its neighbours. The tangents are not compared where
+    `is_current`.
     """
     stale = load(state.run, rows.FACTORED_RATE) != rate
-    store_if(stale & active, state.run, rows.SMOOTH_STEPS, 0.0)
+    checked = active & invert(is_current)
     is_high = any_lane(rung > ladder.LINE_SEARCH)
     if is_high:
-        stale = _has_changed(tangent, state, rung, stale, active)
+        stale = _has_changed(tangent, state, rung, True, stale, checked)
     else:  # compiled on its own, without the higher rungs
-        stale = _has_changed(tangent, state, broadcast(ladder.NEWTON), stale, active)
+        stale = _has_changed(tangent, state, rung, False, stale, checked)
     stale = stale & active
     if not any_lane(stale):
         return
     store_if(stale, state.run, rows.FACTORED_RATE, rate)
     if is_high:
-        _take_tangents(tangent, state, rung, stale)
+        _take_tangents(tangent, state, rung, True, stale)
     else:
-        _take_tangents(tangent, state, broadcast(ladder.NEWTON), stale)
+        _take_tangents(tangent, state, rung, False, stale)
     matrix, of_mass = state.factors, rate * (rate + tangent.mass_damping)
     multiply(tangent.shares, state.factored_tangent, matrix)
     for number in range(len(tangent.constants)):
@@ -145,13 +149,17 @@ def refresh_factors(tangent: Tangent, state: State, rate: Value, rung: Value, ac
     for number in range(len(tangent.masses)):
         term = tangent.masses[number]
         store(matrix, term["slot"], load(matrix, term["slot"]) + of_mass * term["mass"])
+    largest = broadcast(0.0)
+    for dof in range(len(state.trial)):
+        largest = maximum(load(matrix, dof), largest)
+    store_if(stale, state.run, rows.LARGEST_DIAGONAL, largest)
     ldl.factor(tangent.pattern, matrix)
 
 
 @kernel
-def _on_rung(tangent: Tangent, state: State, index: int, rung: Value) -> Value:
+def _on_rung(tangent: Tangent, state: State, index: int, rung: Value, is_high: bool) -> Value:
     static = load(state.elements.tangent, index)
-    if any_lane(rung > ladder.LINE_SEARCH):
+    if is_high:
         if tangent.is_spring[index]:
             least = ladder.LEAST_DESCENT_TANGENT * tangent.elastic[index]
             static = where(rung == ladder.DESCENT, maximum(abs(static), least), static)
@@ -160,16 +168,22 @@ def _on_rung(tangent: Tangent, state: State, index: int, rung: Value) -> Value:
 
 
 @kernel
-def _has_changed(tangent: Tangent, state: State, rung: Value, known: Mask, active: Mask) -> Mask:
-    for index in tangent.refactoring:
+def _has_changed(
+    tangent: Tangent, state: State, rung: Value, is_high: bool, known: Mask, active: Mask
+) -> Mask:
+    count = len(tangent.refactoring)
+    for first in range(0, count, _CHECKED_AT_ONCE):
         if not any_lane(active & invert(known)):
             break
-        wanted = _on_rung(tangent, state, index, rung)
-        known = known | (wanted != load(state.factored_tangent, index))
+        for index in tangent.refactoring[first : first + _CHECKED_AT_ONCE]:
+            wanted = _on_rung(tangent, state, index, rung, is_high)
+            known = known | (active & (wanted != load(state.factored_tangent, index)))
     return known
 
 
 @kernel
-def _take_tangents(tangent: Tangent, state: State, rung: Value, stale: Mask) -> None:
+def _take_tangents(tangent: Tangent, state: State, rung: Value, is_high: bool, stale: Mask) -> None:
     for index in range(len(state.factored_tangent)):
-        store_if(stale, state.factored_tangent, index, _on_rung(tangent, state, index, rung))
+        store_if(
+            stale, state.factored_tangent, index, _on_rung(tangent, state, index, rung, is_high)
+        )

@@ -18,12 +18,21 @@ from quakeida.kernels.lanes import (
 from quakeida.workers import ladder
 from quakeida.workers.native import recorders
 from quakeida.workers.native import state as rows
+from quakeida.workers.native.products import Indices
 from quakeida.workers.native.recorders import Recorders
-from quakeida.workers.native.residual import trial_acceleration
+from quakeida.workers.native.residual import trial_acceleration, trial_velocity
 from quakeida.workers.native.state import State
 
 _COMPLETED, _COLLAPSED = float(Status.COMPLETED), float(Status.COLLAPSED)
 SMOOTH_ITERATIONS = 3.0  # a step that takes more is rough
+EASY_ITERATIONS = 2.0  # one to solve, and one to confirm
+
+
+@kernel
+def was_easy(run: Table) -> Mask:
+    """Whether the last step was."""
+    iterations = load(run, rows.LAST_ITERATIONS)
+    return (iterations > 0.0) & (iterations <= EASY_ITERATIONS)
 
 
 @kernel
@@ -45,15 +54,16 @@ def read_ground(run: Table, samples: Floats, ground: Table) -> None:
 
 
 @kernel
-def commit(state: State, converged: Mask) -> None:
+def commit(accelerated: Indices, state: State, converged: Mask) -> None:
+    """Only the `accelerated` DOFs keep an acceleration."""
     rate = 2.0 / step_size(state.run)
-    for dof in range(len(state.trial)):
-        moved = load(state.trial, dof) - load(state.displacement, dof)
-        velocity = rate * moved - load(state.velocity, dof)
-        acceleration = trial_acceleration(state, dof, velocity, rate)
-        store_if(converged, state.displacement, dof, load(state.trial, dof))
-        store_if(converged, state.velocity, dof, velocity)
+    for dof in accelerated:
+        acceleration = trial_acceleration(state, dof, trial_velocity(state, dof, rate), rate)
         store_if(converged, state.acceleration, dof, acceleration)
+    for dof in range(len(state.trial)):
+        velocity, trial = trial_velocity(state, dof, rate), load(state.trial, dof)
+        store_if(converged, state.velocity, dof, velocity)
+        store_if(converged, state.displacement, dof, trial)
 
 
 @kernel
@@ -71,6 +81,7 @@ def advance(
     store_if(was_rough, run, rows.SMOOTH_STEPS, 0.0)
     was_hard = was_rough & (load(run, rows.RUNG) > ladder.NEWTON)
     store_if(converged, run, rows.RUNG, where(was_hard, ladder.LINE_SEARCH, ladder.NEWTON))
+    store_if(converged, run, rows.LAST_ITERATIONS, load(run, rows.ITERATIONS))
     store_if(converged, run, rows.ITERATIONS, 0.0)
     store_if(converged, run, rows.CONVERGED, 0.0)
     store_if(whole, run, rows.STEPS_DONE, done)
