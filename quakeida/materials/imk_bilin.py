@@ -67,7 +67,9 @@ class Envelope(NamedTuple):
 
 
 STRENGTH, HARDENING_INTERCEPT, HARDENING, CAPPING_INTERCEPT, SOFTENING, RESIDUAL = range(6)
-ROTATION, MOMENT, UNLOADING, WORK, WORK_AT_ZERO, ON_ENVELOPE, WORN, FAILED, POSITIVE = range(9)
+ROTATION, MOMENT, UNLOADING, WORK = range(4)
+ELASTIC_LIMIT = 4  # under which a moment of the same sign is sure to stay on its elastic line
+WORK_AT_ZERO, ON_ENVELOPE, WORN, FAILED, POSITIVE = range(5, 10)
 NEGATIVE = POSITIVE + len(Envelope._fields)
 _GONE = -1e30  # the intercept of a capping line that no longer holds anything up
 
@@ -81,6 +83,7 @@ class IMKBilin(BasicMaterial):
         # Ample energy: once it is overdrawn with c ≠ 1, OpenSees's turns elastic without limit.
         "IMKBilin 1 1500 0.03 0.1 0.2 1 1.2 0.4 0.02 0.12 0.15 0.8 1.1 0.3 6 5 7 1.3 1.1 1.2 1 1",
     )
+    is_piecewise_linear = True
 
     stiffness: float
     positive: Backbone
@@ -147,51 +150,88 @@ class IMKBilin(BasicMaterial):
     def respond(
         material: Constants, state: Table, at: int, rotation: Value, commit: Mask, time_step: Value
     ) -> tuple[Value, Value]:
-        last_rotation, last_moment = load(state, at + ROTATION), load(state, at + MOMENT)
-        unloading, work = load(state, at + UNLOADING), load(state, at + WORK)
-        on_envelope, failed = load(state, at + ON_ENVELOPE) > 0.0, load(state, at + FAILED) > 0.0
-        increment = rotation - last_rotation
-        moves, forward = increment != 0.0, increment > 0.0
-        sign = where(forward, 1.0, -1.0)
+        last_moment, unloading = load(state, at + MOMENT), load(state, at + UNLOADING)
+        moment = last_moment + unloading * (rotation - load(state, at + ROTATION))
+        is_elastic = (moment * last_moment > 0.0) & (abs(moment) < load(state, at + ELASTIC_LIMIT))
+        if any_lane(invert(is_elastic)):
+            return _respond_in_full(material, state, at, rotation, commit)
+        if any_lane(commit):
+            _commit(state, at, rotation, moment, commit)
+        return moment, unloading
 
-        reverses = on_envelope & (last_moment * increment < 0.0)
-        if any_lane(reverses):
-            unloading = _unload(material, state, at, reverses, commit)
-        elastic = last_moment + unloading * increment
 
-        envelope = _envelope(state, at, forward)
-        crosses_zero = moves & (elastic * last_moment <= 0.0)
-        if any_lane(crosses_zero):
-            # Where the moment will reach the residual level, heading this way.
-            reloaded = sign * last_rotation + (envelope.residual - sign * last_moment) / unloading
-            worn, spent = _deteriorate(material, state, at, envelope, forward, reloaded)
-            envelope = _choose(crosses_zero, worn, envelope)
-            failed = failed | (crosses_zero & spent)
+@kernel
+def _respond_in_full(
+    material: Constants, state: Table, at: int, rotation: Value, commit: Mask
+) -> tuple[Value, Value]:
+    last_rotation, last_moment = load(state, at + ROTATION), load(state, at + MOMENT)
+    unloading, work = load(state, at + UNLOADING), load(state, at + WORK)
+    on_envelope, failed = load(state, at + ON_ENVELOPE) > 0.0, load(state, at + FAILED) > 0.0
+    increment = rotation - last_rotation
+    moves, forward = increment != 0.0, increment > 0.0
+    sign = where(forward, 1.0, -1.0)
+
+    reverses = on_envelope & (last_moment * increment < 0.0)
+    if any_lane(reverses):
+        unloading = _unload(material, state, at, reverses, commit)
+    elastic = last_moment + unloading * increment
+
+    envelope = _envelope(state, at, forward)
+    crosses_zero = moves & (elastic * last_moment <= 0.0)
+    if any_lane(crosses_zero):
+        # Where the moment will reach the residual level, heading this way.
+        reloaded = sign * last_rotation + (envelope.residual - sign * last_moment) / unloading
+        worn, spent = _deteriorate(material, state, at, envelope, forward, reloaded)
+        envelope = _choose(crosses_zero, worn, envelope)
+        failed = failed | (crosses_zero & spent)
+        if any_lane(commit):
             _keep(commit & crosses_zero & forward, state, at + POSITIVE, envelope)
             _keep(commit & crosses_zero & invert(forward), state, at + NEGATIVE, envelope)
             store_if(commit & crosses_zero, state, at + WORK_AT_ZERO, work)
 
-        limit, slope = _bound(envelope, sign * rotation)
-        meets_envelope = moves & (sign * elastic > limit)
-        moment = where(meets_envelope, sign * limit, elastic)
-        tangent = where(meets_envelope, slope, unloading)
+    limit, slope = _bound(envelope, sign * rotation)
+    meets_envelope = moves & (sign * elastic > limit)
+    moment = where(meets_envelope, sign * limit, elastic)
+    tangent = where(meets_envelope, slope, unloading)
 
-        ultimate = where(forward, material["positive_ultimate"], material["negative_ultimate"])
-        tears = moves & (sign * rotation >= ultimate)
-        if any_lane(tears | failed):
-            # One that turns again beyond θu lets go once this step is done, as a spent one does.
-            lets_go = failed | (tears & (sign * elastic >= 0.0))
-            moment, tangent = where(lets_go, 0.0, moment), where(lets_go, 0.0, tangent)
-            _tear(material, state, at, commit & tears, forward)
-            store_if(commit & failed, state, at + FAILED, 1.0)
+    ultimate = where(forward, material["positive_ultimate"], material["negative_ultimate"])
+    tears = moves & (sign * rotation >= ultimate)
+    if any_lane(tears | failed):
+        # One that turns again beyond θu lets go once this step is done, as a spent one does.
+        lets_go = failed | (tears & (sign * elastic >= 0.0))
+        moment, tangent = where(lets_go, 0.0, moment), where(lets_go, 0.0, tangent)
+        _tear(material, state, at, commit & tears, forward)
+        store_if(commit & failed, state, at + FAILED, 1.0)
 
+    if any_lane(commit):
         on_envelope = meets_envelope | (on_envelope & invert(reverses))
-        store_if(commit, state, at + ROTATION, rotation)
-        kept = where(tears, 0.0, moment)
-        store_if(commit, state, at + MOMENT, kept)
-        store_if(commit, state, at + WORK, work + 0.5 * (kept + last_moment) * increment)
+        _commit(state, at, rotation, where(tears, 0.0, moment), commit)
         store_if(commit, state, at + ON_ENVELOPE, where(on_envelope, 1.0, 0.0))
-        return moment, where(tangent == 0.0, FLAT * material["stiffness"], tangent)
+        store_if(commit, state, at + ELASTIC_LIMIT, _elastic_limit(material, state, at))
+    return moment, where(tangent == 0.0, FLAT * material["stiffness"], tangent)
+
+
+@kernel
+def _commit(state: Table, at: int, rotation: Value, moment: Value, commit: Mask) -> None:
+    increment = rotation - load(state, at + ROTATION)
+    work = load(state, at + WORK) + 0.5 * (moment + load(state, at + MOMENT)) * increment
+    store_if(commit, state, at + ROTATION, rotation)
+    store_if(commit, state, at + MOMENT, moment)
+    store_if(commit, state, at + WORK, work)
+
+
+@kernel
+def _elastic_limit(material: Constants, state: Table, at: int) -> Value:
+    """Just under the envelope's lowest point beside the elastic line, from zero to the strength."""
+    moment, flexibility = load(state, at + MOMENT), 1.0 / load(state, at + UNLOADING)
+    envelope = _envelope(state, at, moment > 0.0)
+    first = where(moment > 0.0, 1.0, -1.0) * (load(state, at + ROTATION) - moment * flexibility)
+    last = first + envelope.strength * flexibility
+    lowest = minimum(_bound(envelope, first)[0], _bound(envelope, last)[0])
+    ultimate = min(material["positive_ultimate"], material["negative_ultimate"])
+    is_elastic = (load(state, at + ON_ENVELOPE) == 0.0) & (load(state, at + FAILED) == 0.0)
+    is_elastic = is_elastic & (maximum(abs(first), abs(last)) < 0.999 * ultimate)
+    return where(is_elastic, 0.999 * minimum(lowest, envelope.strength), 0.0)
 
 
 def _first_envelope(backbone: Backbone, stiffness: float) -> Envelope:
