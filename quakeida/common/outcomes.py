@@ -6,6 +6,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 RESOLUTION = 0.02
+WIDEST_GAP = 0.1  # in a filled curve, as a share of the capacity
 
 
 class Status(IntEnum):

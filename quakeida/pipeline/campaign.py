@@ -160,6 +160,7 @@ class Intensity(Table):
     stripes: tuple[Stripe, ...] = ()
     max: Level = 10.0
     width: Annotated[Whole, Field(le=1000)] = 1
+    fill: bool = True
 
     @field_validator("levels", "max", "stripes", mode="before")
     @classmethod
@@ -170,6 +171,11 @@ class Intensity(Table):
     def _is_consistent(self) -> Self:
         if self.period and self.measure not in WITH_A_PERIOD:
             raise ValueError(f'measure = "{self.measure}" has no period. Remove period')
+        if not self.fill and (self.levels or self.stripes):
+            raise ValueError(
+                "fill = false shortens a hunt, and with levels or stripes there is none. "
+                "Remove one or the other"
+            )
         return self
 
 

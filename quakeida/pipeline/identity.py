@@ -60,6 +60,7 @@ def describe(study: Study) -> dict[str, Any]:
                 "braced": prepared.frame.is_braced,
                 "storey_heights": prepared.model.storey_heights,
                 "hunted": is_hunt,
+                "hunted_without_fill": not campaign.intensity.fill,
                 "levels": list(campaign.intensity.levels or ()),
                 "notes": prepared.frame.notes,
                 "definition": prepared.frame.definition,
@@ -133,6 +134,8 @@ def continued(
         item.setdefault("levels", shared_levels)
         if not (item.get("hunted") or item["name"] in emptied):
             item["hunted"] = before.get("hunted")  # format 1 does not say
+        if before.get("hunted_without_fill") and item["name"] not in emptied:
+            item["hunted_without_fill"] = True  # a record that was dropped since stays unfilled
     engines = {item["engine"] for item in merged["frames"]}
     merged["settings"]["engine"] = "mixed" if len(engines) > 1 else engines.pop()
     new_versions = [entry for entry in wanted["versions"] if entry not in stored["versions"]]

@@ -215,6 +215,11 @@ def _with_levels(
             by_name[name] = replace(by_name[name], levels=(*by_name[name].levels, stripe.level))
     if campaign.intensity.levels or not any(entry.levels for entry in by_name.values()):
         return by_name
+    if not campaign.intensity.fill:
+        raise InputError(
+            f"{source}: intensity.fill = false shortens a hunt, and there is none, because the "
+            "table gives its records' levels. Remove one or the other."
+        )
     if not campaign.intensity.stripes and (idle := [n for n, e in by_name.items() if not e.levels]):
         raise InputError(f"{source}: {idle[0]} has no level, and other records do. Give it one.")
     return {name: entry for name, entry in by_name.items() if entry.levels}

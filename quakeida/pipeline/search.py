@@ -8,15 +8,14 @@ import math
 from collections.abc import Iterable, Mapping
 from itertools import pairwise
 
-from quakeida.common.outcomes import RESOLUTION, Status, bracket
+from quakeida.common.outcomes import RESOLUTION, WIDEST_GAP, Status, bracket
 from quakeida.pipeline.campaign import Intensity
 
 FIRST_LEVEL = 0.1
 GROWTH = 1.8  # five bisections bring this ratio within the resolution
 LOWEST_LEVEL = 1e-6
-WIDEST_GAP = 0.1  # in a filled curve, as a share of the capacity
 PATIENCE = 6  # rounds in a bracket that give no answer before it is left open
-_TYPICAL_RUNS = 18
+_TYPICAL_RUNS_TO_BRACKET, _TYPICAL_RUNS_TO_FILL = 11, 7
 
 Outcomes = Mapping[float, int]
 
@@ -40,16 +39,18 @@ def runs_left(intensity: Intensity, outcomes: Outcomes) -> int:
         return now
     if bracket(outcomes).is_closed:
         return now
-    return max(typical_runs(intensity) - len(outcomes), now + 5)
+    return max(typical_runs(intensity) - len(outcomes), now + 5 * intensity.fill)
 
 
 def typical_runs(intensity: Intensity) -> int:
-    """In one record's hunt and fill."""
-    return _TYPICAL_RUNS + 3 * (intensity.width - 1)
+    """In one record's search."""
+    to_fill = _TYPICAL_RUNS_TO_FILL if intensity.fill else 0
+    return _TYPICAL_RUNS_TO_BRACKET + to_fill + 3 * (intensity.width - 1)
 
 
 def _round(intensity: Intensity, seen: Outcomes) -> list[float]:
-    return _hunt(intensity, seen) or _narrow(intensity, seen) or _fill(seen)
+    levels = _hunt(intensity, seen) or _narrow(intensity, seen)
+    return levels or (_fill(seen) if intensity.fill else [])
 
 
 def _hunt(intensity: Intensity, seen: Outcomes) -> list[float]:

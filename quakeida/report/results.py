@@ -24,6 +24,7 @@ from quakeida.report.drawable import (
 )
 from quakeida.results import cautions, single_runs, statistics
 from quakeida.results.fragility import Options
+from quakeida.results.limit_states import is_collapse
 from quakeida.results.selection import Selection
 from quakeida.store.reading import StoreReader
 
@@ -93,10 +94,13 @@ class Results(Selection):
     # What the runs mean.
 
     def ida_curves(self, frame: str | None = None, demand: str = "drift") -> IdaCurves:
+        self._warn_if_unfilled(frame)
         return IdaCurves._of(statistics.ida_curves(self, frame, demand))
 
     def capacities(self, limit_state: str = "collapse", frame: str | None = None) -> xr.Dataset:
         """Where each record first reaches a limit state: at `lower` = `upper`, or between them."""
+        if not is_collapse(limit_state):
+            self._warn_if_unfilled(frame)
         return statistics.capacities(self, limit_state, frame)
 
     def fragility(
@@ -118,10 +122,13 @@ class Results(Selection):
         """
         options = Options(method, modelling_dispersion, confidence, seed)
         fit = statistics.fragility(self, limit_state, frame, options, unconverged_collapse)
+        if not is_collapse(limit_state):
+            self._warn_if_unfilled(frame)
         return Fragility._of(fit)
 
     def profile(self, im: float, frame: str | None = None, demand: str = "drift") -> Profile:
         """A demand up the building, with each record taken straight between its runs."""
+        self._warn_if_unfilled(frame)
         return Profile._of(statistics.profile(self, im, frame, demand))
 
     def pushover(self, frame: str | None = None) -> Pushover:
@@ -153,12 +160,14 @@ class Results(Selection):
 
     def export(self, path: str | Path, *, force: bool = False) -> list[Path]:
         """Tidy tables: a workbook if `path` ends in .xlsx, and else CSV files in that folder."""
+        self._warn_if_unfilled(*self.frames)
         return export.write_tables(self, Path(path), force)
 
     def to_pelicun(
         self, path: str | Path, im: float, frame: str | None = None, *, force: bool = False
     ) -> Path:
         """The demands at one intensity, as the CSV that pelicun loads."""
+        self._warn_if_unfilled(frame)
         return export.write_demands(self, Path(path), im, frame, force)
 
     def report(
@@ -180,6 +189,7 @@ class Results(Selection):
         """The report's figures, each in a file of its own."""
         from quakeida.report.figures import save_figures
 
+        self._warn_if_unfilled(*self.frames)
         return save_figures(self, Path(folder), formats, _listed(demand), force)
 
 

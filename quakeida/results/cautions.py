@@ -7,6 +7,7 @@ import xarray as xr
 
 from quakeida.common.errors import first_few
 from quakeida.common.layout import is_listed
+from quakeida.results.frame_runs import FrameRuns
 
 UNFINISHED = "The campaign is not finished, so these results will change."
 LEFT_UNFINISHED = (
@@ -25,6 +26,17 @@ def of_dropped(frames: list[dict[str, Any]], records: list[dict[str, Any]]) -> l
     return [
         f"These results include {' and '.join(parts)}, which the campaign no longer lists. "
         "--listed (in Python, listed()) leaves out what was dropped."
+    ]
+
+
+def of_unfilled(runs: FrameRuns) -> list[str]:
+    if not (gaps := runs.unfilled_gaps):
+        return []
+    return [
+        f"{len(gaps)} of {len(runs.status)} IDA curves are not filled, and have gaps of up to "
+        f"{max(gaps):.0%} of their capacity. Fractiles, profiles and every limit state but "
+        "collapse are interpolated across those gaps, which may also hide a lower collapse. "
+        "Run the campaign with intensity.fill = true to add the missing levels."
     ]
 
 

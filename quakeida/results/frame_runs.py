@@ -11,7 +11,7 @@ import xarray as xr
 from quakeida.common.arrays import Floats
 from quakeida.common.demands import DEMANDS, Demand, FromPlan, of_groups, with_axes
 from quakeida.common.errors import FitError, InputError
-from quakeida.common.outcomes import RESOLUTION, Status
+from quakeida.common.outcomes import RESOLUTION, WIDEST_GAP, Status, bracket
 from quakeida.results import fragility
 from quakeida.results.curves import Curve, IdaCurves
 from quakeida.results.estimators import Cloud, Flags, Stripes
@@ -22,6 +22,7 @@ from quakeida.store import roof_drift
 from quakeida.store.reading import StoreReader
 
 _FIRST_LEVELS_OF_A_HUNT = (0.1, (0.18, 0.05556))  # in format 1: the first, and then up or down
+_ROUNDING_OF_A_GAP = 0.002  # levels have four digits
 
 
 def planned_runs(
@@ -73,6 +74,19 @@ class FrameRuns:
         )
         known = {name: peaks for name, peaks in found.items() if np.isfinite(peaks).any()}
         return self.runs.assign({name: (self.runs.im.dims, peaks) for name, peaks in known.items()})
+
+    @cached_property
+    def unfilled_gaps(self) -> list[float]:
+        """The widest gap, as a share of the capacity, of each curve that was left unfilled."""
+        if not self.described.get("hunted_without_fill"):
+            return []
+        gaps = []
+        for levels, status in zip(self.im, self.status, strict=True):
+            outcomes = dict(zip(levels[status > 0], status[status > 0], strict=True))
+            if stands := bracket(outcomes).stands:
+                curve = [0.0, *sorted(level for level in outcomes if level <= stands)]
+                gaps.append(float(np.diff(curve).max() / stands))
+        return [gap for gap in gaps if gap > WIDEST_GAP + _ROUNDING_OF_A_GAP]
 
     def with_unconverged_as_collapses(self) -> "FrameRuns":
         return replace(

@@ -58,9 +58,13 @@ class LimitState:
         return (float(min(crossings)),) * 2 if crossings else (lower, upper)
 
 
+def is_collapse(text: str) -> bool:
+    return str(text).strip().lower() == COLLAPSE
+
+
 def parse(text: str, is_braced: bool, groups: Mapping[str, Demand] | None = None) -> LimitState:
     name = str(text).strip().lower().replace("_", "-").replace(" ", "-")
-    if name == COLLAPSE:
+    if is_collapse(text):
         return LimitState(COLLAPSE)
     if name in (PREVENTION, "cp"):
         return LimitState(PREVENTION, threshold=_PREVENTION_DRIFT, softens=True)

@@ -10,6 +10,7 @@ import numpy as np
 from quakeida.common.errors import FitError
 from quakeida.common.outcomes import Status
 from quakeida.results import statistics
+from quakeida.results.cautions import of_unfilled
 from quakeida.results.fragility import Fragility, Options
 from quakeida.results.limit_states import COLLAPSE, STANDARD
 from quakeida.results.selection import Selection
@@ -93,7 +94,7 @@ def overview(
     for frame in results.frames:
         fits, reasons = standard_fits(results, frame, limit_states, **options)
         cautions = _of_outcomes(results, frame, fits) + _of_fits(results, frame, fits)
-        cautions += _of_corners(results, frame)
+        cautions += _of_corners(results, frame) + of_unfilled(results._runs_of(frame))
         frames.append(FrameOverview(frame, fits, reasons, cautions))
     return frames
 

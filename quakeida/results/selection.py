@@ -140,6 +140,12 @@ class Selection:
         for caution in self._cautions():
             warn(caution)
 
+    def _warn_if_unfilled(self, *frames: str | None) -> None:
+        """For what is read between a curve's runs."""
+        for runs in map(self._runs_of, frames):
+            for caution in cautions.of_unfilled(runs):
+                warn(f"{runs.frame}: {caution}", stacklevel=4)
+
     def _runs_of(self, frame: str | None) -> FrameRuns:
         if not self._loaded:
             self._warn_of_cautions()

@@ -6,7 +6,7 @@ import pytest
 
 from quakeida.common.outcomes import Status, bracket
 from quakeida.pipeline.campaign import Intensity
-from quakeida.pipeline.search import next_levels
+from quakeida.pipeline.search import next_levels, runs_left
 
 
 def hunt(answer, random=None, **keys):
@@ -70,6 +70,22 @@ def test_a_band_that_does_not_converge_leaves_an_interval():
 @pytest.mark.parametrize("status", [Status.COLLAPSED, Status.NOT_CONVERGED, Status.FAILED])
 def test_a_hunt_ends_when_nothing_stands(status):
     assert bracket(hunt(lambda _: status)).stands == 0
+
+
+@pytest.mark.parametrize("width", [1, 3])
+@pytest.mark.parametrize("capacity", [0.03, 0.7, 2.9])
+def test_without_fill_a_hunt_ends_where_its_bracket_closes(capacity, width):
+    short, full = (hunt(collapses_from(capacity), width=width, fill=fill) for fill in (False, True))
+    assert list(full)[: len(short)] == list(short)
+    assert bracket(short) == bracket(full)
+    assert max(full.keys() - short.keys()) < bracket(full).stands
+    assert not bracket(dict(list(short.items())[:-width])).is_closed
+    assert runs_left(Intensity(width=width, fill=False), full) == 0
+
+
+def test_the_runs_to_come_leave_out_a_fill_that_is_not_wanted():
+    # Six levels hunt from 0.1 to 1.89, and five bisections take a ratio of 1.8 under 1.02.
+    assert runs_left(Intensity(fill=False), {}) == len(hunt(collapses_from(1.5), fill=False)) == 11
 
 
 def test_fixed_levels_are_all_run_once():
