@@ -1,6 +1,5 @@
 """The native engine on one core. A time history refills each lane as its run ends."""
 
-import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
@@ -15,16 +14,14 @@ from quakeida.kernels.tables import WIDTH, table_maker
 from quakeida.model.model import Model
 from quakeida.model.recorders import READINGS, demands
 from quakeida.workers.engine import Gravity, LoadCase, Modes, Response, Settings, channels
-from quakeida.workers.native import eigen, recorders, runs, system
+from quakeida.workers.native import eigen, recorders, system
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.assembly import Assembly
-from quakeida.workers.native.compiling import newton_loop
+from quakeida.workers.native.lane_runs import LaneRuns
 from quakeida.workers.native.pushover import Pushover
 from quakeida.workers.native.state import State, new_state, row_count
 from quakeida.workers.native.static import StaticAnalysis
 
-# Python sees Ctrl-C only between calls of the Newton loop.
-_PASSES_PER_CALL = 20_000
 _SLIGHT_UNLOADING = 1e-4  # of the displacement under gravity
 
 
@@ -107,35 +104,14 @@ class NativeEngine:
     ) -> Iterator[tuple[int, Response]]:
         if not load_cases:
             return
-        samples, first_samples = runs.join(load_cases, len(self.model.horizontal))
         # Longest first, so that the lanes run dry together.
         waiting = sorted(range(len(load_cases)), key=lambda n: settings.steps(load_cases[n].record))
-        longest = settings.steps(load_cases[waiting[-1]].record)
-        histories = np.empty(
-            (min(WIDTH, len(load_cases)), longest + 1, self.system.recorders.width)
-        )
-        state, control = self.new_state(), runs.control(settings)
-        held: dict[int, int] = {}
-        while waiting or held:
-            for lane in range(len(histories)):
-                if waiting and lane not in held:
-                    held[lane] = waiting.pop()
-                    load_case = load_cases[held[lane]]
-                    column = runs.column(load_case, settings, first_samples)
-                    column[rows.HISTORY_START] = lane * histories[0].size
-                    self.start(state, [lane], column[:, None])
-                    histories[lane, 0] = self.first_row(load_case)
-            began = time.thread_time()
-            newton_loop()(
-                self.system, state, control, samples, histories.reshape(-1), _PASSES_PER_CALL
-            )
-            seconds = time.thread_time() - began
-            self.seconds += seconds
-            self.useful_seconds += seconds * len(held) / WIDTH
-            for lane in [lane for lane in held if not state.run[rows.RUNNING, lane]]:
-                run = state.run[:, lane]
-                history = histories[lane, : int(run[rows.STEPS_DONE]) + 1].copy()
-                yield held.pop(lane), self.response(run, history, state.readings[:, lane])
+        lanes: LaneRuns[int] = LaneRuns(self, load_cases, settings, min(WIDTH, len(load_cases)))
+        while waiting or lanes.running:
+            while waiting and lanes.idle:
+                position = waiting.pop()
+                lanes.start(position, load_cases[position])
+            yield from lanes.advance()
 
     def first_row(self, load_case: LoadCase) -> Floats:
         """Of its history: only the ground has begun to accelerate."""
