@@ -1,21 +1,24 @@
 """The runs that are ready, dealt into batches."""
 
 import math
-from collections import deque
+from collections import Counter, deque
 from dataclasses import replace
+from statistics import fmean
 
 from quakeida.kernels.tables import WIDTH
 from quakeida.pipeline import limits, search
+from quakeida.pipeline.batch import Batch
 from quakeida.pipeline.devices import Slot
 from quakeida.pipeline.store import Store
 from quakeida.pipeline.study import Study
-from quakeida.pipeline.tasks import Batch
 from quakeida.store import merging
 from quakeida.workers.engine import ATTEMPTS
 
 # Steps × DOFs that take an engine a few seconds, and the fewest runs that keep it busy.
 _WORK = {"native": 1.5e8, "opensees": 1e6}
 _FEWEST_RUNS = {"native": 24, "opensees": 1}
+# A batch goes on with its searches for that much work too, within these numbers of runs.
+_FEWEST_SEARCHED, _MOST_SEARCHED = 8, 40
 _BRIEF_WORK = 2e9  # about a minute
 _STEP_OVERHEAD = 10  # in DOFs
 _MOST_HISTORY_VALUES = 1.2e7  # bounds a worker's memory
@@ -33,6 +36,7 @@ class Backlog:
         self._retries: deque[Batch] = deque()
         self.last_chances: deque[Batch] = deque()
         self._issued: set[tuple[str, str, float]] = set()
+        self._troubled: set[tuple[str, str]] = set()  # records that were in a batch that failed
         self._left: dict[tuple[str, str], int] = {}
         self._awaited: dict[str, dict[str, int]] = {name: {} for name in study.frames}
         self.unpushed = [
@@ -127,9 +131,11 @@ class Backlog:
 
     def retry(self, batch: Batch) -> None:
         """Each of its runs alone, so that a bad one takes no other with it."""
-        attempt = batch.attempt + 1 if len(batch.runs) == 1 else 1
+        # A speculative run may have been the bad one, and would be started again.
+        self._troubled.update((batch.frame, record) for record in batch.searches)
+        attempt = batch.attempt + 1 if len(batch.runs) == 1 and not batch.searches else 1
         waiting = self._retries if attempt < ATTEMPTS else self.last_chances
-        waiting.extend(replace(batch, runs=[run], attempt=attempt) for run in batch.runs)
+        waiting.extend(Batch(0, batch.frame, [run], attempt) for run in batch.runs)
 
     def take_last_chance(self) -> Batch:
         return self._numbered(self.last_chances.popleft())
@@ -152,11 +158,37 @@ class Backlog:
         steps = 0
         while queue and len(runs) < share and steps * prepared.channels < most_values:
             is_long = steps * (prepared.dof_count + _STEP_OVERHEAD) > _WORK[prepared.engine]
-            if is_long and len(runs) >= (_GPU_RUNS if gpu else _FEWEST_RUNS[prepared.engine]):
+            has_enough = len(runs) >= (_GPU_RUNS if gpu else _FEWEST_RUNS[prepared.engine])
+            # A last few would leave most lanes idle in a batch of their own.
+            leaves_few = prepared.engine == "native" and len(queue) < 2 * WIDTH
+            if is_long and has_enough and not leaves_few:
                 break
             runs.append(queue.popleft())
             steps += study.steps(frame, runs[-1][0])
-        return self._numbered(Batch(0, frame, runs))
+        batch = Batch(0, frame, runs)
+        return self._numbered(batch if gpu else self._with_searches(batch))
+
+    def _with_searches(self, batch: Batch) -> Batch:
+        """Those of the records that wait for this batch alone."""
+        study, frame, prepared = self._study, batch.frame, self._study.frames[batch.frame]
+        if prepared.engine != "native":
+            return batch
+        searches: dict[str, search.Outcomes] = {}
+        for record, count in Counter(record for record, _ in batch.runs).items():
+            is_hunt = not study.intensity(record).levels and (frame, record) not in self._repeats
+            has_all = count == self._awaited[frame][record]
+            # Every lane will hold a history, however few runs the batch starts with.
+            values = WIDTH * study.steps(frame, record) * prepared.channels
+            has_room = values <= 2 * _MOST_HISTORY_VALUES
+            if is_hunt and has_all and has_room and (frame, record) not in self._troubled:
+                searches[record] = self._store.outcomes(frame, record)
+        if not searches:
+            return batch
+        steps = fmean(study.steps(frame, record) for record in searches)
+        by_work = _WORK["native"] / fmean(self.work(frame, record) for record in searches)
+        by_memory = _MOST_HISTORY_VALUES / (steps * prepared.channels)
+        most_runs = min(max(by_work, _FEWEST_SEARCHED), _MOST_SEARCHED, by_memory)
+        return replace(batch, searches=searches, most_runs=int(most_runs))
 
     def _urgency(self, frame: str) -> tuple[bool, int]:
         """A frame with no run under way can gather no more by waiting.

@@ -20,12 +20,12 @@ from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import limits
 from quakeida.pipeline.backlog import Backlog
+from quakeida.pipeline.batch import Batch
 from quakeida.pipeline.devices import Choice, Gpus
 from quakeida.pipeline.progress import Meter, tell
 from quakeida.pipeline.store import Store, cannot_write, open_store
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.tasks import (
-    Batch,
     CampaignPlugin,
     run_batch,
     run_merge,

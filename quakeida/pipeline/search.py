@@ -25,7 +25,7 @@ def next_levels(intensity: Intensity, outcomes: Outcomes) -> list[float]:
     if intensity.levels:
         return [level for level in sorted(set(intensity.levels)) if level not in outcomes]
     seen: dict[float, int] = {}
-    while levels := _round(intensity, seen):
+    while levels := next_round(intensity, seen):
         if missing := [level for level in levels if level not in outcomes]:
             return missing
         seen |= {level: outcomes[level] for level in levels}
@@ -48,7 +48,8 @@ def typical_runs(intensity: Intensity) -> int:
     return _TYPICAL_RUNS_TO_BRACKET + to_fill + 3 * (intensity.width - 1)
 
 
-def _round(intensity: Intensity, seen: Outcomes) -> list[float]:
+def next_round(intensity: Intensity, seen: Outcomes) -> list[float]:
+    """Of a hunt that has asked for the levels in `seen`, and for no others."""
     levels = _hunt(intensity, seen) or _narrow(intensity, seen)
     return levels or (_fill(seen) if intensity.fill else [])
 

@@ -1,6 +1,7 @@
 """What a worker does with a batch."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 from distributed import WorkerPlugin, get_worker
@@ -10,7 +11,9 @@ from quakeida.common.errors import InputError, QuakeidaError
 from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.common.version import fingerprint
+from quakeida.pipeline.batch import Batch, Run
 from quakeida.pipeline.pushover import push_over
+from quakeida.pipeline.speculation import SpeculativeBatch
 from quakeida.pipeline.study import PreparedFrame, Study
 from quakeida.pipeline.summary import history_of, summarise
 from quakeida.scripts import library
@@ -19,7 +22,7 @@ from quakeida.store.batches import Merge
 from quakeida.store.histories import BatchWriter, folder
 from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
-from quakeida.workers.engine import TimeHistoryEngine
+from quakeida.workers.engine import Response, TimeHistoryEngine
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu.device import Device
 from quakeida.workers.native.gpu.engine import GpuEngine
@@ -28,21 +31,17 @@ from quakeida.workers.opensees.engine import OpenSeesEngine
 # With no limit given, a run hangs once it has taken some ten times what a slow machine needs.
 _PATIENCE_SECONDS = 600
 _SECONDS_PER_STEP_AND_DOF = {"native": 2e-5, "opensees": 5e-4}
-
-
-@dataclass(frozen=True)
-class Batch:
-    number: int
-    frame: str
-    runs: list[tuple[str, float]]  # record and level
-    attempt: int = 1
-    gpu: int | None = None
+_RUNS_PAST_THE_MOST = 2  # the time that a full batch may take to end the runs in its lanes
 
 
 def time_limit(study: Study, batch: Batch) -> float:
+    records = [record for record, _ in batch.runs]
+    if batch.searches:
+        longest = max(batch.searches, key=lambda record: study.steps(batch.frame, record))
+        records += [longest] * (max(batch.most_runs - len(records), 0) + _RUNS_PAST_THE_MOST)
     if study.campaign.analysis.time_limit:
-        return study.campaign.analysis.time_limit * len(batch.runs)
-    steps = sum(study.steps(batch.frame, record) for record, _ in batch.runs)
+        return study.campaign.analysis.time_limit * len(records)
+    steps = sum(study.steps(batch.frame, record) for record in records)
     prepared = study.frames[batch.frame]
     rate = _SECONDS_PER_STEP_AND_DOF[prepared.engine] * prepared.dof_count
     return _PATIENCE_SECONDS + rate * steps
@@ -94,28 +93,34 @@ class CampaignPlugin(WorkerPlugin):
 
     def run(self, batch: Batch) -> list[Summary]:
         study, prepared = self.study, self.study.frames[batch.frame]
-        longest = max(batch.runs, key=lambda run: study.steps(batch.frame, run[0]))
-        limit = time_limit(study, replace(batch, runs=[longest]))
-        settings = replace(prepared.settings, time_limit=limit)
-        load_cases = [study.load_case(batch.frame, *run) for run in batch.runs]
-        histories, summaries = BatchWriter(), {}
-        for position, response in self._engine(batch.frame, batch.gpu).time_history(
-            load_cases, settings
-        ):
+        settings, histories, summaries = prepared.settings, BatchWriter(), {}
+        for (name, level), response in self._responses(batch):
             if self._is_closed:  # a thread cannot be stopped from outside
                 raise QuakeidaError("The campaign was stopped.")
-            record = load_cases[position].record
-            step = settings.step(record)
-            tail, heights = settings.tail_steps(record), prepared.model.storey_heights
+            load_case = study.load_case(batch.frame, name, level)
+            step, tail = settings.step(load_case.record), settings.tail_steps(load_case.record)
+            heights = prepared.model.storey_heights
             values = summarise(response, tail, prepared.periods[0] / step, heights)
-            values["im"], values["scale"] = batch.runs[position][1], load_cases[position].scale
+            values["im"], values["scale"] = level, load_case.scale
             if study.campaign.analysis.histories and response.status != Status.FAILED:
                 values["history_batch"] = batch.number
                 values["history_start"] = histories.add(history_of(response, step))
-            summaries[position] = Summary(record.name, values, response.log)
-        in_order = [summaries[position] for position in sorted(summaries)]
+            summaries[name, level] = Summary(load_case.record.name, values, response.log)
+        in_order = [summaries.pop(run) for run in batch.runs] + list(summaries.values())
         self._write(histories, Receipt(batch.number, batch.frame, in_order))
         return in_order
+
+    def _responses(self, batch: Batch) -> Iterator[tuple[Run, Response]]:
+        study, engine = self.study, self._engine(batch.frame, batch.gpu)
+        if batch.searches and isinstance(engine, NativeEngine):
+            yield from SpeculativeBatch(engine, study, batch).runs()
+            return
+        longest = max(batch.runs, key=lambda run: study.steps(batch.frame, run[0]))
+        limit = time_limit(study, replace(batch, runs=[longest]))
+        settings = replace(study.frames[batch.frame].settings, time_limit=limit)
+        load_cases = [study.load_case(batch.frame, *run) for run in batch.runs]
+        for position, response in engine.time_history(load_cases, settings):
+            yield batch.runs[position], response
 
     def _write(self, histories: BatchWriter, receipt: Receipt) -> None:
         try:

@@ -105,6 +105,7 @@ def test_a_hunt_that_is_interrupted_ends_as_one_that_is_not(run, tmp_path, monke
         return original(self, batch)
 
     with monkeypatch.context() as patch:
+        patch.setattr("quakeida.pipeline.backlog._MOST_SEARCHED", 4)  # runs in a batch
         patch.setattr(tasks.CampaignPlugin, "run", full_disk)
         with pytest.raises(quakeida.QuakeidaError, match="No space left"):
             run()

@@ -29,8 +29,9 @@ def made(monkeypatch):
     runs, original = [], tasks.CampaignPlugin.run
 
     def counted(plugin, batch):
-        runs.extend((batch.frame, *run) for run in batch.runs)
-        return original(plugin, batch)
+        summaries = original(plugin, batch)
+        runs.extend((batch.frame, run.record, run.values["im"]) for run in summaries)
+        return summaries
 
     monkeypatch.setattr(tasks.CampaignPlugin, "run", counted)
     return runs
@@ -123,6 +124,7 @@ def test_a_redo_that_is_interrupted_goes_on(run, made, monkeypatch):
         return original(plugin, batch)
 
     with monkeypatch.context() as patch, pytest.raises(QuakeidaError, match="No space left"):
+        patch.setattr("quakeida.pipeline.backlog._MOST_SEARCHED", 4)  # runs in a batch
         patch.setattr(tasks.CampaignPlugin, "run", full_disk)
         run(redo=OSCILLATOR)
     made.clear()
