@@ -39,6 +39,9 @@ def status(store: str, as_json: AsJson = False) -> None:
     else:
         to_go = f", about {state['runs_left']} to go" if state["runs_left"] else ""
         print(f"Not finished: {state['runs_done']} runs done{to_go}.")
+        if state["records_left"]:
+            records = state["records_done"] + state["records_left"]
+            print(f"Records finished: {state['records_done']} of {records}.")
         if not state["running"]:
             print("No driver is running on it. Run its campaign to go on.")
     if state["seconds_left"]:

@@ -5,10 +5,12 @@ from collections import Counter, deque
 from dataclasses import replace
 from statistics import fmean
 
+from quakeida.common.outcomes import Status
 from quakeida.kernels.tables import WIDTH
 from quakeida.pipeline import limits, search
 from quakeida.pipeline.batch import Batch
 from quakeida.pipeline.devices import Slot
+from quakeida.pipeline.progress import Counts
 from quakeida.pipeline.store import Store
 from quakeida.pipeline.study import Study
 from quakeida.store import merging
@@ -38,6 +40,7 @@ class Backlog:
         self._issued: set[tuple[str, str, float]] = set()
         self._troubled: set[tuple[str, str]] = set()  # records that were in a batch that failed
         self._left: dict[tuple[str, str], int] = {}
+        self._collapses: dict[tuple[str, str], int] = {}
         self._awaited: dict[str, dict[str, int]] = {name: {} for name in study.frames}
         self.unpushed = [
             frame
@@ -70,8 +73,17 @@ class Backlog:
         return self.runs_left + len(self.unpushed)
 
     @property
-    def work_left(self) -> float:
-        return sum(runs * self.work(f, r) for (f, r), runs in self._left.items())
+    def work_left(self) -> dict[str, float]:
+        """By frame."""
+        work = dict.fromkeys(self._study.frames, 0.0)
+        for (frame, record), runs in self._left.items():
+            work[frame] += runs * self.work(frame, record)
+        return work
+
+    def counts(self) -> Counts:
+        records_left = sum(runs > 0 for runs in self._left.values())
+        records_done, collapses = len(self._left) - records_left, sum(self._collapses.values())
+        return Counts(self._store.runs, self.runs_left, records_done, records_left, collapses)
 
     def work(self, frame: str, record: str) -> float:
         """Of one run, if it stands."""
@@ -83,7 +95,7 @@ class Backlog:
         """Whether starting processes would be much of the time that it takes."""
         study = self._study
         can_be_left = study.engine == "native" and not study.campaign.analysis.time_limit
-        return can_be_left and self.work_left < _BRIEF_WORK
+        return can_be_left and sum(self.work_left.values()) < _BRIEF_WORK
 
     def sharers(self, workers: int) -> int:
         """With fixed levels, busy workers share the last runs too, so all end together."""
@@ -120,6 +132,7 @@ class Backlog:
         intensity, outcomes = self._study.intensity(record), self._store.outcomes(frame, record)
         levels = search.next_levels(intensity, outcomes)
         lost = [level for level in self._repeats.get((frame, record), ()) if level not in outcomes]
+        self._collapses[frame, record] = list(outcomes.values()).count(Status.COLLAPSED)
         self._awaited[frame][record] = len({*levels, *lost})
         for level in levels + lost:
             if (frame, record, level) not in self._issued:

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from distributed import Future
 
@@ -32,6 +32,7 @@ from quakeida.pipeline.tasks import (
     run_pushover,
     time_limit,
 )
+from quakeida.pipeline.time_left import TimeLeft, UnderWay
 from quakeida.store import histories
 from quakeida.store.batches import Merge
 from quakeida.store.receipts import Receipt, Summary
@@ -44,6 +45,7 @@ _MOST_LOSSES = 3
 _BATCHES_CHECKED_IN_SILENCE = 50
 # Receipts hold the runs meanwhile, so saving need only keep readers up to date.
 _LEAST_SECONDS_BETWEEN_SAVES, _MOST_TIME_SAVING = 2.0, 0.02
+_MOST_TIME_COUNTING = 0.02
 
 Work = Batch | Merge | str  # a frame's name stands for its pushover
 _TASKS = {Batch: run_batch, Merge: run_merge, str: run_pushover}
@@ -86,7 +88,7 @@ def run_study(
             )
             if choice.reason:
                 meter.say(choice.reason)
-            store.save(meter.update(store.runs, backlog.runs_left, 0.0, backlog.work_left))
+            store.save(meter.update(backlog.counts(), seconds_left=None))
             if backlog.ready or backlog.unpushed:
                 # Compiled here, a script's kinds are on disk for every worker. A frame file's are.
                 for prepared in study.frames.values():
@@ -112,7 +114,8 @@ class _Driver:
         self.gpus, self.has_used_a_gpu = gpus, False
         self.pinned: dict[Future, str] = {}  # to a GPU's worker
         self.losses: Counter[tuple[str, tuple[str, float]]] = Counter()
-        self.next_poll = self.next_save = self.work_done = 0.0
+        self.next_poll = self.next_save = self.next_update = 0.0
+        self.time_left = TimeLeft()
         self.threads = self.saved_runs = 0
 
     def run(self, stop_if_asked: Callable[[], None]) -> None:
@@ -135,6 +138,8 @@ class _Driver:
                 is_due = time.monotonic() > self.next_save and self.store.runs > self.saved_runs
                 if is_due or not (self.running or self.backlog.ready):
                     self._save()
+                elif time.monotonic() > self.next_update:
+                    self._update_meter()
         finally:
             # The scheduler may be gone, and that must not hide why.
             with contextlib.suppress(Exception):
@@ -143,15 +148,30 @@ class _Driver:
 
     def _save(self) -> None:
         start, self.saved_runs = time.monotonic(), self.store.runs
-        runs_left, work_left = self.backlog.runs_left, self.backlog.work_left
-        progress = self.meter.update(self.saved_runs, runs_left, self.work_done, work_left)
+        progress = self._update_meter()
         # Numbered before the save, so that one cut short is known to be left over.
-        merges = self.store.take_merges(is_the_end=not runs_left)
+        merges = self.store.take_merges(is_the_end=not self.backlog.runs_left)
         self.store.save(progress | {"workers": self.threads})
         for merge in merges:
             self._submit(merge)
         pause = (time.monotonic() - start) / _MOST_TIME_SAVING
         self.next_save = start + max(pause, _LEAST_SECONDS_BETWEEN_SAVES)
+
+    def _update_meter(self) -> dict[str, Any]:
+        start = time.monotonic()
+        progress = self.meter.update(self.backlog.counts(), self._seconds_left())
+        pause = (time.monotonic() - start) / _MOST_TIME_COUNTING
+        self.next_update = start + max(pause, _POLL_SECONDS)
+        return progress
+
+    def _seconds_left(self) -> float | None:
+        under_way = []
+        for future, batch in self.running.items():
+            if isinstance(batch, Batch):
+                work = sum(self.backlog.work(batch.frame, record) for record, _ in batch.runs)
+                under_way.append(UnderWay(batch.frame, work, self.pool.seconds_on(future)))
+        busy = max(min(self.threads, len(self.running)), 1)
+        return self.time_left.estimate(self.backlog.work_left, under_way, busy)
 
     def _poll(self) -> None:
         """Workers may have come, gone or hung."""
@@ -242,7 +262,10 @@ class _Driver:
         elif isinstance(work, Merge):
             self.store.add_merge(work, answer)
         else:
-            self._record(work, answer)
+            self._record(work, answer.summaries)
+            if answer.seconds is not None:
+                done = sum(self.backlog.work(work.frame, run.record) for run in answer.summaries)
+                self.time_left.add(work.frame, done, answer.seconds)
 
     def _after_a_lost_gpu(self, batch: Batch) -> None:
         """Its runs go back whole. If GPUs keep dying on them, the runs may be the cause."""
@@ -263,6 +286,5 @@ class _Driver:
 
     def _record(self, batch: Batch, summaries: list[Summary]) -> None:
         self.store.add(Receipt(batch.number, batch.frame, summaries))
-        self.work_done += sum(self.backlog.work(batch.frame, record) for record, _ in batch.runs)
         for record in dict.fromkeys(summary.record for summary in summaries):
             self.backlog.review(batch.frame, record)

@@ -1,11 +1,13 @@
 """How far a campaign has come: a bar on standard error, and a note in the store."""
 
+import math
 import time
 from datetime import timedelta
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Column
 
 _SECONDS_BETWEEN_LINES = 10
 
@@ -14,15 +16,38 @@ def tell(text: str) -> None:
     Console(stderr=True).print(text, highlight=False, markup=False, emoji=False, soft_wrap=True)
 
 
+class Counts(NamedTuple):
+    """A record counts once for each frame."""
+
+    runs_done: int
+    runs_left: int
+    records_done: int
+    records_left: int
+    collapses: int  # of the runs
+
+    def in_words(self) -> str:
+        runs, records = self.runs_done + self.runs_left, self.records_done + self.records_left
+        parts = [_counted(runs, "run"), _counted(records, "record")]
+        if self.runs_left:
+            parts = [f"{self.runs_done} of about {parts[0]}", f"{self.records_done} of {parts[1]}"]
+        return ", ".join([*parts, _counted(self.collapses, "collapse")])
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count} {noun}{'s' * (count != 1)}"
+
+
 class Meter:
     def __init__(self, visible: bool) -> None:
         self._visible = visible
-        self._started = self._last_line = time.monotonic()
+        self._last_line, self._last_text = time.monotonic(), ""
         self._console = Console(stderr=True)
         self._is_live = self._console.is_terminal or self._console.is_jupyter
         self._bar = Progress(
             BarColumn(),
-            TimeElapsedColumn(),
+            TimeElapsedColumn(
+                Column(no_wrap=True)
+            ),  # so that the bar gives way in a narrow terminal
             TextColumn("{task.description}"),
             console=self._console,
             disable=not (visible and self._is_live),
@@ -43,21 +68,24 @@ class Meter:
         if self._visible:
             self._console.print(text, highlight=False)
 
-    def update(self, done: int, left: int, work_done: float, work_left: float) -> dict[str, Any]:
-        """The time left goes by the work, since frames and records differ many times over."""
-        now = time.monotonic()
-        seconds_left = round((now - self._started) / work_done * work_left) if work_done else None
-        text = f"{done} of about {done + left} runs" if left else f"{done} runs"
-        if left and seconds_left is not None:
-            text += f", {timedelta(seconds=seconds_left)} left"
+    def update(self, counts: Counts, seconds_left: float | None) -> dict[str, Any]:
+        """Gives the note for the store."""
+        done, left = counts.runs_done, counts.runs_left
+        seconds = None if seconds_left is None else math.ceil(seconds_left)
+        text = counts.in_words()
+        if left and seconds:
+            text += f", {timedelta(seconds=seconds)} left"
         self._bar.update(self._task, completed=done, total=done + left, description=text)
         # A log file gets a line now and then in place of the bar.
+        now = time.monotonic()
         is_due = not left or now - self._last_line > _SECONDS_BETWEEN_LINES
-        if self._visible and not self._is_live and is_due:
-            self._console.print(text, highlight=False)
-            self._last_line = now
+        if self._visible and not self._is_live and is_due and text != self._last_text:
+            self._console.print(text, highlight=False, soft_wrap=True)
+            self._last_line, self._last_text = now, text
         return {
             "runs_left": left,
-            "seconds_left": seconds_left if left else 0,
+            "records_done": counts.records_done,
+            "records_left": counts.records_left,
+            "seconds_left": seconds if left else 0,
             "updated": time.time(),
         }

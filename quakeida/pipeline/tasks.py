@@ -1,8 +1,9 @@
 """What a worker does with a batch."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from distributed import WorkerPlugin, get_worker
 
@@ -32,6 +33,11 @@ from quakeida.workers.opensees.engine import OpenSeesEngine
 _PATIENCE_SECONDS = 600
 _SECONDS_PER_STEP_AND_DOF = {"native": 2e-5, "opensees": 5e-4}
 _RUNS_PAST_THE_MOST = 2  # the time that a full batch may take to end the runs in its lanes
+
+
+class Timed(NamedTuple):
+    summaries: list[Summary]
+    seconds: float | None  # that the batch took, if that says what others will take
 
 
 def time_limit(study: Study, batch: Batch) -> float:
@@ -90,6 +96,15 @@ class CampaignPlugin(WorkerPlugin):
         probe.write(b"")
         probe.remove()
         self._is_checked = True
+
+    def run_timed(self, batch: Batch) -> Timed:
+        source = self.study.frames[batch.frame].frame.source
+        # The CPU's kernels are compiled as its engine is made, but a GPU's in its first batch.
+        compiles = batch.gpu is not None and (source, batch.gpu) not in self._engines
+        self._engine(batch.frame, batch.gpu)
+        began = time.monotonic()
+        summaries = self.run(batch)
+        return Timed(summaries, None if compiles else time.monotonic() - began)
 
     def run(self, batch: Batch) -> list[Summary]:
         study, prepared = self.study, self.study.frames[batch.frame]
@@ -158,8 +173,8 @@ def _plugin(name: str) -> CampaignPlugin:
     return plugin
 
 
-def run_batch(plugin: str, batch: Batch) -> list[Summary]:
-    return _plugin(plugin).run(batch)
+def run_batch(plugin: str, batch: Batch) -> Timed:
+    return _plugin(plugin).run_timed(batch)
 
 
 def run_merge(plugin: str, merge: Merge) -> list[int | None]:

@@ -42,6 +42,8 @@ def campaign_status(store: str | Path) -> dict[str, Any]:
         "running": is_running,
         "runs_done": sum(outcomes.values()),
         "runs_left": runs_left,
+        "records_done": progress.get("records_done"),  # which earlier versions did not count
+        "records_left": progress.get("records_left"),
         "seconds_left": progress.get("seconds_left") if is_running or is_finished else None,
         "seconds_since_update": round(time.time() - progress.get("updated", time.time())),
         "workers": progress.get("workers", 0) if is_running or is_finished else 0,

@@ -1,16 +1,17 @@
-"""The order in which runs are handed out, and the time that the rest should take."""
+"""The order in which runs are handed out, and what a batch holds."""
 
-import time
 from collections import defaultdict
+from dataclasses import replace
 from types import SimpleNamespace
 
 import pytest
+from campaigns import OSCILLATOR, RECORDS
 
 import quakeida
 from quakeida.common.outcomes import Status
 from quakeida.pipeline.backlog import Backlog
 from quakeida.pipeline.campaign import resolve
-from quakeida.pipeline.progress import Meter
+from quakeida.pipeline.devices import Slot
 from quakeida.pipeline.study import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeida.common.errors.QuakeidaWarning")
@@ -36,11 +37,40 @@ def test_a_large_frames_last_rounds_are_not_left_to_the_end():
             outcomes[batch.frame, record][level] = Status.COMPLETED if stands else Status.COLLAPSED
             backlog.review(batch.frame, record)
     assert order == sorted(order) and order[0] == "moment-10" and order[-1] == "moment-3"
-    assert backlog.work_left == 0
+    assert not any(backlog.work_left.values())
 
 
-def test_the_time_left_goes_by_the_work(monkeypatch):
-    monkeypatch.setattr(time, "monotonic", lambda: 0.0)
-    meter = Meter(visible=False)
-    monkeypatch.setattr(time, "monotonic", lambda: 60.0)
-    assert meter.update(done=10, left=90, work_done=3.0, work_left=1.0)["seconds_left"] == 20
+def backlog_of(records=2, engine="auto", **intensity):
+    campaign = quakeida.Campaign(
+        frames=[OSCILLATOR], records=RECORDS[:records], intensity=intensity
+    )
+    store = SimpleNamespace(last_batch=0, has_pushover=lambda _: True, outcomes=lambda *_: {})
+    study = prepare(*resolve(campaign))
+    if engine == "opensees":
+        study.frames["oscillator"] = replace(study.frames["oscillator"], engine=engine)
+    return Backlog(study, store)
+
+
+def test_only_a_native_hunt_on_a_cpu_speculates():
+    assert backlog_of().take(1).searches == {"noise-0": {}, "noise-1": {}}
+    assert not backlog_of(levels=[0.1]).take(1).searches
+    assert not backlog_of(engine="opensees").take(1).searches
+    assert not backlog_of().take(1, Slot(("", ""), 0, 1e12)).searches
+
+
+def test_a_record_whose_round_is_shared_stays_with_the_driver():
+    backlog = backlog_of(records=3, width=2)
+    assert [list(backlog.take(idle).searches) for idle in (2, 1)] == [["noise-0"], ["noise-2"]]
+
+
+def test_a_batch_that_speculated_is_no_attempt_at_its_run():
+    backlog = backlog_of(records=1)
+    backlog.retry(backlog.take(1))
+    again = backlog.take(1)
+    assert (again.runs, again.attempt, again.searches) == ([("noise-0", 0.1)], 1, {})
+
+
+def test_a_last_few_runs_join_the_batch_before_them(monkeypatch):
+    monkeypatch.setattr("quakeida.pipeline.backlog._WORK", {"native": 1})
+    backlog = backlog_of(levels=list(range(1, 26)))
+    assert [len(backlog.take(1).runs) for _ in range(2)] == [24, 26]
