@@ -17,7 +17,7 @@ def places(results):
     return set(runs.itertuples())
 
 
-def test_an_unfilled_store_says_so_until_it_is_filled(run, command, tmp_path):
+def test_an_unfilled_store_says_so_where_it_matters(run, command):
     results = run(records=RECORDS[:3], **UNFILLED)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
@@ -32,20 +32,32 @@ def test_an_unfilled_store_says_so_until_it_is_filled(run, command, tmp_path):
         with pytest.warns(QuakeidaWarning, match="3 of 3 IDA curves are not filled"):
             read()
     assert "are not filled" in command("fragility", results.store).err
+
+
+@pytest.mark.slow
+def test_so_do_its_report_and_exports_and_a_record_that_was_dropped(run, command, tmp_path):
+    results = run(records=RECORDS[:3], **UNFILLED)
     assert "are not filled" in command("export", results.store, "-o", tmp_path / "tables").err
     page = results.report(tmp_path / "report.html").read_text()
     assert "are not filled" in page
     assert "Hunt without fill" in page
+    run(records=RECORDS[:2])
+    assert "1 of 3 IDA curves are not filled" in command("fragility", results.store).err
 
-    before, filled = table(results), run(records=RECORDS[:2])
-    assert "1 of 3 IDA curves are not filled" in command("fragility", filled.store).err
-    filled = run(records=RECORDS[:3])
-    whole = table(run(records=RECORDS[:3], store=tmp_path / "whole.zarr"))
+
+def test_filling_later_adds_only_the_missing_levels(run, tmp_path):
+    keys = {"records": RECORDS[:1], "analysis": {"pushover": False}}
+    first = run(**keys, **UNFILLED)
+    before, kept = table(first), places(first)
+    filled, whole = run(**keys), table(run(**keys, store=tmp_path / "whole.zarr"))
+    assert kept < places(filled)
     assert table(filled).equals(whole)
     assert whole.loc[before.index].equals(before)
-    made, again = places(filled), run(records=RECORDS[:3], **UNFILLED)
+    made, again = places(filled), run(**keys, **UNFILLED)
     assert places(again) == made
-    assert "not filled" not in command("fragility", again.store).err
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        again.ida_curves()
 
 
 @pytest.mark.parametrize(
