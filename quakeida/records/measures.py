@@ -1,8 +1,4 @@
-"""Intensity measures of a record. Accelerations are in g, and the rest is SI.
-
-SciPy's `integrate` and `signal` are slow to import. Workers import this module and never call it,
-so each function imports its own.
-"""
+"""Intensity measures of a record. Accelerations are in g, and the rest is SI."""
 
 import math
 
@@ -13,6 +9,7 @@ from quakeida.common.errors import InputError
 from quakeida.common.layout import AVERAGED_PERIODS
 from quakeida.common.units import GRAVITY
 from quakeida.records.record import Record
+from quakeida.records.signals import local_maxima, low_pass
 from quakeida.records.spectra import spectrum
 
 _AVERAGED = np.array(AVERAGED_PERIODS)
@@ -22,10 +19,8 @@ _LONGEST_PAD = 4_000_000  # samples
 
 def integral(values: Floats, dt: float) -> Floats:
     """From zero, by trapezoids."""
-    from scipy.integrate import cumulative_trapezoid
-
-    # `dx=dt` rounds otherwise, which would change the checksum of a baseline-corrected record.
-    return cumulative_trapezoid(values, initial=0) * dt
+    # Another order would round otherwise, and change the checksum of a baseline-corrected record.
+    return np.append(0.0, np.cumsum((values[1:] + values[:-1]) / 2)) * dt
 
 
 def spectral_acceleration(record: Record, period: float, damping: float = 0.05) -> float:
@@ -47,8 +42,6 @@ def filtered_incremental_velocity(record: Record, period: float) -> float:
     V(t) = ∫ a dτ from t to t + α·T, with a through a second-order Butterworth low-pass at β/T.
     FIV3 is the sum of V's three highest peaks or of its three deepest troughs, if larger.
     """
-    from scipy import signal
-
     if not (pad := 2 * period / record.dt) <= _LONGEST_PAD:
         raise InputError(
             f"{record.name}: a period of {period:g} s is too long to measure at a time step of "
@@ -56,13 +49,12 @@ def filtered_incremental_velocity(record: Record, period: float) -> float:
         )
     ground = np.append(record.acceleration, np.zeros(math.ceil(pad)))
     if (cut_off := 2 * record.dt * _CUT_OFF / period) < 1:
-        ground = signal.sosfilt(signal.butter(2, cut_off, output="sos"), ground)
+        ground = low_pass(ground, cut_off)
     velocity, samples = integral(GRAVITY * ground, record.dt), np.arange(ground.size)
     incremental = np.interp(samples + _WINDOW * period / record.dt, samples, velocity) - velocity
     sums = []
     for side in (np.pad(incremental, 1), -np.pad(incremental, 1)):
-        peaks = side[signal.find_peaks(side)[0]]
-        sums.append(np.sort(peaks)[-3:].sum())
+        sums.append(np.sort(local_maxima(side))[-3:].sum())
     return float(max(sums))
 
 

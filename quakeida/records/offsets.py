@@ -8,6 +8,7 @@ from quakeida.common.errors import first_few, warn
 from quakeida.records.correction import corrected
 from quakeida.records.measures import integral
 from quakeida.records.record import Record, altered
+from quakeida.records.signals import local_maxima
 
 _DISTORTION = 0.05
 _FEWEST_SAMPLES, _FEWEST_PEAKS = 100, 5
@@ -36,10 +37,8 @@ def warn_of_offsets(
 
 def _corrected_if_drifting(record: Record) -> Record | None:
     """The correction changes pulses, sines and short bursts too, though they have no offset."""
-    from scipy.signal import find_peaks  # slow to import
-
     values = np.trim_zeros(record.acceleration, "b")  # people pad a record for free vibration
-    if values.size < _FEWEST_SAMPLES or find_peaks(values)[0].size < _FEWEST_PEAKS:
+    if values.size < _FEWEST_SAMPLES or local_maxima(values).size < _FEWEST_PEAKS:
         return None
     # An offset is still there when the ground motion has ended.
     if np.abs(values[-max(values.size // 100, 2) :]).max() < 0.5 * abs(values.mean()):

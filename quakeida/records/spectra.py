@@ -12,6 +12,7 @@ from scipy import linalg
 from quakeida.common.arrays import Floats, Integers
 from quakeida.common.units import GRAVITY
 from quakeida.records.record import Record
+from quakeida.records.signals import filtered
 
 _POINTS_PER_PERIOD = 10
 _MOST_SUBSTEPS = 200  # shorter periods follow the ground
@@ -42,8 +43,6 @@ def response(ground: Floats, dt: float, period: float, damping: float) -> Floats
 
     It goes on for half a cycle of free vibration, which holds the last peak that can count.
     """
-    from scipy import signal  # slow to import, and no worker needs it
-
     if period * _MOST_SUBSTEPS < _POINTS_PER_PERIOD * dt:
         return -ground
     (substeps,), (step,) = _steps(dt, (period,), damping)
@@ -58,7 +57,8 @@ def response(ground: Floats, dt: float, period: float, damping: float) -> Floats
     # With ωu̇ eliminated, the step is a recurrence of second order.
     on_u, on_v = ug * now + uc * change, vg * now + vc * change
     on_u[:, 1:] += uv * on_v[:, :-1] - vv * on_u[:, :-1]
-    return signal.lfilter([1.0], [1.0, -uu - vv, uu * vv - uv * vu], on_u)
+    feedback = (-uu - vv, uu * vv - uv * vu)
+    return np.array([filtered(row, (1.0, 0.0, 0.0), feedback) for row in on_u])
 
 
 def _free_peak(u: Floats, v: Floats, damping: float) -> Floats:
