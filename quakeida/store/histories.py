@@ -7,18 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from zarr.codecs import BloscCodec
 
 from quakeida.common import layout
 from quakeida.common.location import WHOLE, Location
-from quakeida.store import checksums
+from quakeida.store import checksums, shards
 from quakeida.store.damage import MISSING, UNREADABLE, Damage, DamageError, mismatch
 from quakeida.store.zarr_files import Encoder, arrays_of, chunks_of, decoded, open_array
 
 History = dict[str, NDArray[np.floating]]
 # Zarr spends more on each chunk than on its bytes, so a narrow history gets longer chunks.
 _FEWEST_SAMPLES_IN_A_CHUNK, _FEWEST_VALUES_IN_A_CHUNK = 16_384, 65_536
-_CODEC = BloscCodec(cname="lz4", clevel=1, shuffle="shuffle")
 _DISAGREES = "disagrees with the run table"
 
 
@@ -89,10 +87,11 @@ class BatchWriter:
                 chunks=(chunk, *values.shape[1:]),
                 # One shard is one file, and a run can still be read without the others.
                 shards=(-(-self.samples // chunk) * chunk, *values.shape[1:]),
-                compressor=_CODEC,
+                compressor=shards.CODEC,
                 fill_value=np.nan,
-            )[...] = values
-            for key, content in encoder.take().items():
+            )
+            contents = encoder.take() | {_shard_key(name): shards.shard(values, chunk)}
+            for key, content in contents.items():
                 (place / key).write(content)
                 files[key] = checksums.crc32c(content)
         attributes = checksums.OWN | {"store_id": store_id, "files": files}
