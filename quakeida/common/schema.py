@@ -17,7 +17,8 @@ Count = Annotated[int, Field(strict=True, ge=1)]
 class Table(BaseModel):
     """A table of an input file. It is frozen, and refuses keys that it does not know."""
 
-    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True)
+    # A command reads few kinds of table, and a worker none, so each is built on first use.
+    model_config = ConfigDict(frozen=True, arbitrary_types_allowed=True, defer_build=True)
 
     @model_validator(mode="before")
     @classmethod
