@@ -24,14 +24,21 @@ _LOWEST_SHARE = 0.3  # of the peak shear, where the push ends
 
 
 def push_over(
-    frame: Frame, pattern: str = "first-mode", drift: float = 0.10, engine: str = "native"
+    frame: Frame,
+    pattern: str = "first-mode",
+    drift: float = 0.10,
+    engine: str = "native",
+    native: NativeEngine | None = None,
 ) -> dict[str, Any]:
-    """The fields of a `Pushover`, as plain values. A frame with two axes is pushed along each."""
+    """The fields of a `Pushover`, as plain values. A frame with two axes is pushed along each.
+
+    `native` is the frame's engine, if the caller has made it already.
+    """
     if pattern not in PATTERNS:
         raise InputError(f"There is no pattern '{pattern}'. {suggest(pattern, PATTERNS)}")
     if not 0 < drift <= 0.5:
         raise InputError(f"A roof drift of {drift:g} cannot be pushed to. Give a ratio, as 0.04.")
-    native = None if frame.obstacles else native_engine(frame)
+    native = None if frame.obstacles else native or native_engine(frame)
     if frame.script:
         period, mode = frame.script.periods[0], np.array(frame.script.first_mode)
     else:

@@ -1,7 +1,7 @@
 """What a worker does with a batch."""
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from distributed import WorkerPlugin, get_worker
 
@@ -143,7 +143,10 @@ class CampaignPlugin(WorkerPlugin):
     def pushover(self, name: str) -> dict[str, Any]:
         frame = self.study.frames[name].frame
         if frame.source not in self._pushovers:
-            self._pushovers[frame.source] = push_over(frame)
+            # The runs' own engine will do, unless preparing has changed more than the damping.
+            is_alike = self.study.engine == "native" and not (frame.script or frame.model.sizing)
+            native = cast(NativeEngine, self._engine(name, None)) if is_alike else None
+            self._pushovers[frame.source] = push_over(frame, native=native)
         return self._pushovers[frame.source] | {"frame": name}
 
 
