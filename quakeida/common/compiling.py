@@ -12,7 +12,8 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from platformdirs import user_cache_path
+
+from quakeida.common.cache import cache_root
 
 _LOCK = threading.Lock()
 
@@ -71,8 +72,7 @@ def _cache_folder(sources: tuple[Path, ...], variant: str) -> Path | None:
     for path in sources:
         digest.update(path.read_bytes())
     digest.update(repr((processor(), numba.__version__, sys.version, variant)).encode())
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("quakeida"))
-    folder = root / f"kernels-{digest.hexdigest()[:16]}"
+    folder = cache_root() / f"kernels-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:
