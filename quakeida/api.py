@@ -63,7 +63,7 @@ def run(
     progress: bool = True,
     redo: str | Sequence[str] = (),
 ) -> Results:
-    """Runs or resumes a campaign: on `client`, on `workers` local processes, or where it says.
+    """Runs or resumes a campaign: on `client`, on `workers` local workers, or where it says.
 
     `store` and `engine` replace those that the campaign names. `redo` names frames whose runs are
     to be replaced. The results are those of the campaign's own frames and records.
@@ -88,8 +88,8 @@ def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
             return contextlib.nullcontext(Pool(choices.scheduler))
         if site and not choices.workers:
             return connect.on_site(site, choices.dashboard)
-        threads = min(connect.usable_cpus(), need.workers)
-        is_plain = choice.device == "cpu" and not (choices.workers or choices.dashboard)
+        threads = choices.workers or min(connect.usable_cpus(), need.workers)
+        is_plain = choice.device == "cpu" and choices.workers in (None, 1) and not choices.dashboard
         if is_plain and need.is_brief and threads <= _MOST_THREADS:
             return connect.in_this_process(threads)
         workers = choices.workers or {"gpu": choice.gpus, "gpu-simulator": 1}.get(choice.device)

@@ -16,7 +16,7 @@ from quakeida.common.errors import InputError
 if TYPE_CHECKING:
     from quakeida.api import Outcome
 
-Workers = Annotated[int | None, typer.Option(help="Local processes. Default: one per CPU.")]
+Workers = Annotated[int | None, typer.Option(help="Local workers. Default: one per CPU.")]
 Store = Annotated[str | None, typer.Option(help="In place of the campaign's store.")]
 Engine = Annotated[str | None, typer.Option(help="auto, native or opensees.")]
 Device = Annotated[str, typer.Option(help="auto, cpu, gpu or gpu-simulator.")]
