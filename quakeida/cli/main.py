@@ -13,11 +13,10 @@ import typer
 
 from quakeida.cli import answers, campaigns, frames, members, records
 from quakeida.cli.output import PICTURE_SUFFIXES, tell
+from quakeida.common import garbage
 from quakeida.common.errors import READINGS, QuakeidaError, QuakeidaWarning
 from quakeida.common.threads import ONE_THREAD
 from quakeida.common.version import __version__
-
-_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 app = typer.Typer(
     add_completion=False,
@@ -84,12 +83,12 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def start() -> None:
-    """The process's whole life. Imports make many objects, which a collection would only visit."""
-    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    """The process's whole life."""
+    garbage.collect_seldom()
     try:
         main()
     finally:
-        gc.freeze()
+        gc.freeze()  # or the exit would collect
 
 
 def _with_optional_pictures(words: list[str]) -> list[str]:

@@ -68,7 +68,7 @@ def local_cluster(
     """One single-threaded process per CPU that this process may use."""
     options = {
         "n_workers": workers or min(usable_cpus(), most_useful),
-        "preload": ["quakeida.cluster.interrupts"],
+        "preload": ["quakeida.cluster.interrupts", "quakeida.common.garbage"],
     }
     with (
         _environment(ONE_THREAD | (environment or {})),
