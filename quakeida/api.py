@@ -12,6 +12,7 @@ from distributed import Client
 
 from quakeida import examples
 from quakeida.cluster import connect
+from quakeida.cluster.cpus import usable_cpus
 from quakeida.cluster.pool import Pool
 from quakeida.cluster.site import Site, read_site
 from quakeida.common import stopping
@@ -21,6 +22,7 @@ from quakeida.common.location import Location
 from quakeida.pipeline import devices, identity, verification
 from quakeida.pipeline.campaign import Campaign, CampaignFile, resolve
 from quakeida.pipeline.driver import Need, Tally, run_study
+from quakeida.pipeline.first_run import compiling_ahead
 from quakeida.pipeline.opening import say_nothing
 from quakeida.pipeline.progress import tell
 from quakeida.pipeline.study import Study, prepare
@@ -72,7 +74,8 @@ def run(
     choices = Choices(
         client, store, workers, engine, retry_failed, progress, device=device, redo=redo
     )
-    return conduct(campaign, choices).results
+    with compiling_ahead():
+        return conduct(campaign, choices).results
 
 
 @stopping.repeated_if_dropped()
@@ -88,7 +91,7 @@ def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
             return contextlib.nullcontext(Pool(choices.scheduler))
         if site and not choices.workers:
             return connect.on_site(site, choices.dashboard)
-        threads = choices.workers or min(connect.usable_cpus(), need.workers)
+        threads = choices.workers or min(usable_cpus(), need.workers)
         is_plain = choice.device == "cpu" and choices.workers in (None, 1) and not choices.dashboard
         if is_plain and need.is_brief and threads <= _MOST_THREADS:
             return connect.in_this_process(threads)

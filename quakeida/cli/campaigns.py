@@ -10,7 +10,7 @@ import typer
 from quakeida import examples
 from quakeida.cli.answers import print_outcomes, print_overview
 from quakeida.cli.output import AsJson, Force, print_json, print_table, tell
-from quakeida.common import stopping
+from quakeida.common import garbage, stopping
 from quakeida.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -165,9 +165,14 @@ def _conduct(campaign: Path, **options: Any) -> "Outcome":
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:
         with stopping.repeated_if_dropped():
-            from quakeida.api import Choices, conduct
+            with garbage.importing():
+                from quakeida.pipeline.first_run import compiling_ahead
 
-        return conduct(campaign, Choices(**options))
+            with compiling_ahead():  # before the other imports, since it takes longest
+                with garbage.importing():
+                    from quakeida.api import Choices, conduct
+
+                return conduct(campaign, Choices(**options))
     except KeyboardInterrupt:
         tell("Stopped. Finished runs are kept: the same command goes on from here.")
         raise typer.Exit(130) from None

@@ -10,18 +10,16 @@ from collections.abc import Iterator
 from typing import Any
 
 import dask
-from dask.system import cpu_count
 from distributed import Client, LocalCluster
 
 from quakeida.cluster import interrupts, keys
+from quakeida.cluster.cpus import usable_cpus
 from quakeida.cluster.pool import Pool
 from quakeida.cluster.site import Site
 from quakeida.common import stopping
 from quakeida.common.errors import InputError
 from quakeida.common.threads import ONE_THREAD
 
-# A queue that does not confine a job to its CPUs still says how many it gave.
-_GRANTED_CPUS = ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "NCPUS", "NSLOTS", "LSB_DJOB_NUMPROC")
 _ON_THIS_MACHINE: dict[str, Any] = {
     "threads_per_worker": 1,
     "memory_limit": 0,
@@ -37,11 +35,6 @@ _QUIET = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.worker.memory.monitor-interval": "5s",
 }
-
-
-def usable_cpus() -> int:
-    granted = (os.environ.get(name, "") for name in _GRANTED_CPUS)
-    return min([cpu_count(), *(int(count) for count in granted if count.isdigit() and int(count))])
 
 
 @contextlib.contextmanager

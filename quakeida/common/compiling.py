@@ -30,8 +30,20 @@ class Compiled:
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        self.before_first_call: Callable[[], None] | None = None
+
+    @property
+    def is_wanted_on_disk(self) -> bool:
+        """Whether a call would compile it, and another process could do that instead."""
+        folder = self._dispatcher.stats.cache_path
+        if folder is None or self._dispatcher.overloads or self.before_first_call:
+            return False
+        return not any(Path(folder).glob(f"*.{self._dispatcher.__name__}-*.nbc"))
 
     def __call__(self, *arguments: Any) -> Any:
+        if prepare := self.before_first_call:
+            prepare()
+            self.before_first_call = None
         try:
             return self._dispatcher(*arguments)
         except OSError:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from quakeida.cluster.connect import usable_cpus
+from quakeida.cluster.cpus import usable_cpus
 from quakeida.common import layout
 from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
