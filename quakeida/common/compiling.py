@@ -12,7 +12,8 @@ from typing import Any
 
 import numba
 from llvmlite import binding
-from platformdirs import user_cache_path
+
+from quakeida.common.cache import cache_root
 
 _LOCK = threading.Lock()
 
@@ -29,8 +30,20 @@ class Compiled:
 
     def __init__(self, dispatcher: Any) -> None:
         self._dispatcher = dispatcher
+        self.before_first_call: Callable[[], None] | None = None
+
+    @property
+    def is_wanted_on_disk(self) -> bool:
+        """Whether a call would compile it, and another process could do that instead."""
+        folder = self._dispatcher.stats.cache_path
+        if folder is None or self._dispatcher.overloads or self.before_first_call:
+            return False
+        return not any(Path(folder).glob(f"*.{self._dispatcher.__name__}-*.nbc"))
 
     def __call__(self, *arguments: Any) -> Any:
+        if prepare := self.before_first_call:
+            prepare()
+            self.before_first_call = None
         try:
             return self._dispatcher(*arguments)
         except OSError:
@@ -71,8 +84,7 @@ def _cache_folder(sources: tuple[Path, ...], variant: str) -> Path | None:
     for path in sources:
         digest.update(path.read_bytes())
     digest.update(repr((processor(), numba.__version__, sys.version, variant)).encode())
-    root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("quakeida"))
-    folder = root / f"kernels-{digest.hexdigest()[:16]}"
+    folder = cache_root() / f"kernels-{digest.hexdigest()[:16]}"
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError:

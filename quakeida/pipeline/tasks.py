@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from distributed import WorkerPlugin, get_worker
 
@@ -163,7 +163,10 @@ class CampaignPlugin(WorkerPlugin):
     def pushover(self, name: str) -> dict[str, Any]:
         frame = self.study.frames[name].frame
         if frame.source not in self._pushovers:
-            self._pushovers[frame.source] = push_over(frame)
+            # The runs' own engine will do, unless preparing has changed more than the damping.
+            is_alike = self.study.engine == "native" and not (frame.script or frame.model.sizing)
+            native = cast(NativeEngine, self._engine(name, None)) if is_alike else None
+            self._pushovers[frame.source] = push_over(frame, native=native)
         return self._pushovers[frame.source] | {"frame": name}
 
 
