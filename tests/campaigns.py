@@ -4,8 +4,8 @@ from helpers import at2_text, noise
 
 RECORDS = [noise(seed, 4 + seed, dt) for seed, dt in enumerate([0.01, 0.02, 0.005, 0.01, 0.01])]
 OSCILLATOR = "example:oscillator"
-# Records enough for a dozen batches, between which it can be disturbed.
-HUNT = {"frame": "example:moment-3", "records": 30, "seconds": 6.0}
+# Records enough for some 18 batches, between which it can be disturbed.
+HUNT = {"frame": "example:moment-3", "records": 40, "seconds": 6.0}
 PEAKS = ["im", "scale", "status", "peak_drift", "residual_drift", "peak_floor_acceleration"]
 
 
