@@ -15,6 +15,7 @@ from quakeida.kernels.lanes import (
     kernel,
     lane_count,
     load,
+    store,
     store_if,
     where,
 )
@@ -23,10 +24,10 @@ from quakeida.workers.native import (
     damping,
     ldl,
     line_search,
-    linearisation,
     modal_damping,
     predictor,
     residual,
+    short_residual,
     state_determination,
     static_control,
     tangent,
@@ -39,6 +40,7 @@ from quakeida.workers.native.increment_limits import (
     largest_chord_motion,
     largest_rotation,
 )
+from quakeida.workers.native.products import add_product
 from quakeida.workers.native.state import State
 from quakeida.workers.native.system import System
 
@@ -101,6 +103,7 @@ def iterate(
             line_search.start(system.limits, state, searching & iterating)
 
         size = _apply_correction(state, iterating)
+        short_residual.note_solution(system.short_residual, state, iterating)
         fails = _test_convergence(system.limits, state, control, size, is_predicted, iterating)
         if any_lane(fails):
             if is_transient:
@@ -141,15 +144,27 @@ def _form_residual(
 ) -> Mask:
     """Gives the lanes in which it is a short one."""
     run, equations = state.run, system.equations
-    is_short = active & linearisation.is_enough(system.linearisation, state)
-    is_full = any_lane(active & invert(is_short))
-    if is_full and control.kind == NEWMARK:
+    is_short = active & short_residual.is_enough(state)
+    starts = active & (load(run, rows.ITERATIONS) == 0.0)
+    if control.kind == NEWMARK and any_lane(starts):
         transient.read_ground(run, samples, state.ground)
-    if is_full or len(system.damping.blocks) > 0:
+    any_is_whole = any_lane(active & invert(is_short))
+    if any_is_whole or len(system.damping.blocks) > 0:
         residual.set_velocity(state, rate)
     damping.add_forces(system.damping, equations.deformations, state, rate, committed)
-    linearisation.update(system.linearisation, state, is_short)
-    residual.form(equations, state, rate, control.gravity_factor, active, is_short)
+
+    if any_is_whole:
+        residual.linear_terms(equations, state, rate, control.gravity_factor)
+        for dof in range(len(state.correction) if any_lane(is_short) else 0):
+            store_if(is_short, state.correction, dof, 0.0)
+    else:
+        for dof in range(len(state.correction)):
+            store(state.correction, dof, 0.0)
+    starts = starts & is_short
+    if any_lane(starts):
+        short_residual.add_new_step(system.short_residual, equations, state, rate, starts)
+    short_residual.subtract_foretold(system.short_residual, state, active, is_short)
+    add_product(equations.forces, state.elements.force, state.correction)
     modal_damping.add_forces(system.modal_damping, state)
     static_control.add_reference_load(control, state)
     return is_short
@@ -206,6 +221,7 @@ def _climb(state: State, fails: Mask) -> None:
     halves = fails & (rung == ladder.ELASTIC)
     store_if(fails, run, rows.RUNG, where(halves, ladder.NEWTON, rung + 1.0))
     store_if(fails, run, rows.ITERATIONS, 0.0)
+    store_if(fails, run, rows.BALANCED, 0.0)
     store_if(fails, run, rows.FACTORED_RATE, rows.UNFACTORED)
     store_if(halves, run, rows.FRACTION, 0.5 * fraction)
     rows.end(run, halves & (fraction <= ladder.SMALLEST_FRACTION), _NOT_CONVERGED)

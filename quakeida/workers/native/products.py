@@ -14,6 +14,10 @@ Indices = NDArray[np.uint32]
 # One flat list, for a matrix whose rows are too short to be worth a loop each.
 Terms = NDArray[Any]
 _TERM = np.dtype([("row", "u4"), ("column", "u4"), ("value", "f8")], align=True)
+_PAIR = np.dtype(
+    [("row", "u4"), ("column", "u4"), ("next_column", "u4"), ("value", "f8"), ("next_value", "f8")],
+    align=True,
+)
 _ROWS_AT_ONCE = 16
 
 
@@ -26,7 +30,7 @@ class Rows(NamedTuple):
 class Product(NamedTuple):
     """Terms that fill a table in one sweep, with no need to clear it first."""
 
-    first: Terms  # of each row
+    first: NDArray[Any]  # two of each row, which is all that most have
     others: Terms
     empty_rows: Indices
 
@@ -47,9 +51,14 @@ def as_terms(matrix: sparse.sparray | Floats) -> Terms:
 
 def as_product(matrix: sparse.sparray | Floats) -> Product:
     terms = as_terms(matrix)
-    rows, firsts = np.unique(terms["row"], return_index=True)
+    rows, firsts, counts = np.unique(terms["row"], return_index=True, return_counts=True)
+    pairs, seconds = np.empty(len(rows), _PAIR), firsts + (counts > 1)
+    pairs[["row", "column", "value"]] = terms[firsts]
+    pairs["next_column"] = terms["column"][seconds]
+    pairs["next_value"] = terms["value"][seconds] * (counts > 1)
+    others = np.delete(terms, np.append(firsts, seconds))
     empty_rows = np.setdiff1d(np.arange(matrix.shape[0]), rows).astype(np.uint32)
-    return Product(terms[firsts], interleaved(np.delete(terms, firsts)), empty_rows)
+    return Product(pairs, interleaved(others), empty_rows)
 
 
 def interleaved(terms: Terms) -> Terms:
@@ -85,6 +94,7 @@ def multiply(matrix: Product, table: Table, product: Table) -> None:
     for number in range(len(matrix.empty_rows)):
         store(product, matrix.empty_rows[number], 0.0)
     for number in range(len(matrix.first)):
-        term = matrix.first[number]
-        store(product, term["row"], term["value"] * load(table, term["column"]))
+        pair = matrix.first[number]
+        total = pair["value"] * load(table, pair["column"])
+        store(product, pair["row"], total + pair["next_value"] * load(table, pair["next_column"]))
     add_product(matrix.others, table, product)

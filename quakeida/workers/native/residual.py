@@ -12,15 +12,11 @@ from scipy import sparse
 
 from quakeida.common.arrays import Floats
 from quakeida.kernels.lanes import (
-    Mask,
     Value,
-    any_lane,
     broadcast,
-    invert,
     kernel,
     load,
     store,
-    store_if,
 )
 from quakeida.model.damping import Rayleigh
 from quakeida.workers.native.assembly import Assembly
@@ -125,28 +121,8 @@ def trial_acceleration(state: State, dof: int, velocity: Value, rate: Value) -> 
 
 
 @kernel
-def form(
-    equations: Equations,
-    state: State,
-    rate: Value,
-    gravity_factor: float,
-    active: Mask,
-    is_short: Mask,
-) -> None:
-    """In `state.correction`, where it is then solved for. A short one has only the last term."""
-    residual = state.correction
-    if any_lane(active & invert(is_short)):
-        _linear_terms(equations, state, rate, gravity_factor)
-        for dof in range(len(residual) if any_lane(is_short) else 0):
-            store_if(is_short, residual, dof, 0.0)
-    else:
-        for dof in range(len(residual)):
-            store(residual, dof, 0.0)
-    add_product(equations.forces, state.elements.force, residual)
-
-
-@kernel
-def _linear_terms(equations: Equations, state: State, rate: Value, gravity_factor: float) -> None:
+def linear_terms(equations: Equations, state: State, rate: Value, gravity_factor: float) -> None:
+    """All but the last term, in `state.correction`, where the residual is then solved for."""
     residual, stiffness = state.correction, equations.stiffness
     for dof in range(len(residual)):
         store(residual, dof, gravity_factor * equations.load[dof])

@@ -36,6 +36,7 @@ from quakeida.kernels.tables import new_table
     CONVERGED,
     FACTORED_RATE,  # the rate behind the factors, or UNFACTORED
     LARGEST_DIAGONAL,  # of the matrix behind them
+    BALANCED,  # whether the last solution left no residual in all that is linear
     LAST_ITERATIONS,  # that the last step took
     SMOOTH_STEPS,  # how many in a row have been of one size, and quick to converge
     # The line search, in multiples of the last correction.
@@ -45,7 +46,7 @@ from quakeida.kernels.tables import new_table
     BISECTIONS,
     FIRST_WORK,  # the residual's work along the correction, before that was made
     RUN_ROWS,
-) = range(27)
+) = range(28)
 UNFACTORED = -1.0
 
 
@@ -57,6 +58,7 @@ class State(NamedTuple):
     displacement: Annotated[Table, "dofs"]
     velocity: Annotated[Table, "dofs"]
     acceleration: Annotated[Table, "dofs"]
+    last_ground: Annotated[Table, "components"]
     committed_tangent: Annotated[Table, "tangents"]
     channels: Annotated[Table, "channels"]  # the row of the history
     readings: Annotated[Table, "readings"]  # of the members' recorders
@@ -65,8 +67,8 @@ class State(NamedTuple):
     older_predictor: Annotated[Table, "predicted"]
     oldest_predictor: Annotated[Table, "predicted"]
     # Where the last iteration was linearised.
-    last_deformation: Annotated[Table, "deformations"]
-    last_force: Annotated[Table, "deformations"]
+    last_deformation: Annotated[Table, "foretold"]
+    last_force: Annotated[Table, "foretold"]
     # In the current iteration.
     ground: Annotated[Table, "components"]  # its acceleration
     trial: Annotated[Table, "dofs"]

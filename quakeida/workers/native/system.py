@@ -10,22 +10,22 @@ from quakeida.model.recorders import READINGS
 from quakeida.workers.native import (
     damping,
     increment_limits,
-    linearisation,
     modal_damping,
     predictor,
     recorders,
     residual,
+    short_residual,
     state,
     tangent,
 )
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.damping import TangentDamping
 from quakeida.workers.native.increment_limits import IncrementLimits
-from quakeida.workers.native.linearisation import Linearisation
 from quakeida.workers.native.modal_damping import DampedModes
 from quakeida.workers.native.products import Indices
 from quakeida.workers.native.recorders import Recorders
 from quakeida.workers.native.residual import Equations
+from quakeida.workers.native.short_residual import ShortResidual
 from quakeida.workers.native.state_determination import Elements
 from quakeida.workers.native.tangent import Tangent
 
@@ -37,7 +37,7 @@ class System(NamedTuple):
     elements: Elements
     damping: TangentDamping
     modal_damping: DampedModes
-    linearisation: Linearisation
+    short_residual: ShortResidual
     accelerated: Indices  # the DOFs that have mass, or whose acceleration is recorded
     predicted: Indices  # the DOFs that the predictor loads
     tangent: Tangent
@@ -53,7 +53,7 @@ def plan_static(assembly: Assembly) -> System:
         elements=assembly.elements,
         damping=damping.plan_rayleigh(assembly, 0.0, np.empty(0), np.empty(0)),
         modal_damping=modal_damping.nothing(),
-        linearisation=linearisation.nothing(),
+        short_residual=short_residual.nothing(),
         accelerated=np.empty(0, np.uint32),
         predicted=np.empty(0, np.uint32),
         tangent=tangent.plan_static(assembly, equations),
@@ -82,7 +82,7 @@ def plan_transient(
         damping=damping.plan_rayleigh(
             assembly, rayleigh.stiffness, initial_tangents, loaded_tangents
         ),
-        linearisation=linearisation.plan(assembly),
+        short_residual=short_residual.plan(assembly, equations),
         accelerated=np.union1d(equations.mass["column"], recorded["column"]),
         predicted=predictor.plan(assembly),
         tangent=tangent.plan_transient(static.tangent, assembly, equations, elastic_tangents),
@@ -97,6 +97,7 @@ def sizes(assembly: Assembly, system: System) -> dict[str, int]:
         "dofs": len(assembly.dofs),
         "predicted": len(system.predicted),
         "deformations": assembly.deformations.shape[0],
+        "foretold": assembly.deformations.shape[0] * bool(system.short_residual.stiffest),
         "tangents": len(assembly.nodal.couples),
         "slots": len(assembly.slots),
         "committed": len(tables.initial_state),

@@ -57,6 +57,8 @@ def read_ground(run: Table, samples: Floats, ground: Table) -> None:
 def commit(accelerated: Indices, state: State, converged: Mask) -> None:
     """Only the `accelerated` DOFs keep an acceleration."""
     rate = 2.0 / step_size(state.run)
+    for component in range(len(state.ground)):
+        store_if(converged, state.last_ground, component, load(state.ground, component))
     for dof in accelerated:
         acceleration = trial_acceleration(state, dof, trial_velocity(state, dof, rate), rate)
         store_if(converged, state.acceleration, dof, acceleration)
