@@ -223,6 +223,8 @@ def plot_spectra(runs: xr.Dataset, ax: Axes) -> Axes:
         style = {"color": f"C{number % 10}", "linewidth": 1, "label": "" if number else "T1"}
         _mark([ax.axvline(runs.period.values[number], **style)], "frame", frame)  # type: ignore[arg-type]
     ax.set(xlabel="Period [s]", ylabel="Sa (5 %), as recorded [g]", xlim=(0.02, 10))
+    for axis in (ax.xaxis, ax.yaxis):  # powers of ten are slow to set, and no easier to read
+        axis.set_major_formatter("{x:g}")
     ax.legend(loc="lower left", frameon=False)
     return ax
 
