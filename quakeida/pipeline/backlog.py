@@ -97,9 +97,15 @@ class Backlog:
         can_be_left = study.engine == "native" and not study.campaign.analysis.time_limit
         return can_be_left and sum(self.work_left.values()) < _BRIEF_WORK
 
-    def sharers(self, workers: int) -> int:
-        """With fixed levels, busy workers share the last runs too, so all end together."""
-        return min(workers, self.useful_workers) if self._study.campaign.intensity.levels else 1
+    def take_share(self, idle: int, soon_idle: int, workers: int) -> Batch:
+        """For one of the idle CPU workers. Busy ones are left a share too, so all end together."""
+        if self._study.campaign.intensity.levels:
+            return self.take(max(idle, min(workers, self.useful_workers)))
+        # In a hunt they will bring runs of their own. Batches only shrink towards the end.
+        most_runs = max(math.ceil(self.runs_left / max(2 * workers - 1, 1)), 2 * WIDTH)
+        sharers = max(idle, min(idle + soon_idle, self.useful_workers), self.ready / most_runs)
+        batch = self.take(sharers)
+        return replace(batch, most_runs=min(batch.most_runs, most_runs)) if workers > 1 else batch
 
     def bytes_left(self) -> float:
         study, keeps_histories = self._study, self._study.campaign.analysis.histories
@@ -157,13 +163,13 @@ class Backlog:
         self._store.last_batch += 1
         return replace(batch, number=self._store.last_batch)
 
-    def take(self, idle_workers: int, gpu: Slot | None = None) -> Batch:
+    def take(self, sharers: float, gpu: Slot | None = None) -> Batch:
         """One worker's share of the ready runs, all of one frame."""
         if self._retries:
             return self._numbered(self._retries.popleft())
         study, frame = self._study, max(self._ready, key=self._urgency)
         prepared, queue = study.frames[frame], self._ready[frame]
-        share = math.ceil(self.ready / idle_workers)
+        share = math.ceil(self.ready / sharers)
         most_values = (
             _MOST_HISTORY_VALUES if gpu is None else gpu.host_bytes / _HOST_BYTES_PER_VALUE
         )

@@ -222,7 +222,9 @@ class _Driver:
             self._submit(backlog.unpushed.pop())
             idle -= 1
         while idle > 0 and backlog.ready and self.gpus.cpus_may_work:
-            self._submit(backlog.take(max(idle, backlog.sharers(self.threads))))
+            # A worker that has a pushover or a merge will soon want its share too.
+            soon = sum(not isinstance(work, Batch) for work in self.running.values())
+            self._submit(backlog.take_share(idle, soon, self.threads))
             idle -= 1
         # Dask blames every task on a worker that dies. So a run fails only on its own.
         if not self.running and backlog.last_chances and (free or self.gpus.cpus_may_work):

@@ -74,3 +74,15 @@ def test_a_last_few_runs_join_the_batch_before_them(monkeypatch):
     monkeypatch.setattr("quakeida.pipeline.backlog._WORK", {"native": 1})
     backlog = backlog_of(levels=list(range(1, 26)))
     assert [len(backlog.take(1).runs) for _ in range(2)] == [24, 26]
+
+
+def test_a_worker_that_has_a_pushover_is_left_its_share():
+    assert len(backlog_of(width=8).take_share(idle=1, soon_idle=0, workers=2).runs) == 16
+    assert len(backlog_of(width=8).take_share(idle=1, soon_idle=1, workers=2).runs) == 8
+
+
+def test_a_batch_leaves_the_other_workers_most_of_a_hunts_last_runs():
+    backlog = backlog_of()
+    left = backlog.runs_left
+    assert backlog.take_share(idle=1, soon_idle=0, workers=2).most_runs < left / 2
+    assert backlog_of().take_share(idle=1, soon_idle=0, workers=1).most_runs >= left
