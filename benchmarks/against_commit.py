@@ -1,133 +1,137 @@
-"""Times a step of the native engine, and the demo's first compile, beside another commit's.
+"""Times whole campaigns beside another commit's, and prints the first table of performance.md.
 
-python benchmarks/against_commit.py COMMIT [steps] [compile]
+python benchmarks/against_commit.py COMMIT [CASE ...] [--turns N]
 
-The two versions take turns, each in a process of its own. A step's ratio is the median over many
-short turns, since a shared machine's speed drifts.
+The two versions take turns at the same commands, in one environment, and each is given its least
+time. A campaign is charged the CPU time of all its processes, on one worker, once compiled. The
+demo is charged its wall time, on two cores. Two turns at every case take about 25 minutes.
 """
 
+import argparse
+import compileall
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
-import warnings
 from pathlib import Path
-
-import numpy as np
+from typing import NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
-FRAMES = ("moment-3", "moment-10", "dual-10-wuf")
-LEVELS = (0.1, 0.3, 0.6, 1.0)  # Sa at T1, in g
-TURNS, COMPILE_TURNS = 22, 2
-SECONDS_OF_A_RECORD = 12
+FAR_FIELD = 'records = { suite = "p695-far-field" }\n'
+ONE_RECORD = 'records = { suite = "p695-far-field", names = ["RSN953_NORTHR_MUL009"] }\n'
+# The campaign of speed.py, from elastic response to collapse.
+DUAL = """intensity.levels = [0.1, 0.3, 0.6, 1.0, 1.4, 2.0, 2.8, 4.0]
+analysis.time_step = 0.01
+[records]
+suite = "p695-far-field"
+names = ["RSN68", "RSN125", "RSN953", "RSN960", "RSN1111", "RSN1116"]
+"""
+CAPACITIES_ALONE = "intensity.fill = false\nanalysis.histories = false\n"
+WARM_UP = ONE_RECORD + "intensity.levels = [0.01]\nanalysis.pushover = false\n"
 
 
-def serve_steps(name):
-    """In a process that imports either version. For each line, times one record at every level."""
-    from quakeida import Record
-    from quakeida.pipeline.opening import open_frame
-    from quakeida.records.measures import spectral_acceleration
-    from quakeida.records.suites import load_suite
-    from quakeida.workers.native.cpu import NativeEngine
-
-    try:
-        from quakeida.workers.engine import LoadCase, Settings
-    except ImportError:  # the first release's names
-        from quakeida.workers.batch import Settings
-        from quakeida.workers.batch import Shaking as LoadCase
-
-    warnings.simplefilter("ignore")
-    engine = NativeEngine(open_frame(f"example:{name}").model)
-    time_history = getattr(engine, "time_history", None) or engine.shake
-    period, settings = round(float(engine.periods[0]), 3), Settings(0.01, 0.0)
-    records = load_suite("p695-far-field")
-    for line in sys.stdin:
-        whole = records[int(line)]
-        record = Record(
-            whole.name, whole.dt, whole.acceleration[: int(SECONDS_OF_A_RECORD / whole.dt)]
-        )
-        unscaled = spectral_acceleration(whole, period)
-        load_cases = [LoadCase(record, level / unscaled) for level in LEVELS]
-        engine.useful_seconds = 0.0
-        steps = sum(len(response.history) - 1 for _, response in time_history(load_cases, settings))
-        print(engine.useful_seconds / steps, flush=True)
+class Case(NamedTuple):
+    title: str
+    frame: str
+    keys: str
+    own_keys: str = ""  # that the other commit need not know
 
 
-def start(source, cache, *arguments):
-    environment = os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": str(cache)}
-    command = [sys.executable, "-P", *map(str, arguments)]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    return subprocess.Popen(command, env=environment, text=True, **pipes)
+CAMPAIGNS = {
+    "moment-3": Case("moment-3, 44 records", "moment-3", FAR_FIELD),
+    "capacities-3": Case("Its capacities alone", "moment-3", FAR_FIELD, CAPACITIES_ALONE),
+    "moment-10": Case("moment-10, 44 records", "moment-10", FAR_FIELD),
+    "capacities-10": Case("Its capacities alone", "moment-10", FAR_FIELD, CAPACITIES_ALONE),
+    "one-record": Case("moment-10, one record", "moment-10", ONE_RECORD),
+    "dual-10-wuf": Case("dual-10-wuf, 12 records at 8 levels", "dual-10-wuf", DUAL),
+}
 
 
-def take_turn(process, record):
-    print(record, file=process.stdin, flush=True)
-    return float(process.stdout.readline())
+class Version:
+    def __init__(self, source, scratch):
+        self.source, self.scratch = source, scratch
+        self.cache, self._is_warm = tempfile.mkdtemp(dir=scratch), set()
+
+    def command(self, *arguments, cache=None):
+        """Its CPU time and its wall time."""
+        paths = {"PYTHONPATH": str(self.source), "NUMBA_CACHE_DIR": cache or self.cache}
+        command = [sys.executable, "-P", "-m", "quakeida", *map(str, arguments)]
+        before, began = os.times(), time.perf_counter()
+        ended = subprocess.run(command, env=os.environ | paths, capture_output=True, text=True)
+        after, wall = os.times(), time.perf_counter() - began
+        if ended.returncode:
+            sys.exit(ended.stderr)
+        user = after.children_user - before.children_user
+        return user + after.children_system - before.children_system, wall
+
+    def campaign(self, frame, keys):
+        if frame not in self._is_warm:
+            self._is_warm.add(frame)
+            self.campaign(frame, WARM_UP)
+        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            path = Path(folder, "campaign.toml")
+            path.write_text(f'frames = ["example:{frame}"]\n{keys}')
+            return self.command("run", path, "--workers", 1)[0]
+
+    def demos(self):
+        """The first, with nothing compiled, and a second."""
+        with tempfile.TemporaryDirectory(dir=self.scratch) as folder:
+            return [self.command("demo", Path(folder, name), cache=folder)[1] for name in "ab"]
 
 
-def compare_steps(sources, scratch):
-    for name in FRAMES:
-        first, second = (start(one, scratch / "cache", __file__, "--step", name) for one in sources)
-        with first, second:
-            if hasattr(os, "sched_setaffinity"):  # two virtual cores may differ in speed
-                for process in (first, second):
-                    os.sched_setaffinity(process.pid, {max(os.sched_getaffinity(0))})
-            # The first turn loads or compiles the kernels.
-            records = [0, *range(0, 2 * TURNS, 2)]
-            turns = np.array([[take_turn(one, n) for one in (first, second)] for n in records])[1:]
-        theirs, ours = 1e6 * turns.mean(axis=0)
-        low, median, high = np.percentile(turns[:, 1] / turns[:, 0], [25, 50, 75])
-        print(
-            f"{name}: {ours:.2f} µs a step, beside {theirs:.2f}: {median:.1%} "
-            f"(quartiles {low:.1%} and {high:.1%})",
-            flush=True,
-        )
-
-
-def demo_seconds(source, cache):
-    with tempfile.TemporaryDirectory() as folder:
-        began = time.perf_counter()
-        process = start(source, cache, "-m", "quakeida", "demo", Path(folder, "demo"))
-        process.communicate()
-        assert process.returncode == 0
-        return time.perf_counter() - began
-
-
-def compare_compiling(sources, scratch):
-    """Compiling takes what the first demo takes beyond the second."""
-    firsts, seconds = ([[], []] for _ in range(2))
-    for _ in range(COMPILE_TURNS):
-        for side, source in enumerate(sources):
-            cache = tempfile.mkdtemp(dir=scratch)
-            firsts[side].append(demo_seconds(source, cache))
-            seconds[side].append(demo_seconds(source, cache))
-    rows = {
-        "The first demo": map(min, firsts),
-        "The demo, once compiled": map(min, seconds),
-        "Compiling": (
-            min(first) - min(again) for first, again in zip(firsts, seconds, strict=True)
-        ),
-    }
-    for case, (theirs, ours) in rows.items():
-        print(f"{case}: {ours:.1f} s, beside {theirs:.1f} s: {ours / theirs:.0%}")
-
-
-def main(commit, *chosen):
-    with tempfile.TemporaryDirectory() as folder:
-        scratch = Path(folder)
+def installed(commit, scratch):
+    """A commit's package, or today's, with its bytecode, as pip would leave it."""
+    folder = Path(tempfile.mkdtemp(dir=scratch))
+    if commit:
         archive = subprocess.check_output(["git", "archive", commit, "quakeida"], cwd=ROOT)
         with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-            files.extractall(scratch / "source", filter="data")
-        comparisons = {"steps": compare_steps, "compile": compare_compiling}
-        for name in chosen or comparisons:
-            comparisons[name]((scratch / "source", ROOT), scratch)
+            files.extractall(folder, filter="data")
+    else:
+        shutil.copytree(ROOT / "quakeida", folder / "quakeida")
+    compileall.compile_dir(folder, quiet=1)
+    return folder
+
+
+def print_row(title, theirs, ours):
+    by_turn = ", ".join(f"{a / b:.2f}" for a, b in zip(theirs, ours, strict=True))
+    cells = (f"{min(theirs):.1f} s", f"{min(ours):.1f} s", f"**{min(theirs) / min(ours):.2f}×**")
+    print(f"| {title} | {' | '.join(cells)} | {by_turn} |", flush=True)
+
+
+def compare(old, new, cases, turns):
+    known = {}  # the other commit's times, for cases that differ only in their own keys
+    for case in (CAMPAIGNS[name] for name in cases if name != "demo"):
+        theirs, ours = known.setdefault((case.frame, case.keys), []), []
+        for _ in range(turns):
+            if len(theirs) < turns:
+                theirs.append(old.campaign(case.frame, case.keys))
+            ours.append(new.campaign(case.frame, case.keys + case.own_keys))
+        print_row(case.title, theirs, ours)
+    if "demo" in cases:
+        theirs, ours = zip(*((old.demos(), new.demos()) for _ in range(turns)), strict=True)
+        for n, title in enumerate(["The demo, the first time", "The demo, once compiled"]):
+            print_row(title, [turn[n] for turn in theirs], [turn[n] for turn in ours])
+
+
+def main():
+    every_case = [*CAMPAIGNS, "demo"]
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("commit")
+    parser.add_argument("cases", nargs="*", default=every_case, help=", ".join(every_case))
+    parser.add_argument("--turns", type=int, default=2)
+    arguments = parser.parse_args()
+    if hasattr(os, "sched_setaffinity"):
+        os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
+    with tempfile.TemporaryDirectory() as folder:
+        sources = [installed(commit, Path(folder)) for commit in (arguments.commit, None)]
+        old, new = (Version(source, folder) for source in sources)
+        print(f"| Case | {arguments.commit} | Today | Speed-up | In each turn |\n{'|---' * 5}|")
+        compare(old, new, arguments.cases, arguments.turns)
 
 
 if __name__ == "__main__":
-    if sys.argv[1:2] == ["--step"]:
-        serve_steps(sys.argv[2])
-    else:
-        main(*sys.argv[1:])
+    main()
