@@ -105,7 +105,9 @@ class Backlog:
         most_runs = max(math.ceil(self.runs_left / max(2 * workers - 1, 1)), 2 * WIDTH)
         sharers = max(idle, min(idle + soon_idle, self.useful_workers), self.ready / most_runs)
         batch = self.take(sharers)
-        return replace(batch, most_runs=min(batch.most_runs, most_runs)) if workers > 1 else batch
+        if workers > 1 and len(batch.searches) > 1:  # a lone search cannot be shared
+            return replace(batch, most_runs=min(batch.most_runs, most_runs))
+        return batch
 
     def bytes_left(self) -> float:
         study, keeps_histories = self._study, self._study.campaign.analysis.histories

@@ -48,8 +48,6 @@ OWN_AGREEMENT = {
     "Viscous": 1e-6,  # the root of the rounding error, where the velocity is zero
     "ViscousDamper": 1e-3,  # the two divide each step in different ways
 }
-# forceBeamColumn iterates to a strain of 1e-9, and starts where its last trial ended.
-OWN_REPEATABILITY = {"ForceBeamColumn": 1e-9, "ForceBeamColumn3d": 1e-9}
 
 
 def kind_of(name):
@@ -137,10 +135,9 @@ def test_a_trial_that_is_not_committed_leaves_no_trace(name):
         tried = specimen.forces(displacement, commit=False)
         forces.append(np.column_stack([straight, tried, specimen.forces(displacement, True)]))
     forces = np.array(forces)
-    assert (
-        np.ptp(forces, axis=2).max()
-        <= OWN_REPEATABILITY.get(kind_of(name), 0.0) * np.abs(forces).max()
-    )
+    # One that iterates, to a strain of 1e-9, must say so: a lane may repeat any other's trial.
+    allowed = 1e-9 if specimen.assembly.nodal.iterates else 0.0
+    assert np.ptp(forces, axis=2).max() <= allowed * np.abs(forces).max()
 
 
 @pytest.mark.parametrize("name", EXAMPLES)

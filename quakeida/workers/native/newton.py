@@ -57,10 +57,11 @@ def iterate(
     """
     run, equations, is_transient = state.run, system.equations, control.kind == NEWMARK
     running = load(run, rows.RUNNING) > 0.0
+    no_lane = broadcast(0.0) > 0.0
     for _ in range(passes):
         converged = running & (load(run, rows.CONVERGED) > 0.0)
         if system.may_wait and _is_worth_waiting(run, running, converged):
-            converged = converged & invert(converged)
+            converged = no_lane
         residual.deform(equations, state)
         state_determination.determine(
             system.elements,
@@ -91,7 +92,7 @@ def iterate(
         if any_lane(searching):
             iterating = active & invert(line_search.bisect(state, searching))
         is_predicted = predictor.add(system.predicted, state, rate, iterating, is_short)
-        is_current = _starts_where_factored(system, run, iterating)
+        is_current = _starts_where_factored(system, run)
         tangent.refresh_factors(system.tangent, state, rate, rung, iterating, is_current)
         for number in range(2 if control.kind == DISPLACEMENT else 1):
             vector = state.correction if number == 0 else state.reference_displacement
@@ -125,10 +126,10 @@ def _is_worth_waiting(run: Table, running: Mask, converged: Mask) -> bool:
 
 
 @kernel
-def _starts_where_factored(system: System, run: Table, iterating: Mask) -> Mask:
+def _starts_where_factored(system: System, run: Table) -> Mask:
     """After an easy step, the next starts within the tolerance of the last iteration's tangents."""
     if len(system.damping.blocks):  # which may change as a step is committed
-        return iterating & invert(iterating)
+        return broadcast(0.0) > 0.0
     return (load(run, rows.ITERATIONS) == 0.0) & transient.was_easy(run)
 
 
