@@ -15,6 +15,8 @@ CHANGES = {
     "at most, and more steps of force-based members converge",
     5: "infill struts of Pinching4 first unload as OpenSees's do more often, which moves drifts by "
     "about 1 %, or by more with no damping",
+    6: "native scripts with damping on the current stiffness choose OpenSees's solution more often "
+    "where a step has two, and other native results move by rounding",
 }
 NUMERICS_REVISION = max(CHANGES)
 

@@ -7,14 +7,20 @@ motion is smooth, what the last three steps missed foretells what the next will.
 import numpy as np
 
 from quakeida.kernels.lanes import Mask, Value, broadcast, kernel, load, store, store_if, where
+from quakeida.model.damping import Rayleigh
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.products import Indices
 from quakeida.workers.native.state import State
 
 
-def plan(assembly: Assembly) -> Indices:
+def plan(assembly: Assembly, rayleigh: Rayleigh) -> Indices:
     """The DOFs that it loads. A spring whose curve is of straight lines has nothing to foretell."""
+    # Damping on the current stiffness jumps at each corner of a material, so a step may have two
+    # solutions. Newton's method finds OpenSees's only if it starts where OpenSees does.
+    damped = {block.tangent for block in assembly.nodal.blocks if block.damping.current}
+    if rayleigh.stiffness and damped.intersection(assembly.nodal.refactoring):
+        return np.empty(0, np.uint32)
     reached = abs(assembly.deformations[assembly.nodal.curved_rows]).sum(axis=0) > 0
     if assembly.model.modal_damping:
         reached |= assembly.mass.diagonal() > 0

@@ -84,7 +84,7 @@ def plan_transient(
         ),
         short_residual=short_residual.plan(assembly, equations),
         accelerated=np.union1d(equations.mass["column"], recorded["column"]),
-        predicted=predictor.plan(assembly),
+        predicted=predictor.plan(assembly, rayleigh),
         tangent=tangent.plan_transient(static.tangent, assembly, equations, elastic_tangents),
     )
 
