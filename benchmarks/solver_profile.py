@@ -25,14 +25,13 @@ from quakeida.pipeline.study import prepare_frame
 from quakeida.records.measures import spectral_acceleration
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase
-from quakeida.workers.native import damping, ldl, newton, residual, runs, tangent
+from quakeida.workers.native import ldl, newton, residual, runs, tangent
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.compiling import newton_loop
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.products import multiply
 from quakeida.workers.native.state_determination import determine
 
-PHASES = ("materials and elements", "residual", "assembly and factoring", "substitution")
+PHASES = ("materials and elements", "assembly and factoring", "substitution")
 STRETCHES, PASSES, COUNTED = 12, 400, 6
 register_kernels()
 jit = numba.njit(**JIT_OPTIONS)
@@ -40,25 +39,21 @@ jit = numba.njit(**JIT_OPTIONS)
 
 @jit
 def repeat(phase, count, system, state):
-    step, equations = load(state.run, rows.TIME_STEP), system.equations
+    step = load(state.run, rows.TIME_STEP)
+    every_lane, no_lane = step > 0.0, step < 0.0
     for _ in range(count):
         if phase == 0:
-            multiply(equations.deformations, state.trial, state.elements.deformation)
+            residual.deform(system.equations, state)
             determine(
                 system.elements, state.elements, load(state.run, rows.CONVERGED) > 0, step, 1.0
             )
         elif phase == 1:
-            residual.start(equations, state, 2.0 / step, 1.0)
-            damping.add_forces(
-                system.damping, equations.deformations, state, 2.0 / step, step < 0.0
-            )
-            residual.finish(equations, state, 2.0 / step)
-        elif phase == 2:
             store(state.run, rows.FACTORED_RATE, rows.UNFACTORED)
-            tangent.refresh_factors(system.tangent, state, 2.0 / step, broadcast(0.0), step > 0.0)
+            rung = broadcast(0.0)
+            tangent.refresh_factors(system.tangent, state, 2.0 / step, rung, every_lane, no_lane)
         else:
             for dof in range(len(state.residual)):
-                store(state.correction, dof, equations.load[dof])
+                store(state.correction, dof, system.equations.load[dof])
             ldl.solve(system.tangent.pattern, state.factors, state.correction)
 
 
@@ -171,7 +166,7 @@ def profile(frame):
             advance(system, before, *arguments, 1)
             factorings.append((pivots != before.factors[: prepared.dof_count]).any())
         for number, phase in enumerate(PHASES):
-            share = np.mean(factorings[-PASSES:]) if number == 2 else 1.0
+            share = np.mean(factorings[-PASSES:]) if number == 1 else 1.0
             spent[phase] += share * seconds_of(repeat, number, PASSES, system, before)
     seconds = spent["all"] / (STRETCHES * PASSES)
     per_step = STRETCHES * PASSES / state.run[rows.STEPS_DONE].mean()

@@ -9,13 +9,13 @@ band of drift, and is charged that time for each step of the campaign. `--sample
 
 import argparse
 import importlib.util
+import re
 import sys
 import tempfile
 import warnings
 from pathlib import Path
 
 import campaign_cost
-import demo
 import numpy as np
 import peer
 from opensees_solvers import best_method
@@ -40,9 +40,20 @@ DUAL = {
 # How many runs the peers repeat, and the campaign.
 CASES = {
     "moment-3": (16, {"records": FAR_FIELD}),
+    "moment-10-centre-line": (6, {"records": FAR_FIELD}),
     "moment-10": (6, {"records": FAR_FIELD}),
     "dual-10-wuf": (3, DUAL),
 }
+
+
+def frame_file(name, folder):
+    """An example, or one without its panel zones."""
+    example = name.removesuffix("-centre-line")
+    if example == name:
+        return f"example:{name}"
+    text = (Path(quakeida.__file__).parent / "examples" / "frames" / f"{example}.toml").read_text()
+    (folder / f"{name}.toml").write_text(re.sub(r"(?ms)^\[panel_zones\].*?(?=^\[\w)", "", text))
+    return str(folder / f"{name}.toml")
 
 
 def row(*cells):
@@ -78,6 +89,7 @@ def beside_the_peer(frame, keys, store, cost, sample):
         gap = max(abs(a.peak_drift.max().item() / b.drift - 1) for a, b in stood)
         words.append(
             f"{name} ({method.system[0]}, {method.algorithm}): {1e6 * a_step[name]:.0f} µs; "
+            f"{sum(run.steps > 0 for run in theirs)} runs made; "
             f"{len(alike)} of {len(ours)} end alike, drifts within {100 * gap:.2g} %"
         )
     native = cost.seconds / float(runs.samples.where(runs.status > 0).sum())
@@ -100,7 +112,7 @@ def main(folder):
     row(*["---"] * 3)
     for frame in arguments.frames:
         sample, keys = CASES[frame]
-        keys, store = keys | {"frames": [f"example:{frame}"]}, folder / f"{frame}.zarr"
+        keys, store = keys | {"frames": [frame_file(frame, folder)]}, folder / f"{frame}.zarr"
         cost = campaign_cost.measured(keys, store)
         print(frame, cost, file=sys.stderr)
         cells = beside_the_peer(frame, keys, store, cost, arguments.sample or sample)
@@ -108,12 +120,15 @@ def main(folder):
         if frame == "moment-10":
             outside = 1 - cost.in_solver / cost.seconds
             row("Time outside the solver, moment-10", f"{outside:.1%}", "")
+    if arguments.frames == list(CASES):
+        print_the_rest(folder)
+
+
+def print_the_rest(folder):
     keys = {"frames": ["example:moment-3"], "records": FAR_FIELD}
     cost = campaign_cost.measured(keys, folder / "two.zarr", workers=2)
     row("Lanes in use, moment-3 on two workers", f"{cost.useful / cost.in_solver:.1%}", "")
     row("A step, from 4 to 40 storeys", f"{seconds_a_step(40) / seconds_a_step(4):.1f}×", "")
-    for case, seconds in demo.timings(folder):
-        row(case, f"{seconds:.1f} s", "")
 
 
 if __name__ == "__main__":
