@@ -4,7 +4,8 @@ python benchmarks/against_commit.py COMMIT [CASE ...] [--turns N]
 
 The two versions take turns at the same commands, in one environment, and each is given its least
 time. A campaign is charged the CPU time of all its processes, on one worker, once compiled. The
-demo is charged its wall time, on two cores. Two turns at every case take about 25 minutes.
+demo is charged its wall time, on two cores. It takes about 20 minutes, with one turn at each
+long campaign and more at the others.
 """
 
 import argparse
@@ -38,16 +39,17 @@ class Case(NamedTuple):
     title: str
     frame: str
     keys: str
+    turns: int
     own_keys: str = ""  # that the other commit need not know
 
 
 CAMPAIGNS = {
-    "moment-3": Case("moment-3, 44 records", "moment-3", FAR_FIELD),
-    "capacities-3": Case("Its capacities alone", "moment-3", FAR_FIELD, CAPACITIES_ALONE),
-    "moment-10": Case("moment-10, 44 records", "moment-10", FAR_FIELD),
-    "capacities-10": Case("Its capacities alone", "moment-10", FAR_FIELD, CAPACITIES_ALONE),
-    "one-record": Case("moment-10, one record", "moment-10", ONE_RECORD),
-    "dual-10-wuf": Case("dual-10-wuf, 12 records at 8 levels", "dual-10-wuf", DUAL),
+    "moment-3": Case("moment-3, 44 records", "moment-3", FAR_FIELD, 3),
+    "capacities-3": Case("Its capacities alone", "moment-3", FAR_FIELD, 3, CAPACITIES_ALONE),
+    "moment-10": Case("moment-10, 44 records", "moment-10", FAR_FIELD, 1),
+    "capacities-10": Case("Its capacities alone", "moment-10", FAR_FIELD, 1, CAPACITIES_ALONE),
+    "one-record": Case("moment-10, one record", "moment-10", ONE_RECORD, 3),
+    "dual-10-wuf": Case("dual-10-wuf, 12 records at 8 levels", "dual-10-wuf", DUAL, 1),
 }
 
 
@@ -106,13 +108,13 @@ def compare(old, new, cases, turns):
     known = {}  # the other commit's times, for cases that differ only in their own keys
     for case in (CAMPAIGNS[name] for name in cases if name != "demo"):
         theirs, ours = known.setdefault((case.frame, case.keys), []), []
-        for _ in range(turns):
-            if len(theirs) < turns:
+        for turn in range(turns or case.turns):
+            if len(theirs) == turn:
                 theirs.append(old.campaign(case.frame, case.keys))
             ours.append(new.campaign(case.frame, case.keys + case.own_keys))
         print_row(case.title, theirs, ours)
     if "demo" in cases:
-        theirs, ours = zip(*((old.demos(), new.demos()) for _ in range(turns)), strict=True)
+        theirs, ours = zip(*((old.demos(), new.demos()) for _ in range(turns or 2)), strict=True)
         for n, title in enumerate(["The demo, the first time", "The demo, once compiled"]):
             print_row(title, [turn[n] for turn in theirs], [turn[n] for turn in ours])
 
@@ -122,7 +124,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("commit")
     parser.add_argument("cases", nargs="*", default=every_case, help=", ".join(every_case))
-    parser.add_argument("--turns", type=int, default=2)
+    parser.add_argument("--turns", type=int, help="at every case")
     arguments = parser.parse_args()
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
