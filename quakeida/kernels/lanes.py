@@ -1,8 +1,8 @@
 """The vocabulary that materials, elements and the solver are written in.
 
 A kernel is written for one analysis, with `where` in place of `if`. Compiled by `simd`, each value
-is a vector of analyses and each comparison a mask. As a GPU thread, or called from Python, the
-same source runs one analysis on plain floats. Tables are laid out [row, lane].
+is a vector of analyses and each comparison a mask, and tables are laid out [row, lane]. Compiled by
+`warp`, or called from Python, the same source runs one analysis on plain floats.
 """
 
 import math
@@ -159,3 +159,35 @@ def maximum(first: Value, second: Value) -> Value:
 
 def store_if(condition: Mask, table: Table, row: int, value: Value) -> None:
     store(table, row, where(condition, value, load(table, row)))
+
+
+# On a GPU the threads of a warp share out these loops. They all run whatever lies between them, and
+# may store only to `State.run` there. Materials and elements, which have a thread each, need none.
+
+
+@kernel
+def prange(count: int) -> range:
+    """A loop in which no turn reads or writes a row that another writes."""
+    return range(count)
+
+
+@kernel
+def in_rounds(terms: Any) -> NDArray[Any]:
+    """A loop over records that each add to their "row". Those of one row take turns."""
+    return terms
+
+
+@kernel
+def reduce_sum(value: Value) -> Value:
+    """Completes a sum that a `prange` loop has made from zero."""
+    return value
+
+
+@kernel
+def reduce_max(value: Value) -> Value:
+    return value
+
+
+@kernel
+def reduce_any(condition: Mask) -> Mask:
+    return condition

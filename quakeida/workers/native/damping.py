@@ -7,15 +7,7 @@ from numpy.typing import NDArray
 
 from quakeida.common.arrays import Floats
 from quakeida.elements.terms import UNDAMPED
-from quakeida.kernels.lanes import (
-    Constants,
-    Mask,
-    Value,
-    kernel,
-    load,
-    store,
-    where,
-)
+from quakeida.kernels.lanes import Constants, Mask, Value, kernel, load, prange, store, where
 from quakeida.workers import ladder
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.assembly import Assembly
@@ -72,7 +64,7 @@ def add_forces(
         return
     multiply(deformations, state.trial_velocity, state.deformation_rate)
     is_held = load(state.run, rows.ITERATIONS) >= ladder.DAMPING_ITERATIONS
-    for number in range(len(damping.blocks)):
+    for number in prange(len(damping.blocks)):
         block = damping.blocks[number]
         # The commonest sizes are compiled on their own, with their loops unrolled.
         if block["size"] == 1:

@@ -12,6 +12,8 @@ from quakeida.kernels.lanes import (
     kernel,
     load,
     maximum,
+    prange,
+    reduce_max,
 )
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.products import (
@@ -39,14 +41,14 @@ def plan(assembly: Assembly) -> IncrementLimits:
 @kernel
 def largest_rotation(limits: IncrementLimits, correction: Table) -> Value:
     largest = broadcast(0.0)
-    for dof in limits.rotations:
-        largest = maximum(abs(load(correction, dof)), largest)
-    return largest
+    for number in prange(len(limits.rotations)):
+        largest = maximum(abs(load(correction, limits.rotations[number])), largest)
+    return reduce_max(largest)
 
 
 @kernel
 def largest_chord_motion(limits: IncrementLimits, trial: Table, committed: Table) -> Value:
     largest, motions = broadcast(0.0), limits.chord_motions
-    for row in range(len(motions.start) - 1):
+    for row in prange(len(motions.start) - 1):
         largest = maximum(abs(times(motions, row, trial) - times(motions, row, committed)), largest)
-    return largest
+    return reduce_max(largest)

@@ -7,6 +7,8 @@ from quakeida.kernels.lanes import (
     kernel,
     load,
     maximum,
+    prange,
+    reduce_sum,
     store,
     store_if,
     where,
@@ -20,16 +22,16 @@ from quakeida.workers.native.state import State
 @kernel
 def _work_along(state: State) -> Value:
     work = broadcast(0.0)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         work += load(state.last_correction, dof) * load(state.residual, dof)
-    return work
+    return reduce_sum(work)
 
 
 @kernel
 def start(limits: IncrementLimits, state: State, starts: Mask) -> None:
     rotation = maximum(largest_rotation(limits, state.correction), ladder.LONGEST_SEARCH)
     share = where(starts, ladder.LONGEST_SEARCH / rotation, 1.0)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         store(state.correction, dof, share * load(state.correction, dof))
         store_if(starts, state.last_correction, dof, load(state.correction, dof))
     store_if(starts, state.run, rows.FIRST_WORK, _work_along(state))
@@ -43,7 +45,7 @@ def start(limits: IncrementLimits, state: State, starts: Mask) -> None:
 def bisect(state: State, searching: Mask) -> Mask:
     """Bisects a correction that overshot. Gives the lanes that spend this pass on doing so."""
     run = state.run
-    for dof in range(len(state.trial)):  # for `start`, once it has been solved for
+    for dof in prange(len(state.trial)):  # for `start`, once it has been solved for
         store(state.residual, dof, load(state.correction, dof))
     share = _work_along(state) / load(run, rows.FIRST_WORK)
     reach, bisections = load(run, rows.REACH), load(run, rows.BISECTIONS)
@@ -56,7 +58,7 @@ def bisect(state: State, searching: Mask) -> Mask:
     middle = 0.5 * (load(run, rows.TOO_SHORT) + load(run, rows.TOO_LONG))
     store_if(bisects, run, rows.REACH, middle)
     store_if(bisects, run, rows.BISECTIONS, bisections + 1.0)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         change = (middle - reach) * load(state.last_correction, dof)
         store_if(bisects, state.trial, dof, load(state.trial, dof) + change)
     return bisects

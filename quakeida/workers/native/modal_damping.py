@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from quakeida.common.arrays import Floats
-from quakeida.kernels.lanes import Table, Value, broadcast, kernel, load, store
+from quakeida.kernels.lanes import Table, Value, broadcast, kernel, load, prange, reduce_sum, store
 from quakeida.model.damping import ModalDamping
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.products import Indices
@@ -66,9 +66,9 @@ def plan(assembly: Assembly, given: ModalDamping, tangents: Floats) -> DampedMod
 def _modal(modes: DampedModes, mode: int, vector: Table) -> Value:
     """φᵀM times the vector."""
     total, count = broadcast(0.0), len(modes.massive)
-    for n in range(count):
+    for n in prange(count):
         total += modes.inertias[mode * count + n] * load(vector, modes.massive[n])
-    return total
+    return reduce_sum(total)
 
 
 @kernel
@@ -77,7 +77,7 @@ def add_forces(modes: DampedModes, state: State) -> None:
     residual, count = state.correction, len(modes.massive)
     for mode in range(len(modes.viscosities)):
         force = modes.viscosities[mode] * _modal(modes, mode, state.trial_velocity)
-        for n in range(count):
+        for n in prange(count):
             dof = modes.massive[n]
             store(residual, dof, load(residual, dof) - modes.inertias[mode * count + n] * force)
 
@@ -90,7 +90,7 @@ def correct(modes: DampedModes, state: State, rate: Value) -> None:
         damping = modes.viscosities[mode] * rate
         share = damping / (modes.eigenvalues[mode] + rate * rate + damping)
         excess = share * _modal(modes, mode, correction)
-        for dof in range(count):
+        for dof in prange(count):
             store(
                 correction, dof, load(correction, dof) - modes.shapes[mode * count + dof] * excess
             )

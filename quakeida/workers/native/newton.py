@@ -15,6 +15,8 @@ from quakeida.kernels.lanes import (
     kernel,
     lane_count,
     load,
+    prange,
+    reduce_sum,
     store,
     store_if,
     where,
@@ -156,10 +158,10 @@ def _form_residual(
 
     if any_is_whole:
         residual.linear_terms(equations, state, rate, control.gravity_factor)
-        for dof in range(len(state.correction) if any_lane(is_short) else 0):
+        for dof in prange(len(state.correction) if any_lane(is_short) else 0):
             store_if(is_short, state.correction, dof, 0.0)
     else:
-        for dof in range(len(state.correction)):
+        for dof in prange(len(state.correction)):
             store(state.correction, dof, 0.0)
     starts = starts & is_short
     if any_lane(starts):
@@ -175,11 +177,11 @@ def _form_residual(
 def _apply_correction(state: State, iterating: Mask) -> Value:
     """Gives the square of its norm."""
     size = broadcast(0.0)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         correction = load(state.correction, dof)
         size += correction * correction
         store_if(iterating, state.trial, dof, load(state.trial, dof) + correction)
-    return size
+    return reduce_sum(size)
 
 
 @kernel
@@ -226,5 +228,5 @@ def _climb(state: State, fails: Mask) -> None:
     store_if(fails, run, rows.FACTORED_RATE, rows.UNFACTORED)
     store_if(halves, run, rows.FRACTION, 0.5 * fraction)
     rows.end(run, halves & (fraction <= ladder.SMALLEST_FRACTION), _NOT_CONVERGED)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         store_if(fails, state.trial, dof, load(state.displacement, dof))

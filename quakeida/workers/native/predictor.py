@@ -6,7 +6,17 @@ motion is smooth, what the last three steps missed foretells what the next will.
 
 import numpy as np
 
-from quakeida.kernels.lanes import Mask, Value, broadcast, kernel, load, store, store_if, where
+from quakeida.kernels.lanes import (
+    Mask,
+    Value,
+    broadcast,
+    kernel,
+    load,
+    prange,
+    store,
+    store_if,
+    where,
+)
 from quakeida.model.damping import Rayleigh
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.assembly import Assembly
@@ -38,7 +48,7 @@ def add(dofs: Indices, state: State, rate: Value, iterating: Mask, is_short: Mas
     is_predicted, is_quadratic = is_first & (smooth >= 2.0), smooth >= 3.0
     # The first solution has balanced the predictor too, which a short residual does not know.
     lacks_it = is_short & (iterations == 1.0)
-    for number in range(len(dofs)):
+    for number in prange(len(dofs)):
         dof, last = dofs[number], load(state.predictor, number)
         older, oldest = load(state.older_predictor, number), load(state.oldest_predictor, number)
         extrapolated = where(is_quadratic, oldest + 3.0 * (last - older), 2.0 * last - older)

@@ -7,13 +7,13 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from quakeida.common.arrays import Floats
-from quakeida.kernels.lanes import Table, Value, broadcast, kernel, load, store
+from quakeida.kernels.lanes import Table, Value, broadcast, in_rounds, kernel, load, prange, store
 
 # Unsigned, which spares Numba a test for a negative index.
 Indices = NDArray[np.uint32]
 # One flat list, for a matrix whose rows are too short to be worth a loop each.
 Terms = NDArray[Any]
-_TERM = np.dtype([("row", "u4"), ("column", "u4"), ("value", "f8")], align=True)
+TERM = np.dtype([("row", "u4"), ("column", "u4"), ("value", "f8")], align=True)
 _PAIR = np.dtype(
     [("row", "u4"), ("column", "u4"), ("next_column", "u4"), ("value", "f8"), ("next_value", "f8")],
     align=True,
@@ -44,7 +44,7 @@ def as_rows(matrix: sparse.sparray | Floats) -> Rows:
 
 def as_terms(matrix: sparse.sparray | Floats) -> Terms:
     rows = as_rows(matrix)
-    terms = np.empty(len(rows.value), _TERM)
+    terms = np.empty(len(rows.value), TERM)
     terms["row"], terms["column"], terms["value"] = row_of_each(rows), rows.column, rows.value
     return terms
 
@@ -83,17 +83,16 @@ def times(rows: Rows, row: int, table: Table) -> Value:
 
 @kernel
 def add_product(terms: Terms, table: Table, total: Table) -> None:
-    for number in range(len(terms)):
-        term = terms[number]
+    for term in in_rounds(terms):
         row = term["row"]
         store(total, row, load(total, row) + term["value"] * load(table, term["column"]))
 
 
 @kernel
 def multiply(matrix: Product, table: Table, product: Table) -> None:
-    for number in range(len(matrix.empty_rows)):
+    for number in prange(len(matrix.empty_rows)):
         store(product, matrix.empty_rows[number], 0.0)
-    for number in range(len(matrix.first)):
+    for number in prange(len(matrix.first)):
         pair = matrix.first[number]
         total = pair["value"] * load(table, pair["column"])
         store(product, pair["row"], total + pair["next_value"] * load(table, pair["next_column"]))

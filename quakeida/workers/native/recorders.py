@@ -18,6 +18,8 @@ from quakeida.kernels.lanes import (
     load,
     maximum,
     minimum,
+    prange,
+    reduce_max,
     scatter,
     sqrt,
     store,
@@ -146,24 +148,26 @@ def nothing() -> Recorders:
 def record(recorders: Recorders, state: State, history: Floats, at: Value, whole: Mask) -> Value:
     """Writes the row of the history that starts at `at`, and gives the largest drift."""
     values, of = state.channels, recorders.channels
-    for channel in range(len(values)):
+    for channel in prange(len(values)):
         store(values, channel, 0.0)
     add_product(of.displacement, state.displacement, values)
     add_product(of.velocity, state.velocity, values)
     add_product(of.acceleration, state.acceleration, values)
     add_product(of.force, state.elements.force, values)
     add_product(of.ground, state.ground, values)
-    for channel in range(recorders.kept):
+    for channel in prange(recorders.kept):
         scatter(history, at + channel, load(values, channel) - recorders.at_rest[channel], whole)
-    for channel in range(recorders.kept, len(values)):
-        own = READINGS * len(recorders.members) + channel - recorders.kept  # after the members'
+    for number in prange(len(values) - recorders.kept):
+        channel = recorders.kept + number
+        own = READINGS * len(recorders.members) + number  # after the members'
         size = abs(load(values, channel) - recorders.at_rest[channel])
         store_if(whole, state.readings, own, maximum(size, load(state.readings, own)))
     _record_members(recorders, state, history, at, whole)
     largest = broadcast(0.0)
-    for channel in recorders.drifts:
+    for number in prange(len(recorders.drifts)):
+        channel = recorders.drifts[number]
         largest = maximum(abs(load(values, channel) - recorders.at_rest[channel]), largest)
-    return largest
+    return reduce_max(largest)
 
 
 @kernel
@@ -171,7 +175,7 @@ def _record_members(
     recorders: Recorders, state: State, history: Floats, at: Value, whole: Mask
 ) -> None:
     readings = state.readings
-    for number in range(len(recorders.members)):
+    for number in prange(len(recorders.members)):
         member, own = recorders.members[number], number * READINGS
         moved = times(recorders.member_deformations, number, state.displacement)
         force = broadcast(0.0)

@@ -11,13 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from quakeida.common.arrays import Floats
-from quakeida.kernels.lanes import (
-    Value,
-    broadcast,
-    kernel,
-    load,
-    store,
-)
+from quakeida.kernels.lanes import Value, broadcast, in_rounds, kernel, load, prange, store
 from quakeida.model.damping import Rayleigh
 from quakeida.workers.native.assembly import Assembly
 from quakeida.workers.native.products import (
@@ -99,13 +93,13 @@ def _at(matrix: sparse.csr_array, entries: Rows) -> Floats:
 def deform(equations: Equations, state: State) -> None:
     deformation = state.elements.deformation
     multiply(equations.deformations, state.trial, deformation)
-    for row in range(len(equations.initial_deformations)):
+    for row in prange(len(equations.initial_deformations)):
         store(deformation, row, load(deformation, row) + equations.initial_deformations[row])
 
 
 @kernel
 def set_velocity(state: State, rate: Value) -> None:
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         store(state.trial_velocity, dof, trial_velocity(state, dof, rate))
 
 
@@ -124,16 +118,15 @@ def trial_acceleration(state: State, dof: int, velocity: Value, rate: Value) -> 
 def linear_terms(equations: Equations, state: State, rate: Value, gravity_factor: float) -> None:
     """All but the last term, in `state.correction`, where the residual is then solved for."""
     residual, stiffness = state.correction, equations.stiffness
-    for dof in range(len(residual)):
+    for dof in prange(len(residual)):
         store(residual, dof, gravity_factor * equations.load[dof])
-    for number in range(len(equations.mass)):
-        term = equations.mass[number]
+    for term in in_rounds(equations.mass):
         velocity = load(state.trial_velocity, term["column"])
         acceleration = trial_acceleration(state, term["column"], velocity, rate)
         inertia = term["value"] * (acceleration + equations.mass_damping * velocity)
         store(residual, term["row"], load(residual, term["row"]) - inertia)
     add_product(equations.ground_loads, state.ground, residual)
-    for number in range(len(equations.linear_rows)):
+    for number in prange(len(equations.linear_rows)):
         dof = equations.linear_rows[number]
         elastic = viscous = broadcast(0.0)
         for entry in range(stiffness.start[dof], stiffness.start[dof + 1]):
@@ -143,7 +136,7 @@ def linear_terms(equations: Equations, state: State, rate: Value, gravity_factor
             )
         store(residual, dof, load(residual, dof) - elastic - viscous)
     # Here the large terms are the last step's, so their rounding is the same in each iteration.
-    for number in range(len(equations.incremental_rows)):
+    for number in prange(len(equations.incremental_rows)):
         dof = equations.incremental_rows[number]
         before = since = broadcast(0.0)
         for entry in range(stiffness.start[dof], stiffness.start[dof + 1]):

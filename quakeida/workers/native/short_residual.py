@@ -11,7 +11,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
 
-from quakeida.kernels.lanes import Mask, Value, floor, kernel, load, store, store_if, where
+from quakeida.kernels.lanes import (
+    Mask,
+    Value,
+    floor,
+    in_rounds,
+    kernel,
+    load,
+    prange,
+    store,
+    store_if,
+    where,
+)
 from quakeida.workers import ladder
 from quakeida.workers.native import state as rows
 from quakeida.workers.native.assembly import Assembly
@@ -19,8 +30,8 @@ from quakeida.workers.native.products import Indices, Rows, as_rows, times
 from quakeida.workers.native.residual import RIGID, Equations
 from quakeida.workers.native.state import State
 
-# A tangent, the force that it changes, and the deformation that it multiplies.
-_ENTRY = np.dtype([("tangent", "u4"), ("force", "u4"), ("deformation", "u4")])
+# A tangent, the row of the force that it changes, and the deformation that it multiplies.
+ENTRY = np.dtype([("tangent", "u4"), ("row", "u4"), ("deformation", "u4")])
 _COST_OF_AN_ENTRY = 4  # in entries of K
 # The whole residual clears what rounding has left. It is formed after this many iterations of
 # a step, and once in this many steps.
@@ -37,7 +48,7 @@ class ShortResidual(NamedTuple):
 
 def nothing() -> ShortResidual:
     """Every residual is then a whole one."""
-    entries, dofs = np.empty(0, _ENTRY), np.empty(0, np.uint32)
+    entries, dofs = np.empty(0, ENTRY), np.empty(0, np.uint32)
     return ShortResidual(entries, entries, as_rows(np.zeros((0, 0))), dofs, stiffest=0.0)
 
 
@@ -60,8 +71,8 @@ def plan(assembly: Assembly, equations: Equations) -> ShortResidual:
     lengths = np.diff(as_rows(damping).start)
     damped = np.argsort(lengths, kind="stable")[np.count_nonzero(lengths == 0) :]
     return ShortResidual(
-        diagonal=np.array(diagonal, _ENTRY),
-        others=np.array(others, _ENTRY),
+        diagonal=np.array(diagonal, ENTRY),
+        others=np.array(others, ENTRY),
         damping=as_rows(damping[damped]),
         damped=damped.astype(np.uint32),
         stiffest=stiffest,
@@ -93,15 +104,13 @@ def is_enough(state: State) -> Mask:
 def subtract_foretold(plan: ShortResidual, state: State, active: Mask, is_short: Mask) -> None:
     """From the elements' forces, where `is_short`. It notes what the next solution starts from."""
     deformation, forces = state.elements.deformation, state.elements.force
-    for number in range(len(plan.others)):
-        entry = plan.others[number]
-        row, column = entry["force"], entry["deformation"]
+    for entry in in_rounds(plan.others):
+        row, column = entry["row"], entry["deformation"]
         moved = load(deformation, column) - load(state.last_deformation, column)
         change = load(state.factored_tangent, entry["tangent"]) * moved
         store_if(active, state.last_force, row, load(state.last_force, row) + change)
-    for number in range(len(plan.diagonal)):
-        entry = plan.diagonal[number]
-        row = entry["force"]
+    for entry in in_rounds(plan.diagonal):
+        row = entry["row"]
         force, reached = load(forces, row), load(deformation, row)
         moved = reached - load(state.last_deformation, row)
         tangent = load(state.factored_tangent, entry["tangent"])
@@ -117,17 +126,15 @@ def add_new_step(
 ) -> None:
     """A step starts with Δ = 0, so q̇ goes from q̇n to −q̇n, and q̈ from q̈n to −q̈n − 2·rate·q̇n."""
     residual, twice = state.correction, where(starts, 2.0, 0.0)
-    for number in range(len(plan.damped)):
+    for number in prange(len(plan.damped)):
         dof = plan.damped[number]
         force = times(plan.damping, number, state.velocity)
         store(residual, dof, load(residual, dof) + twice * force)
-    for number in range(len(equations.mass)):
-        term = equations.mass[number]
+    for term in in_rounds(equations.mass):
         inertia = (rate + equations.mass_damping) * load(state.velocity, term["column"])
         inertia = term["value"] * (inertia + load(state.acceleration, term["column"]))
         store(residual, term["row"], load(residual, term["row"]) + twice * inertia)
-    for number in range(len(equations.ground_loads)):
-        term = equations.ground_loads[number]
+    for term in in_rounds(equations.ground_loads):
         change = load(state.ground, term["column"]) - load(state.last_ground, term["column"])
         total = load(residual, term["row"]) + term["value"] * change
         store_if(starts, residual, term["row"], total)

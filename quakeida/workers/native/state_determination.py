@@ -5,14 +5,7 @@ from typing import Any, NamedTuple
 
 from quakeida.elements.sections import Sections
 from quakeida.elements.state import ElementState
-from quakeida.kernels.lanes import (
-    Kernel,
-    Mask,
-    Value,
-    call,
-    kernel,
-    specialised,
-)
+from quakeida.kernels.lanes import Kernel, Mask, Value, call, kernel, prange, specialised
 
 
 class Elements(NamedTuple):
@@ -41,7 +34,7 @@ def for_each(respond: Kernel) -> Kernel:
         time_step: Value,
         gravity_factor: float,
     ) -> None:
-        for number in range(len(records)):
+        for number in prange(len(records)):
             respond(records[number], sections, state, commit, time_step, gravity_factor)
 
     return specialised(determine_each, respond)

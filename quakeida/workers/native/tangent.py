@@ -16,6 +16,9 @@ from quakeida.kernels.lanes import (
     kernel,
     load,
     maximum,
+    prange,
+    reduce_any,
+    reduce_max,
     store,
     store_if,
     where,
@@ -142,17 +145,17 @@ def refresh_factors(
         _take_tangents(tangent, state, rung, False, stale)
     matrix, of_mass = state.factors, rate * (rate + tangent.mass_damping)
     multiply(tangent.shares, state.factored_tangent, matrix)
-    for number in range(len(tangent.constants)):
+    for number in prange(len(tangent.constants)):
         term = tangent.constants[number]
         constant = term["stiffness"] + rate * term["damping"]
         store(matrix, term["slot"], load(matrix, term["slot"]) + constant)
-    for number in range(len(tangent.masses)):
+    for number in prange(len(tangent.masses)):
         term = tangent.masses[number]
         store(matrix, term["slot"], load(matrix, term["slot"]) + of_mass * term["mass"])
     largest = broadcast(0.0)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         largest = maximum(load(matrix, dof), largest)
-    store_if(stale, state.run, rows.LARGEST_DIAGONAL, largest)
+    store_if(stale, state.run, rows.LARGEST_DIAGONAL, reduce_max(largest))
     ldl.factor(tangent.pattern, matrix)
 
 
@@ -175,15 +178,17 @@ def _has_changed(
     for first in range(0, count, _CHECKED_AT_ONCE):
         if not any_lane(active & invert(known)):
             break
-        for index in tangent.refactoring[first : first + _CHECKED_AT_ONCE]:
+        for number in prange(min(_CHECKED_AT_ONCE, count - first)):
+            index = tangent.refactoring[np.uint64(first + number)]
             wanted = _on_rung(tangent, state, index, rung, is_high)
             known = known | (active & (wanted != load(state.factored_tangent, index)))
+        known = reduce_any(known)
     return known
 
 
 @kernel
 def _take_tangents(tangent: Tangent, state: State, rung: Value, is_high: bool, stale: Mask) -> None:
-    for index in range(len(state.factored_tangent)):
+    for index in prange(len(state.factored_tangent)):
         store_if(
             stale, state.factored_tangent, index, _on_rung(tangent, state, index, rung, is_high)
         )

@@ -11,6 +11,7 @@ from quakeida.kernels.lanes import (
     kernel,
     load,
     minimum,
+    prange,
     store,
     store_if,
     where,
@@ -46,7 +47,7 @@ def read_ground(run: Table, samples: Floats, ground: Table) -> None:
     steps = load(run, rows.STEPS_DONE) + load(run, rows.PROGRESS) + load(run, rows.FRACTION)
     position = steps / load(run, rows.SUBSTEPS)
     sample, last = load(run, rows.FIRST_SAMPLE) + floor(position), load(run, rows.LAST_SAMPLE)
-    for component in range(len(ground)):
+    for component in prange(len(ground)):
         before = gather(samples, len(ground) * minimum(sample, last) + component)
         after = gather(samples, len(ground) * minimum(sample + 1.0, last) + component)
         between = before + (position - floor(position)) * (after - before)
@@ -57,12 +58,13 @@ def read_ground(run: Table, samples: Floats, ground: Table) -> None:
 def commit(accelerated: Indices, state: State, converged: Mask) -> None:
     """Only the `accelerated` DOFs keep an acceleration."""
     rate = 2.0 / step_size(state.run)
-    for component in range(len(state.ground)):
+    for component in prange(len(state.ground)):
         store_if(converged, state.last_ground, component, load(state.ground, component))
-    for dof in accelerated:
+    for number in prange(len(accelerated)):
+        dof = accelerated[number]
         acceleration = trial_acceleration(state, dof, trial_velocity(state, dof, rate), rate)
         store_if(converged, state.acceleration, dof, acceleration)
-    for dof in range(len(state.trial)):
+    for dof in prange(len(state.trial)):
         velocity, trial = trial_velocity(state, dof, rate), load(state.trial, dof)
         store_if(converged, state.velocity, dof, velocity)
         store_if(converged, state.displacement, dof, trial)
