@@ -1,9 +1,5 @@
-"""Small models that cover every registered material and element, on a device and on the CPU.
+"""Small models that cover every registered material and element, on a device and on the CPU."""
 
-The simulator must be chosen before Numba is imported, so its tests run this as a script.
-"""
-
-import sys
 from dataclasses import replace
 from functools import partial
 from unittest import mock
@@ -24,7 +20,7 @@ from specimens import (
     spring_and_fibres,
 )
 
-from quakeida import QuakeidaError, Record
+from quakeida import Record
 from quakeida.common.outcomes import Status
 from quakeida.elements.dofs import PLANE, SPACE, Dof
 from quakeida.elements.joint2d import Joint2D
@@ -32,11 +28,10 @@ from quakeida.elements.truss import Truss
 from quakeida.materials.base import is_viscous
 from quakeida.materials.parallel import Parallel
 from quakeida.model.damping import ModalDamping, Rayleigh
-from quakeida.model.model import EqualDOF, Model, Node
+from quakeida.model.model import EqualDOF, Node
 from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.gpu import engine
-from quakeida.workers.native.gpu.device import SIMULATOR, Device
+from quakeida.workers.native.gpu.engine import GpuEngine, GpuError, TooSlowError
 
 IMK = {"hinges": "imk", "sections": "W21x68"}
 BRACE = {"bays": [1], "layout": "diagonal", "sections": "BOX120x10", "elements": 2, "fibres": 4}
@@ -66,23 +61,11 @@ def of_element(name):
     return replace(model, nodes=nodes, constraints=constraints, floors=(count, count + 1))
 
 
-def every_kind():
-    """For compiling: every plane element, and every material as a spring and as a fibre."""
-    materials = (read_material(material_calls(name)) for name in MATERIAL_EXAMPLES)
-    model = spring_and_fibres(Parallel(tuple(one for one in materials if not is_viscous(one))))
-    return with_mass(replace(model, elements=(*model.elements, *_examples(False))), 1.0)
-
-
-def every_kind_in_space():
-    nodes = (Node(0, 0, SPACE), Node(3, 4, z=2))
-    model = Model(nodes, _examples(True), (0, 1), node_dofs=SPACE, vertical=Dof.UZ)
-    return with_mass(model, 1.0)
-
-
-def _examples(in_space):
-    names = (name for name in ELEMENT_EXAMPLES if is_in_space(name) == in_space)
-    examples = (model_of_calls(element_calls(name)).elements[0] for name in names)
-    return tuple(one for one in examples if one.nodes == (0, 1))
+def every_fibre():
+    examples = (read_material(material_calls(name)) for name in MATERIAL_EXAMPLES)
+    material = Parallel(tuple(one for one in examples if not is_viscous(one)))
+    model = with_mass(spring_and_fibres(material), 30.0)
+    return replace(model, elements=model.elements[1:], constraints=(EqualDOF(1, 2, (Dof.UX,)),))
 
 
 def with_large_joints():
@@ -111,6 +94,7 @@ def braced_under_load():
 ELEMENTS = {name.partition("-")[0]: partial(of_element, name) for name in ELEMENT_EXAMPLES}
 MODELS = ELEMENTS | {
     "every material": every_material,
+    "every fibre": every_fibre,
     "oscillator": lambda: oscillator(period=0.3, yield_strength=0.1, p_delta=True),
     "hinges and panels": lambda: model_of(
         vertical=True, **portal(**LOADS, beams=IMK, panel_zones={})
@@ -135,8 +119,7 @@ def assert_alike(gpu, load_cases, settings):
     return [ours for ours, _ in pairs]
 
 
-def compare(name, device):
-    gpu = engine.GpuEngine(MODELS[name](), device)
+def compare(name, gpu):
     responses = assert_alike(
         gpu, [LoadCase(MOTION, scale) for scale in (2, 40)], Settings(0.02, 0.1)
     )
@@ -146,43 +129,55 @@ def compare(name, device):
         assert not np.array_equal(shake(tough, MOTION, 40, 0.02).history, responses[1].history)
 
 
-def cut_steps(device):
-    gpu = engine.GpuEngine(MODELS["uplift"](), device)
+def cut_steps(gpu):
     coarse = Record("", 0.2, MOTION.acceleration[10:26])
     (response,) = assert_alike(gpu, [LoadCase(coarse, 100)], Settings(0.2, 0.0, collapse_drift=1.0))
     assert response.cut_steps > 0
 
 
-def little_memory(device):
-    gpu, zeros, widths = engine.GpuEngine(MODELS["oscillator"](), device), device.zeros, set()
+def little_memory(gpu):
+    """Each warp then takes several runs."""
+    prepare, widths = gpu.device.prepare, []
 
-    def scarce(*shape):
-        if len(shape) == 3 and (widths.add(shape[0]) or shape[0] > 2):
+    def scarce(layout, launch):
+        widths.append(len(launch.blocks))
+        if widths[-1] > 2:
             raise MemoryError
-        return zeros(*shape)
+        return prepare(layout, launch)
 
-    with mock.patch.object(device, "zeros", scarce), mock.patch.object(engine, "BLOCK", 7):
-        assert_alike(gpu, [LoadCase(MOTION, scale) for scale in range(1, 10)], Settings(0.01, 0.2))
-    assert widths == {1, 9, 4, 2}
+    load_cases = [LoadCase(MOTION, scale) for scale in range(1, 10)]
+    assert_alike(gpu, load_cases[:1], Settings(0.01, 0.2))
+    with mock.patch.object(gpu.device, "prepare", scarce):
+        assert_alike(gpu, load_cases, Settings(0.01, 0.2))
+    assert widths == [9, 4, 2]
 
 
-def wrong_device(device):
-    gpu, to_host = engine.GpuEngine(MODELS["oscillator"](), device), device.to_host
-    faulty = mock.patch.object(
-        device, "to_host", lambda a: to_host(a) * (1.001 if a.ndim == 3 else 1)
-    )
-    with faulty, pytest.raises(QuakeidaError, match="disagree"):
+def wrong_answers(gpu):
+    to_host = gpu.device.to_host
+
+    def faulty(array):
+        is_history = array.shape[1:] == (gpu.host.system.recorders.width,)
+        return to_host(array) * (1.001 if is_history else 1)
+
+    with mock.patch.object(gpu.device, "to_host", faulty), pytest.raises(GpuError, match="disagr"):
         list(gpu.time_history([LoadCase(MOTION, 1.0)], Settings(0.02, 0.0)))
 
 
-def check(case, device):
-    checks = {"cut steps": cut_steps, "little memory": little_memory, "wrong device": wrong_device}
-    checks[case](device) if case in checks else compare(case, device)
+def no_time(gpu):
+    with pytest.raises(TooSlowError) as late:
+        list(gpu.time_history([LoadCase(MOTION, 1.0)], Settings(0.02, 0.0), seconds=1e-9))
+    assert late.value.seconds > 1e-9
 
 
-CASES = (*MODELS, "cut steps", "little memory", "wrong device")
+CHECKS = {
+    "cut steps": (cut_steps, "uplift"),
+    "little memory": (little_memory, "oscillator"),
+    "wrong answers": (wrong_answers, "oscillator"),
+    "no time": (no_time, "oscillator"),
+}
+CASES = (*MODELS, *CHECKS)
 
-if __name__ == "__main__":
-    for case in sys.argv[1:] or CASES:
-        check(case, Device(SIMULATOR))
-        print(case, "agrees", flush=True)
+
+def check(case, gpu, new_engine=GpuEngine):
+    function, name = CHECKS.get(case, (partial(compare, case), case))
+    function(new_engine(NativeEngine(MODELS[name]()), gpu))

@@ -47,17 +47,17 @@ def link(kinds: Kinds, argument_types: Sequence[Any], sources: tuple[Path, ...])
     """
     links = []
     for function, records in kinds:
-        own = tuple(path for path in _files_of(function) if path not in sources)
+        own = tuple(path for path in files_of(function) if path not in sources)
         code = compiled(function, sources + own, no_cpython_wrapper=True)
         address = code.address((numba.typeof(records), *argument_types))
         links.append((address, records.ctypes.data, len(records), records.itemsize))
     return np.array(links, simd.LINK)
 
 
-def _files_of(function: Kernel) -> list[Path]:
+def files_of(function: Kernel) -> list[Path]:
     """Its own, and those of the kernels that it was specialised with."""
     files = [Path(inspect.getfile(function))]
     for cell in function.__closure__ or ():
         if inspect.isfunction(cell.cell_contents):
-            files += _files_of(cell.cell_contents)
+            files += files_of(cell.cell_contents)
     return files

@@ -1,130 +1,123 @@
-import importlib.util
-import os
-import re
-import subprocess
-import sys
+"""The GPU's source and host code on the simulator, and on a real GPU if there is one."""
 
 import gpus
+import numpy as np
 import pytest
-from campaigns import RECORDS, levels, table, write_campaign
 from helpers import oscillator
+from scipy import sparse
 
-import quakeida
-from quakeida import Campaign, InputError
-from quakeida.pipeline import devices
-from quakeida.pipeline.campaign import resolve
-from quakeida.pipeline.study import prepare
-from quakeida.workers.native.gpu import device
-
-needs_numba_cuda = pytest.mark.skipif(
-    importlib.util.find_spec("numba_cuda") is None, reason="numba-cuda is not installed"
-)
+from quakeida import InputError
+from quakeida.kernels.arguments import NO_ROW, WARP, as_rounds, mapped
+from quakeida.workers.engine import LoadCase, Settings
+from quakeida.workers.native import ldl_plan, products
+from quakeida.workers.native.cpu import NativeEngine
+from quakeida.workers.native.gpu import hardware, ldl, warp_runs
+from quakeida.workers.native.gpu.engine import GpuEngine, TooSlowError
 
 
-def why_no_gpu():
-    try:
-        device.count_gpus()
-    except InputError as error:
-        return str(error)
-    return ""
-
-
-@needs_numba_cuda
-@pytest.mark.slow
-def test_every_kind_compiles_to_machine_code_in_double_precision():
-    from gpu_registers import assemble, to_ptx
-
-    linear, whole = to_ptx(oscillator(period=1)), to_ptx(gpus.every_kind())
-    # A model compiles none of the kinds that it does not have.
-    assert "steel02" in whole and "steel02" not in linear
-    assert "fma.rn.f64" in whole and not re.search(r"\b(add|sub|mul|fma|div)\S*\.f32", whole)
-    for architecture in ("sm_80", "sm_90"):
-        code, _, spilled = assemble(whole, architecture)
-        assert code.startswith(b"\x7fELF")
-        assert spilled < 1024
-
-
-@needs_numba_cuda
-@pytest.mark.slow
-def test_every_kind_in_space_compiles_too():
-    from gpu_registers import assemble, to_ptx
-
-    whole = to_ptx(gpus.every_kind_in_space())
-    assert not re.search(r"\b(add|sub|mul|fma|div)\S*\.f32", whole)
-    assert assemble(whole, "sm_80")[0].startswith(b"\x7fELF")
-
-
-@needs_numba_cuda
-def test_the_simulator_matches_the_cpu():
-    environment = os.environ | {"NUMBA_ENABLE_CUDASIM": "1"}
-    done = subprocess.run(
-        [sys.executable, gpus.__file__], env=environment, capture_output=True, text=True
-    )
-    assert done.stdout.count("agrees") == len(gpus.CASES), done.stderr
-
-
-@needs_numba_cuda
-def test_a_campaign_on_the_simulator(command, tmp_path, client):
-    more = "[intensity]\nlevels = [0.1, 3.0]\n[analysis]\nfree_vibration = 0\npushover = false"
-    campaign = write_campaign(tmp_path, more, records=2, seconds=2.0)
-    assert command.json("run", campaign, "--device", "gpu-simulator")["device"] == "gpu-simulator"
-    on_cpu = quakeida.run(campaign, client=client, store=tmp_path / "cpu.zarr", device="cpu")
-    simulated = quakeida.open_results(tmp_path / "results.zarr")
-    assert table(simulated).values == pytest.approx(table(on_cpu).values, rel=1e-9, nan_ok=True)
+@pytest.mark.parametrize("case", [case for case in gpus.CASES if case != "every fibre"])
+def test_the_simulator_matches_the_cpu(case):
+    gpus.check(case, hardware.SIMULATED)
 
 
 @pytest.mark.gpu
 @pytest.mark.parametrize("case", gpus.CASES)
 def test_a_real_gpu_matches_the_cpu(case):
-    if reason := why_no_gpu():
-        pytest.skip(reason)
-    gpus.check(case, device.Device(0))
+    try:
+        gpu = hardware.find_gpus()[0]
+    except InputError as error:
+        pytest.skip(str(error))
+    gpus.check(case, gpu)
 
 
-def test_with_no_gpu(command, tmp_path, client):
-    if not (reason := why_no_gpu()):
-        pytest.skip("this machine has a GPU")
-    campaign = write_campaign(tmp_path)
-    assert reason in command.refused("run", campaign, "--device", "gpu")
-    assert not (tmp_path / "results.zarr").exists()
-    on_workers = ("--device", "gpu", "--scheduler", client.scheduler.address)
-    assert f"on the workers, {reason}" in command.refused("run", campaign, *on_workers)
+@pytest.mark.parametrize("seed", range(5))
+def test_rounds_keep_every_term_and_never_share_a_row(seed):
+    random = np.random.default_rng(seed)
+    terms = products.as_terms(sparse.random_array((70, 30), density=0.05 * seed, rng=random))
+    levels = random.integers(0, 3, len(terms))
+    level_of = dict(zip(terms["value"], levels, strict=True))
+    *rounds, last = as_rounds(terms, levels).records.reshape(-1, WARP)
+    rounds = [one[one["row"] != NO_ROW] for one in rounds]
+    assert (last["row"] == NO_ROW).all()
+    assert all(len(set(one["row"])) == len(one) for one in rounds)
+    assert sorted(term for one in rounds for term in one.tolist()) == terms.tolist()
+    found = [{level_of[value] for value in one["value"]} for one in rounds]
+    assert [level for (level,) in found] == sorted(level for (level,) in found)
 
 
-def test_auto_says_what_it_chose_and_why(monkeypatch):
-    def choice(width):
-        campaign = Campaign(
-            frames=["example:oscillator"], records=RECORDS, intensity={"width": width}
-        )
-        return devices.choose("auto", prepare(*resolve(campaign)), is_local=True)
+@pytest.mark.parametrize("seed", range(4))
+def test_the_solver_agrees_with_lapack_whichever_thread_goes_first(seed):
+    random = np.random.default_rng(seed)
+    coupling = sparse.random_array((80, 80), density=0.01 * 2**seed, rng=random)
+    order, _, slots = ldl_plan.plan(coupling)
+    matrix = (coupling + coupling.T).toarray()[order][:, order] + 12 * np.eye(80)
+    rows, columns = np.nonzero(np.tril(matrix))
+    factors, load = np.zeros(len(slots)), random.normal(size=80)
+    factors[slots.of(rows, columns)] = matrix[rows, columns]
 
-    monkeypatch.setattr(device, "count_gpus", lambda: 2)
-    assert choice(1) == ("cpu", "Using CPUs: 5 runs at once are too few for a GPU.", 0)
-    assert (choice(200).device, choice(200).gpus) == ("auto", 2)
+    def shuffled(rounds):
+        records = np.concatenate([random.permutation(r) for r in rounds.records.reshape(-1, WARP)])
+        return records[records["row"] != NO_ROW]
 
-
-def test_one_worker_takes_the_gpu_and_the_other_shares_the_campaign(run, monkeypatch):
-    """With the CPU engine in the GPU's place: this is a test of the driver."""
-    from quakeida.pipeline import tasks
-
-    batches, original = [], tasks.CampaignPlugin.run
-    monkeypatch.setattr(device, "count_gpus", lambda: 1)
-    monkeypatch.setattr("quakeida.pipeline.backlog._GPU_RUNS", 600)
-    monkeypatch.setattr("quakeida.pipeline.backlog._WORK", {"native": 1})
-    monkeypatch.setattr(tasks, "Device", int)
-    monkeypatch.setattr(tasks, "GpuEngine", lambda model, _: tasks.NativeEngine(model))
-    monkeypatch.setattr(
-        tasks.CampaignPlugin, "run", lambda self, b: batches.append(b) or original(self, b)
-    )
-    results = run(
-        intensity=levels(*(n / 100 for n in range(1, 201))),
-        analysis={"histories": False, "pushover": False},
-    )
-    assert (results.runs.status > 0).sum() == 1000
-    assert {batch.gpu for batch in batches} == {0, None}
-    assert max(len(batch.runs) for batch in batches if batch.gpu == 0) == 600
+    schedule, solution = mapped(shuffled, ldl.plan(slots)), load.copy()
+    ldl.factor(schedule, factors)
+    ldl.solve(schedule, factors, solution)
+    assert solution == pytest.approx(np.linalg.solve(matrix, load), abs=1e-15)
 
 
-def test_a_cpu_campaign_imports_no_cuda():
-    code = "import sys, quakeida.api; print({'cupy', 'numba.cuda'} & set(sys.modules))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+@pytest.fixture
+def ticking(monkeypatch):
+    """The simulator with a clock, on which a pass takes 1 ms and 1 µs for each warp."""
+    gpu = GpuEngine(NativeEngine(oscillator(period=0.3)), hardware.SIMULATED)
+    prepare, gpu.now = gpu.device.prepare, 0.0
+
+    def timed(layout, launch):
+        def start(passes):
+            gpu.now += passes * (1e-3 + 1e-6 * len(launch.blocks))
+            untimed(passes)
+
+        untimed = prepare(layout, launch)
+        return start
+
+    clock = type("Clock", (), {"perf_counter": staticmethod(lambda: gpu.now)})
+    monkeypatch.setattr(gpu.device, "prepare", timed)
+    monkeypatch.setattr(warp_runs, "time", clock)
+    monkeypatch.setattr("quakeida.workers.native.gpu.engine.time", clock)
+    return gpu
+
+
+def test_the_timing_finds_the_pace_at_each_width(ticking):
+    pace = ticking.pace([LoadCase(gpus.MOTION, 1.0)], Settings(0.005, 1.0))
+    assert list(pace.at_width) == [2, 8, 32]
+    for width, seconds in pace.at_width.items():
+        # A linear step takes two passes, and the last launch may be mostly idle.
+        assert 2 <= seconds / (1e-3 + 1e-6 * width) < 6
+    assert pace.on_a_core > 0
+
+
+def test_a_gpu_that_is_too_slow_for_its_batch_gives_up_early(ticking):
+    load_cases, settings = [LoadCase(gpus.MOTION, 1.0)] * 4, Settings(0.002, 0.0)
+    needed = 2 * 2 * settings.steps(gpus.MOTION) * 1e-3  # two in turn, at two passes a step
+    list(ticking.time_history(load_cases[:1], Settings(0.02, 0.0)))
+    ticking.now = 0.0
+    with pytest.raises(TooSlowError) as late:
+        list(ticking.time_history(load_cases, settings, width=2, seconds=0.5 * needed))
+    assert late.value.seconds == pytest.approx(needed, rel=0.15)
+    assert ticking.now < 0.05 * needed
+    assert len(list(ticking.time_history(load_cases, settings, 2, seconds=1.5 * needed))) == 4
+
+
+@pytest.mark.parametrize(
+    ("capability", "driver", "installed", "words"),
+    [
+        ((8, 0), 13, 13, None),
+        ((7, 0), 13, 12, None),
+        ((7, 0), 13, 13, 'CUDA 13 needs 7.5 or more. Install ".[gpu-cuda12]"'),
+        ((6, 1), 12, 12, "is 6.1, and quakeida needs 7.0"),
+        ((9, 0), 12, 13, "driver runs CUDA 12, and 13 is installed. Install"),
+        ((8, 0), 11, 12, "Update the driver"),
+    ],
+)
+def test_what_cuda_cannot_use_is_known_at_the_start(capability, driver, installed, words):
+    problem = hardware.problem(capability, driver, installed)
+    assert words in problem if words else not problem

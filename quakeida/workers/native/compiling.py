@@ -23,8 +23,8 @@ def _files(*patterns: str) -> tuple[Path, ...]:
     return tuple(path for pattern in patterns for path in sorted(_PACKAGE.glob(pattern)))
 
 
-_KIND_SOURCES = _files("kernels/*.py", "materials/*.py", "elements/*.py")
-_DRIVER_SOURCES = _files(
+KIND_SOURCES = _files("kernels/*.py", "materials/*.py", "elements/*.py")
+DRIVER_SOURCES = _files(
     "kernels/*.py",
     "elements/state.py",
     "elements/sections.py",
@@ -37,7 +37,7 @@ _DRIVER_SOURCES = _files(
 
 def newton_loop() -> Compiled:
     """`newton.iterate`, for a system that is `linked`."""
-    return compiled(newton.iterate, _DRIVER_SOURCES)
+    return compiled(newton.iterate, DRIVER_SOURCES)
 
 
 def linked(system: System) -> System:
@@ -45,6 +45,6 @@ def linked(system: System) -> System:
     kinds, sections = system.elements
     # The types are those of the calls in `sections.respond` and `state_determination.determine`.
     of_fibres = (types.int64, _TABLE, types.int64, _TABLE, MASK, VALUE)
-    sections = sections._replace(materials=link(sections.materials, of_fibres, _KIND_SOURCES))
+    sections = sections._replace(materials=link(sections.materials, of_fibres, KIND_SOURCES))
     of_elements = (numba.typeof(sections), _ELEMENT_STATE, MASK, VALUE, types.float64)
-    return system._replace(elements=Elements(link(kinds, of_elements, _KIND_SOURCES), sections))
+    return system._replace(elements=Elements(link(kinds, of_elements, KIND_SOURCES), sections))

@@ -1,7 +1,6 @@
 """The native engine on one core. A time history refills each lane as its run ends."""
 
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -141,20 +140,14 @@ class NativeEngine:
             twist=twist if model.plan else None,
         )
 
-    def start(
-        self,
-        state: State,
-        lanes: list[int],
-        columns: Floats,
-        move: Callable[[Any], Any] = np.asarray,
-    ) -> None:
-        """Puts new runs in these lanes. `move` takes an array to where the state is."""
-        at, resting = move(lanes), self.at_rest.state
-        state.run[:, at] = move(columns)
-        state.displacement[:, at] = state.trial[:, at] = move(resting.displacement[:, :1])
-        state.velocity[:, at] = state.acceleration[:, at] = state.readings[:, at] = 0.0
-        state.committed_tangent[:, at] = move(self.system.tangent.elastic[:, None])
-        state.elements.committed[:, at] = move(resting.elements.committed[:, :1])
+    def start(self, state: State, lanes: list[int], columns: Floats) -> None:
+        """Puts new runs in these lanes."""
+        resting = self.at_rest.state
+        state.run[:, lanes] = columns
+        state.displacement[:, lanes] = state.trial[:, lanes] = resting.displacement[:, :1]
+        state.velocity[:, lanes] = state.acceleration[:, lanes] = state.readings[:, lanes] = 0.0
+        state.committed_tangent[:, lanes] = self.system.tangent.elastic[:, None]
+        state.elements.committed[:, lanes] = resting.elements.committed[:, :1]
 
     def new_state(self) -> State:
         state = new_state(self.sizes, table_maker(row_count(self.sizes)))

@@ -26,6 +26,10 @@ class Slots:
     def __len__(self) -> int:
         return int(self.starts[-1])
 
+    def below_diagonal(self) -> tuple[Integers, Integers]:
+        """The row and the column of each of those terms, in the order of their slots."""
+        return self._keys % self._count, self._keys // self._count
+
     def of(self, rows: Integers, columns: Integers) -> Integers:
         keys = columns.astype(np.int64) * self._count + rows
         return np.where(rows == columns, rows, self._count + np.searchsorted(self._keys, keys))

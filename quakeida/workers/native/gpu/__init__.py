@@ -1,1 +1,1 @@
-"""The native engine on a GPU: one analysis per thread."""
+"""The native engine on a GPU: one analysis in each warp."""

@@ -1,97 +1,81 @@
-"""Finds GPUs, and holds arrays on one. CUDA is imported only when it is asked for."""
+"""Holds arrays on one GPU, and launches the kernel there. Every call to CuPy's own API is here."""
 
-import importlib.util
+import importlib
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from quakeida.common.errors import InputError
-from quakeida.kernels.lanes import Kinds
-from quakeida.workers.native.state_determination import Elements
+from quakeida.kernels.arguments import WARP, parameters
+from quakeida.workers.native.gpu import compiling
+from quakeida.workers.native.gpu.hardware import Gpu
+from quakeida.workers.native.gpu.layout import Launch, Layout
 
-SIMULATOR = -1  # in place of a GPU's number
-_INSTALL = 'In quakeida\'s clone, run `pip install ".[gpu]"`, or ".[gpu-cuda12]" for CUDA 12.'
-_SIMULATED_MEMORY = 100_000_000
-
-
-def _require(*modules: tuple[str, str]) -> None:
-    if missing := [name for module, name in modules if importlib.util.find_spec(module) is None]:
-        raise InputError(f"the gpu extra is missing ({' and '.join(missing)}). {_INSTALL}")
-
-
-def require_simulator() -> None:
-    _require(("numba_cuda", "numba-cuda"))
-
-
-def count_gpus() -> int:
-    """Those that CUDA_VISIBLE_DEVICES leaves. With none, the error says what is missing."""
-    _require(("cupy", "CuPy"), ("numba_cuda", "numba-cuda"))
-    try:
-        import cupy
-    except ImportError as error:
-        raise InputError(f"CuPy cannot be loaded: {str(error).strip()} {_INSTALL}") from None
-    try:
-        count = cupy.cuda.runtime.getDeviceCount()
-    except (RuntimeError, OSError) as error:
-        if "NoDevice" not in str(error):
-            raise InputError(f"there is no NVIDIA driver, or it is too old ({error}).") from None
-        count = 0
-    if not count:
-        raise InputError("there is no GPU. Check nvidia-smi and CUDA_VISIBLE_DEVICES.")
-    return count
+_NOT_READY = 600  # cudaErrorNotReady
+_RESERVED_BYTES = 1024  # of shared memory, that CUDA keeps for each block
+_LONGEST_LAUNCH_SECONDS, _POLL_SECONDS = 10, 1e-4
 
 
 class Device:
-    """One GPU through CuPy, or the CUDA simulator with NumPy in CuPy's place."""
-
-    def __init__(self, number: int) -> None:
-        from quakeida.workers.native.gpu import threads
-
-        self.number, self._threads = number, threads
-        if (number == SIMULATOR) != threads.IS_SIMULATED:
-            need = "set" if number == SIMULATOR else "unset"
-            raise InputError(f"NUMBA_ENABLE_CUDASIM must be {need} for the workers of this device.")
-        self.arrays: Any = np if number == SIMULATOR else importlib.import_module("cupy")
+    def __init__(self, gpu: Gpu) -> None:
+        self.arrays: Any = importlib.import_module("cupy")
+        self._capability, self._device = gpu.capability, self.arrays.cuda.Device(gpu.number)
+        self._kernels: dict[bytes, Any] = {}
+        self._attributes = self._device.attributes
+        self.multiprocessors: int = self._attributes["MultiProcessorCount"]
 
     def select(self) -> None:
         """For the calling thread."""
-        if self.number != SIMULATOR:
-            self.arrays.cuda.Device(self.number).use()
-            self._threads.cuda.select_device(self.number)
+        self._device.use()
 
     def free_bytes(self) -> int:
-        if self.number == SIMULATOR:
-            return _SIMULATED_MEMORY
         self.arrays.get_default_memory_pool().free_all_blocks()
-        return self.arrays.cuda.runtime.memGetInfo()[0]
+        return self._device.mem_info[0]
 
-    def zeros(self, *shape: int) -> Any:
-        return self.arrays.zeros(shape)
+    def wait(self) -> None:
+        """For the last launch. CUDA's own wait would never end if the GPU had hung."""
+        began, cuda = time.monotonic(), self.arrays.cuda
+        # `Stream.done` would take a fault for work. The next copy raises it.
+        while cuda.runtime.streamQuery(cuda.get_current_stream().ptr) == _NOT_READY:
+            if time.monotonic() > began + _LONGEST_LAUNCH_SECONDS:
+                raise TimeoutError(f"a launch had not ended after {_LONGEST_LAUNCH_SECONDS} s")
+            time.sleep(_POLL_SECONDS)
 
     def to_host(self, array: Any) -> Any:
-        return array.copy() if self.number == SIMULATOR else self.arrays.asnumpy(array)
+        # Where the host and the GPU share their memory, CuPy would otherwise give a view.
+        return array.get(out=np.empty(array.shape))
 
-    def argument(self, value: Any) -> Any:
-        """Arrays, or tuples of them, as the kernel takes them. The host's are copied over."""
-        if isinstance(value, tuple):
-            items = map(self.argument, value)
-            return type(value)(*items) if hasattr(value, "_fields") else tuple(items)
-        if isinstance(value, Kinds) and self.number != SIMULATOR:
-            return tuple(self.argument(kind.records) for kind in value)
-        if self.number == SIMULATOR or not hasattr(value, "dtype") or np.isscalar(value):
-            return value
-        if not isinstance(value, np.ndarray):
-            return self._threads.view(value, value)
-        raw = np.frombuffer(value.tobytes() or bytes(8), np.uint8)
-        return self._threads.view(self.arrays.asarray(raw), value)
+    def room_in_shared_memory(self, layout: Layout) -> int:
+        """For how many analyses at once."""
+        if 8 * layout.size > self._attributes["MaxSharedMemoryPerBlockOptin"]:
+            return 0
+        in_each = self._attributes["MaxSharedMemoryPerMultiprocessor"]
+        return self.multiprocessors * (in_each // (8 * layout.size + _RESERVED_BYTES))
 
-    def launch(self, elements: Elements, lanes: int, *arguments: Any) -> None:
-        # CuPy and Numba both use the default stream, so the next copy waits for this.
-        block = 1 if self.number == SIMULATOR else 32
-        kernel = self._threads.compiled(self._threads.kernels_in_use(elements))
-        kernel[-(-lanes // block), block](*arguments)
+    def prepare(self, layout: Layout, launch: Launch) -> Callable[[int], None]:
+        """Gives a function that starts so many passes of every running analysis, and returns."""
+        warps = len(launch.blocks)
+        is_in_shared_memory = warps <= self.room_in_shared_memory(layout)
+        shared_bytes = 8 * layout.size * is_in_shared_memory
+        arguments = layout.arguments(launch, is_in_shared_memory, passes=0)
+        kernel = self._load(compiling.cubin(layout.elements, arguments, self._capability))
+        *constant, passes_type = parameters(arguments, self.arrays.asarray)
+        if shared_bytes > kernel.max_dynamic_shared_size_bytes:
+            kernel.max_dynamic_shared_size_bytes = shared_bytes
 
+        def start(passes: int) -> None:
+            given = (*constant, type(passes_type)(passes))
+            kernel((warps,), (WARP,), given, shared_mem=shared_bytes)
 
-def is_out_of_memory(error: Exception) -> bool:
-    """CuPy's error is a MemoryError, and a launch's names the driver's code."""
-    return isinstance(error, MemoryError) or "OUT_OF_MEMORY" in str(error)
+        return start
+
+    def _load(self, cubin: bytes) -> Any:
+        if cubin not in self._kernels:
+            with tempfile.TemporaryDirectory(prefix="quakeida-") as folder:
+                (path := Path(folder, "kernel.cubin")).write_bytes(cubin)
+                module = self.arrays.RawModule(path=str(path))
+                self._kernels[cubin] = module.get_function(compiling.ENTRY)
+        return self._kernels[cubin]

@@ -1,0 +1,55 @@
+"""The kernel's machine code for one set of kinds, kept on disk. Reading it imports no compiler."""
+
+import contextlib
+import hashlib
+import sys
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from quakeida.common.cache import cache_root
+from quakeida.common.location import Location
+from quakeida.kernels.arguments import mapped, type_name
+from quakeida.kernels.compiling import files_of
+from quakeida.workers.native.compiling import DRIVER_SOURCES, KIND_SOURCES
+from quakeida.workers.native.gpu.hardware import cuda_version
+from quakeida.workers.native.state_determination import Elements
+
+ENTRY = "advance"
+_DIGEST_BYTES = 32
+
+
+def cubin(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> bytes:
+    """With nowhere to keep it, each process compiles its own."""
+    path = cache_root() / "gpu" / f"{_key(elements, arguments, capability)}.bin"
+    try:
+        kept = path.read_bytes()
+    except OSError:
+        kept = b""
+    digest, code = kept[:_DIGEST_BYTES], kept[_DIGEST_BYTES:]
+    if hashlib.sha256(code).digest() == digest:
+        return code
+    code = _compile(elements, arguments, capability)
+    with contextlib.suppress(OSError):
+        Location(path).write(hashlib.sha256(code).digest() + code)
+    return code
+
+
+def _compile(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> bytes:
+    from quakeida.kernels import cuda
+    from quakeida.workers.native.gpu import kernel
+
+    ptx = cuda.to_ptx(kernel.source(elements), arguments, capability)
+    return cuda.assemble(ptx, capability).cubin
+
+
+def _key(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> str:
+    files = {*KIND_SOURCES, *DRIVER_SOURCES, *Path(__file__).parent.glob("*.py")}
+    for kind in (*elements.kinds, *elements.sections.materials):
+        files.update(files_of(kind.kernel))
+    digest = hashlib.sha256()
+    for path in sorted(files):
+        digest.update(path.read_bytes())
+    versions = (cuda_version(), *map(metadata.version, ("numba", "numba-cuda")), sys.version)
+    digest.update(repr((mapped(type_name, arguments), capability, versions)).encode())
+    return digest.hexdigest()[:32]
