@@ -82,7 +82,9 @@ def run(
 def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
     study, location, site = _plan(campaign, choices)
     is_local = choices.scheduler is None and bool(choices.workers or not site)
-    choice = devices.choose(choices.device, study, is_local)
+    choice = devices.choose(
+        choices.device, study, is_local, site if choices.scheduler is None else None
+    )
 
     def pool(need: Need) -> AbstractContextManager[Pool]:
         if isinstance(choices.scheduler, str):
@@ -92,12 +94,11 @@ def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
         if site and not choices.workers:
             return connect.on_site(site, choices.dashboard)
         threads = choices.workers or min(usable_cpus(), need.workers)
-        is_plain = choice.device == "cpu" and choices.workers in (None, 1) and not choices.dashboard
+        is_plain = choices.workers in (None, 1) and not choices.dashboard
         if is_plain and need.is_brief and threads <= _MOST_THREADS:
             return connect.in_this_process(threads)
         workers = choices.workers or {"gpu": choice.gpus, "gpu-simulator": 1}.get(choice.device)
-        simulated = {"NUMBA_ENABLE_CUDASIM": "1"} if choice.device == "gpu-simulator" else {}
-        return connect.local_cluster(workers, need.workers, choices.dashboard, simulated)
+        return connect.local_cluster(workers, need.workers, choices.dashboard)
 
     redo = _redone(choices, study.campaign)
     tally = run_study(study, location, pool, choice, choices.retry_failed, choices.progress, redo)

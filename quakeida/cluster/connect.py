@@ -52,19 +52,14 @@ def given_scheduler(address: str) -> Iterator[Pool]:
 
 
 @contextlib.contextmanager
-def local_cluster(
-    workers: int | None,
-    most_useful: int,
-    dashboard: bool = False,
-    environment: dict[str, str] | None = None,
-) -> Iterator[Pool]:
+def local_cluster(workers: int | None, most_useful: int, dashboard: bool = False) -> Iterator[Pool]:
     """One single-threaded process per CPU that this process may use."""
     options = {
         "n_workers": workers or min(usable_cpus(), most_useful),
         "preload": ["quakeida.cluster.interrupts", "quakeida.common.garbage"],
     }
     with (
-        _environment(ONE_THREAD | (environment or {})),
+        _environment(ONE_THREAD),
         _main_module_hidden(),
         contextlib.ExitStack() as cluster,
     ):

@@ -23,7 +23,6 @@ JOBS: dict[str, Any] = {
     "sge": sge.SGEJob,
 }
 _PREFIXES = {"slurm": "#SBATCH", "pbs": "#PBS", "lsf": "#BSUB", "sge": "#$"}
-_MEMORY_PER_CORE = 2_000_000_000
 _SECONDS_TO_FIND_THE_SCHEDULER = 60
 _LONGEST_MARGIN = 300  # before the wall time, at which workers retire
 _WORKER_ENVIRONMENT = {
@@ -87,7 +86,7 @@ def _header(site: Site, name: str) -> str:
 
 def _our_directives(site: Site, name: str) -> list[str]:
     minutes, nodes = math.ceil(site.walltime / 60), site.nodes or 1
-    memory = site.memory or site.cores * _MEMORY_PER_CORE
+    memory = site.job_memory
     megabytes, cores, gpus = math.ceil(memory / 2**20), site.cores, site.gpus
     options: dict[str, Any] = {"walltime": f"{minutes // 60:02d}:{minutes % 60:02d}:00"}
     options["account" if site.queue in ("slurm", "pbs") else "project"] = site.account

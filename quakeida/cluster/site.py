@@ -13,6 +13,7 @@ from quakeida.common.text import named_path
 from quakeida.common.toml_files import read_toml
 from quakeida.common.units import bare_number, to_si
 
+_MEMORY_PER_CORE = 2_000_000_000
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):(\d\d):(\d\d)")
 
 
@@ -80,6 +81,10 @@ class Site(Table):
                 '["mpirun", "--map-by", "ppr:1:node", "--bind-to", "none"]'
             )
         return self
+
+    @property
+    def job_memory(self) -> int:
+        return self.memory or self.cores * _MEMORY_PER_CORE
 
     @property
     def is_allocation(self) -> bool:

@@ -2,14 +2,14 @@
 
 import math
 from collections import Counter, deque
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from statistics import fmean
 
 from quakeida.common.outcomes import Status
 from quakeida.kernels.tables import WIDTH
 from quakeida.pipeline import limits, search
-from quakeida.pipeline.batch import Batch
-from quakeida.pipeline.devices import Slot
+from quakeida.pipeline.batch import Batch, Run
 from quakeida.pipeline.progress import Counts
 from quakeida.pipeline.store import Store
 from quakeida.pipeline.study import Study
@@ -24,8 +24,6 @@ _FEWEST_SEARCHED, _MOST_SEARCHED = 8, 40
 _BRIEF_WORK = 2e9  # about a minute
 _STEP_OVERHEAD = 10  # in DOFs
 _MOST_HISTORY_VALUES = 1.2e7  # bounds a worker's memory
-_GPU_RUNS = 32_768
-_HOST_BYTES_PER_VALUE = 48  # three times what a batch's histories need at their peak
 
 
 class Backlog:
@@ -34,7 +32,7 @@ class Backlog:
     ) -> None:
         """`repeats` are levels to be run by frame and record, whatever the campaign says."""
         self._study, self._store, self._repeats = study, store, repeats or {}
-        self._ready: dict[str, deque[tuple[str, float]]] = {name: deque() for name in study.frames}
+        self._ready: dict[str, deque[Run]] = {name: deque() for name in study.frames}
         self._retries: deque[Batch] = deque()
         self.last_chances: deque[Batch] = deque()
         self._issued: set[tuple[str, str, float]] = set()
@@ -56,6 +54,11 @@ class Backlog:
     @property
     def ready(self) -> int:
         return sum(map(len, self._ready.values())) + len(self._retries)
+
+    @property
+    def ready_runs(self) -> Mapping[str, Sequence[Run]]:
+        """By frame, in the order that they are taken, and without those to be tried again."""
+        return self._ready
 
     @property
     def runs_left(self) -> int:
@@ -87,8 +90,10 @@ class Backlog:
 
     def work(self, frame: str, record: str) -> float:
         """Of one run, if it stands."""
-        dof_count = self._study.frames[frame].dof_count
-        return self._study.steps(frame, record) * (dof_count + _STEP_OVERHEAD)
+        return self._study.steps(frame, record) * self.work_per_step(frame)
+
+    def work_per_step(self, frame: str) -> float:
+        return self._study.frames[frame].dof_count + _STEP_OVERHEAD
 
     @property
     def is_brief(self) -> bool:
@@ -97,7 +102,7 @@ class Backlog:
         can_be_left = study.engine == "native" and not study.campaign.analysis.time_limit
         return can_be_left and sum(self.work_left.values()) < _BRIEF_WORK
 
-    def take_share(self, idle: int, soon_idle: int, workers: int) -> Batch:
+    def take_share(self, idle: int, soon_idle: int, workers: float) -> Batch:
         """For one of the idle CPU workers. Busy ones are left a share too, so all end together."""
         if self._study.campaign.intensity.levels:
             return self.take(max(idle, min(workers, self.useful_workers)))
@@ -129,7 +134,7 @@ class Backlog:
                 continue
             inodes += limits.table_inodes(runs[frame], len(study.entries), len(prepared.variables))
             if study.campaign.analysis.histories:
-                in_a_batch = _WORK[prepared.engine] / (prepared.dof_count + _STEP_OVERHEAD)
+                in_a_batch = _WORK[prepared.engine] / self.work_per_step(frame)
                 full = values[frame] / min(in_a_batch * prepared.channels, _MOST_HISTORY_VALUES)
                 full = min(full, runs[frame] / _FEWEST_RUNS[prepared.engine])
                 inodes += merging.inodes(runs[frame], full, values[frame])
@@ -165,29 +170,28 @@ class Backlog:
         self._store.last_batch += 1
         return replace(batch, number=self._store.last_batch)
 
-    def take(self, sharers: float, gpu: Slot | None = None) -> Batch:
-        """One worker's share of the ready runs, all of one frame."""
+    def take_first(self, frame: str, count: int) -> Batch:
+        return self._numbered(Batch(0, frame, [self._ready[frame].popleft() for _ in range(count)]))
+
+    def take(self, sharers: float) -> Batch:
+        """One CPU worker's share of the ready runs, all of one frame."""
         if self._retries:
             return self._numbered(self._retries.popleft())
         study, frame = self._study, max(self._ready, key=self._urgency)
         prepared, queue = study.frames[frame], self._ready[frame]
         share = math.ceil(self.ready / sharers)
-        most_values = (
-            _MOST_HISTORY_VALUES if gpu is None else gpu.host_bytes / _HOST_BYTES_PER_VALUE
-        )
         runs: list[tuple[str, float]] = []
         steps = 0
-        while queue and len(runs) < share and steps * prepared.channels < most_values:
-            is_long = steps * (prepared.dof_count + _STEP_OVERHEAD) > _WORK[prepared.engine]
-            has_enough = len(runs) >= (_GPU_RUNS if gpu else _FEWEST_RUNS[prepared.engine])
+        while queue and len(runs) < share and steps * prepared.channels < _MOST_HISTORY_VALUES:
+            is_long = steps * self.work_per_step(frame) > _WORK[prepared.engine]
+            has_enough = len(runs) >= _FEWEST_RUNS[prepared.engine]
             # A last few would leave most lanes idle in a batch of their own.
             leaves_few = prepared.engine == "native" and len(queue) < 2 * WIDTH
             if is_long and has_enough and not leaves_few:
                 break
             runs.append(queue.popleft())
             steps += study.steps(frame, runs[-1][0])
-        batch = Batch(0, frame, runs)
-        return self._numbered(batch if gpu else self._with_searches(batch))
+        return self._numbered(self._with_searches(Batch(0, frame, runs)))
 
     def _with_searches(self, batch: Batch) -> Batch:
         """Those of the records that wait for this batch alone."""
@@ -221,4 +225,7 @@ class Backlog:
         return is_waiting, dof_count if is_waiting else ready * dof_count
 
     def give_back(self, batch: Batch) -> None:
-        self._ready[batch.frame].extendleft(reversed(batch.runs))
+        """Those of its runs that the store does not have."""
+        for record, level in reversed(batch.runs):
+            if level not in self._store.outcomes(batch.frame, record):
+                self._ready[batch.frame].appendleft((record, level))

@@ -10,13 +10,12 @@ from distributed import WorkerPlugin, get_worker
 from quakeida.common import layout
 from quakeida.common.errors import InputError, QuakeidaError
 from quakeida.common.location import Location
-from quakeida.common.outcomes import Status
 from quakeida.common.version import fingerprint
-from quakeida.pipeline.batch import Batch, Run
+from quakeida.pipeline import storing
+from quakeida.pipeline.batch import Batch, Run, Timing
 from quakeida.pipeline.pushover import push_over
 from quakeida.pipeline.speculation import SpeculativeBatch
 from quakeida.pipeline.study import PreparedFrame, Study
-from quakeida.pipeline.summary import history_of, summarise
 from quakeida.scripts import library
 from quakeida.store import receipts
 from quakeida.store.batches import Merge
@@ -25,8 +24,9 @@ from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.engine import Response, TimeHistoryEngine
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.gpu.device import Device
-from quakeida.workers.native.gpu.engine import GpuEngine
+from quakeida.workers.native.gpu.engine import GpuEngine, TooSlowError
+from quakeida.workers.native.gpu.hardware import Gpu
+from quakeida.workers.native.gpu.pace import Pace
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 # With no limit given, a run hangs once it has taken some ten times what a slow machine needs.
@@ -37,7 +37,7 @@ _RUNS_PAST_THE_MOST = 2  # the time that a full batch may take to end the runs i
 
 class Timed(NamedTuple):
     summaries: list[Summary]
-    seconds: float | None  # that the batch took, if that says what others will take
+    seconds: float  # that the batch took, or would have taken if a GPU gave up on it
 
 
 def time_limit(study: Study, batch: Batch) -> float:
@@ -65,7 +65,8 @@ class CampaignPlugin(WorkerPlugin):
     def __init__(self, study: Study, store: Location, store_id: str) -> None:
         self.study, self.store, self.store_id = study, store, store_id
         self.version, self._is_checked = fingerprint(), False
-        self._engines: dict[tuple[str, int | None], TimeHistoryEngine] = {}
+        self._engines: dict[str, TimeHistoryEngine] = {}  # by source: the same on all soils
+        self._gpu_engines: dict[tuple[str, Gpu], GpuEngine] = {}
         self._pushovers: dict[str, dict[str, Any]] = {}
         self._is_closed = False
 
@@ -97,36 +98,33 @@ class CampaignPlugin(WorkerPlugin):
         probe.remove()
         self._is_checked = True
 
-    def run_timed(self, batch: Batch) -> Timed:
-        source = self.study.frames[batch.frame].frame.source
-        # The CPU's kernels are compiled as its engine is made, but a GPU's in its first batch.
-        compiles = batch.gpu is not None and (source, batch.gpu) not in self._engines
-        self._engine(batch.frame, batch.gpu)
-        began = time.monotonic()
-        summaries = self.run(batch)
-        return Timed(summaries, None if compiles else time.monotonic() - began)
+    def time_gpu(self, timing: Timing) -> Pace:
+        study, frame, engine = self.study, timing.frame, self._gpu_engine(timing.frame, timing.gpu)
+        load_cases = [study.load_case(frame, *run) for run in timing.runs]
+        pace = engine.pace(load_cases, study.frames[frame].settings)
+        each = storing.seconds_per_step(study, frame, timing.runs[0], engine.host)
+        return Pace(pace.at_width, pace.on_a_core + each, storing=each)
 
-    def run(self, batch: Batch) -> list[Summary]:
-        study, prepared = self.study, self.study.frames[batch.frame]
-        settings, histories, summaries = prepared.settings, BatchWriter(), {}
-        for (name, level), response in self._responses(batch):
-            if self._is_closed:  # a thread cannot be stopped from outside
-                raise QuakeidaError("The campaign was stopped.")
-            load_case = study.load_case(batch.frame, name, level)
-            step, tail = settings.step(load_case.record), settings.tail_steps(load_case.record)
-            heights = prepared.model.storey_heights
-            values = summarise(response, tail, prepared.periods[0] / step, heights)
-            values["im"], values["scale"] = level, load_case.scale
-            if study.campaign.analysis.histories and response.status != Status.FAILED:
-                values["history_batch"] = batch.number
-                values["history_start"] = histories.add(history_of(response, step))
-            summaries[name, level] = Summary(load_case.record.name, values, response.log)
-        in_order = [summaries.pop(run) for run in batch.runs] + list(summaries.values())
-        self._write(histories, Receipt(batch.number, batch.frame, in_order))
-        return in_order
+    def run(self, batch: Batch) -> Timed:
+        self._engine(batch.frame)  # which compiles, and so is not timed
+        began, needed = time.monotonic(), 0.0
+        histories, summaries = BatchWriter(), {}
+        try:
+            for run, response in self._responses(batch):
+                if self._is_closed:  # a thread cannot be stopped from outside
+                    raise QuakeidaError("The campaign was stopped.")
+                summaries[run] = storing.summary_of(
+                    self.study, batch.frame, run, response, histories, batch.number
+                )
+        except TooSlowError as late:
+            needed = late.seconds
+        in_order = [summaries.pop(run) for run in batch.runs if run in summaries or not needed]
+        if in_order := in_order + list(summaries.values()):
+            self._write(histories, Receipt(batch.number, batch.frame, in_order))
+        return Timed(in_order, max(time.monotonic() - began, needed))
 
     def _responses(self, batch: Batch) -> Iterator[tuple[Run, Response]]:
-        study, engine = self.study, self._engine(batch.frame, batch.gpu)
+        study, engine = self.study, self._engine(batch.frame)
         if batch.searches and isinstance(engine, NativeEngine):
             yield from SpeculativeBatch(engine, study, batch).runs()
             return
@@ -134,7 +132,13 @@ class CampaignPlugin(WorkerPlugin):
         limit = time_limit(study, replace(batch, runs=[longest]))
         settings = replace(study.frames[batch.frame].settings, time_limit=limit)
         load_cases = [study.load_case(batch.frame, *run) for run in batch.runs]
-        for position, response in engine.time_history(load_cases, settings):
+        if on_gpu := batch.on_gpu:
+            responses = self._gpu_engine(batch.frame, on_gpu.gpu).time_history(
+                load_cases, settings, on_gpu.width, on_gpu.most_seconds
+            )
+        else:
+            responses = engine.time_history(load_cases, settings)
+        for position, response in responses:
             yield batch.runs[position], response
 
     def _write(self, histories: BatchWriter, receipt: Receipt) -> None:
@@ -149,23 +153,24 @@ class CampaignPlugin(WorkerPlugin):
                 (self.store / folder(receipt.batch)).remove()
             raise
 
-    def _engine(self, frame: str, gpu: int | None) -> TimeHistoryEngine:
+    def _engine(self, frame: str) -> TimeHistoryEngine:
         prepared = self.study.frames[frame]
-        key = (prepared.frame.source, gpu)  # a frame is the same on all its soils
-        if key not in self._engines:
-            self._engines[key] = (
-                new_engine(prepared, prepared.engine)
-                if gpu is None
-                else GpuEngine(prepared.model, Device(gpu))
-            )
-        return self._engines[key]
+        if prepared.frame.source not in self._engines:
+            self._engines[prepared.frame.source] = new_engine(prepared, prepared.engine)
+        return self._engines[prepared.frame.source]
+
+    def _gpu_engine(self, frame: str, gpu: Gpu) -> GpuEngine:
+        key = (self.study.frames[frame].frame.source, gpu)
+        if key not in self._gpu_engines:
+            self._gpu_engines[key] = GpuEngine(cast(NativeEngine, self._engine(frame)), gpu)
+        return self._gpu_engines[key]
 
     def pushover(self, name: str) -> dict[str, Any]:
         frame = self.study.frames[name].frame
         if frame.source not in self._pushovers:
             # The runs' own engine will do, unless preparing has changed more than the damping.
             is_alike = self.study.engine == "native" and not (frame.script or frame.model.sizing)
-            native = cast(NativeEngine, self._engine(name, None)) if is_alike else None
+            native = cast(NativeEngine, self._engine(name)) if is_alike else None
             self._pushovers[frame.source] = push_over(frame, native=native)
         return self._pushovers[frame.source] | {"frame": name}
 
@@ -177,7 +182,11 @@ def _plugin(name: str) -> CampaignPlugin:
 
 
 def run_batch(plugin: str, batch: Batch) -> Timed:
-    return _plugin(plugin).run_timed(batch)
+    return _plugin(plugin).run(batch)
+
+
+def run_timing(plugin: str, timing: Timing) -> Pace:
+    return _plugin(plugin).time_gpu(timing)
 
 
 def run_merge(plugin: str, merge: Merge) -> list[int | None]:

@@ -13,7 +13,7 @@ class UnderWay(NamedTuple):
 
     frame: str
     work: float
-    seconds: float  # so far
+    seconds: float  # so far, times the cores that its worker is worth
 
 
 class TimeLeft:
@@ -27,16 +27,18 @@ class TimeLeft:
         self._work[frame] += work
         self._seconds[frame] += seconds
 
+    def rates(self, frames: Iterable[str]) -> dict[str, float]:
+        """A core's seconds for a unit of work. A frame with no timing yet is like the others."""
+        overall = sum(self._seconds.values()) / sum(self._work.values())
+        return {f: self._seconds[f] / self._work[f] if f in self._work else overall for f in frames}
+
     def estimate(
-        self, work_left: Mapping[str, float], under_way: Iterable[UnderWay], workers: int
+        self, work_left: Mapping[str, float], under_way: Iterable[UnderWay], workers: float
     ) -> float | None:
         """In seconds, or None until a batch has been timed. `work_left` is by frame."""
         if not self._work:
             return None
-        # A frame that has not been timed yet is taken to be like the others.
-        overall = sum(self._seconds.values()) / sum(self._work.values())
-        rates = dict.fromkeys(work_left, overall)
-        rates |= {frame: self._seconds[frame] / work for frame, work in self._work.items()}
+        rates = self.rates(work_left)
         needed = sum(rates[frame] * work for frame, work in work_left.items())
         spent = sum(min(batch.seconds, rates[batch.frame] * batch.work) for batch in under_way)
         return max(needed - spent, 0.0) / workers

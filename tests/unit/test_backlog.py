@@ -11,7 +11,6 @@ import quakeida
 from quakeida.common.outcomes import Status
 from quakeida.pipeline.backlog import Backlog
 from quakeida.pipeline.campaign import resolve
-from quakeida.pipeline.devices import Slot
 from quakeida.pipeline.study import prepare
 
 pytestmark = pytest.mark.filterwarnings("ignore::quakeida.common.errors.QuakeidaWarning")
@@ -55,7 +54,6 @@ def test_only_a_native_hunt_on_a_cpu_speculates():
     assert backlog_of().take(1).searches == {"noise-0": {}, "noise-1": {}}
     assert not backlog_of(levels=[0.1]).take(1).searches
     assert not backlog_of(engine="opensees").take(1).searches
-    assert not backlog_of().take(1, Slot(("", ""), 0, 1e12)).searches
 
 
 def test_a_record_whose_round_is_shared_stays_with_the_driver():
