@@ -14,35 +14,38 @@ from quakeida.pipeline.campaign import Analysis
 from quakeida.pipeline.study import prepare_frame
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase
-from quakeida.workers.native.gpu.device import Device, count_gpus
+from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu.engine import GpuEngine
+from quakeida.workers.native.gpu.hardware import find_gpus
 
 CPU_RUNS = 176
 
 
-def timed(engine, load_cases, settings):
+def timed(responses):
     start = time.perf_counter()
-    peaks = {
-        n: np.abs(response.drift).max() for n, response in engine.time_history(load_cases, settings)
-    }
-    return np.array([peaks[n] for n in sorted(peaks)]), len(load_cases) / (
-        time.perf_counter() - start
-    )
+    peaks = {n: np.abs(response.drift).max() for n, response in responses}
+    return np.array([peaks[n] for n in sorted(peaks)]), len(peaks) / (time.perf_counter() - start)
+
+
+def main(gpu, frame="example:moment-3", count=8192):
+    prepared, records = prepare_frame(load_frame(frame), Analysis()), load_suite("p695-far-field")
+    scales, settings = np.random.default_rng(0).uniform(0.2, 5, int(count)), prepared.settings
+    load_cases = [LoadCase(records[n % len(records)], scale) for n, scale in enumerate(scales)]
+    engine = GpuEngine(NativeEngine(prepared.model), gpu)
+    pace = engine.pace(load_cases, settings)
+    for width, seconds in pace.at_width.items():
+        print(f"{width} runs at once: {1e6 * seconds:.0f} µs a step, {pace.cores(width):.3g} cores")
+    width = pace.best_width([settings.steps(one.record) for one in load_cases])
+    ours, on_gpu = timed(engine.time_history(load_cases, settings, width))
+    theirs, on_cpu = timed(engine.host.time_history(load_cases[:CPU_RUNS], settings))
+    print(f"{gpu}: {on_gpu:.3g} runs/s, one core {on_cpu:.3g} runs/s: ratio {on_gpu / on_cpu:.3g}")
+    print(f"Peak drifts differ by {np.median(np.abs(ours[:CPU_RUNS] / theirs - 1)):.1e} (median)")
 
 
 if __name__ == "__main__":
     try:
-        count_gpus()
+        first = find_gpus()[0]
     except InputError as error:
         print(f"Skipped: {error}")
         sys.exit()
-    frame = sys.argv[1] if sys.argv[1:] else "example:moment-3"
-    prepared, records = prepare_frame(load_frame(frame), Analysis()), load_suite("p695-far-field")
-    scales = np.random.default_rng(0).uniform(0.2, 5, int(sys.argv[2]) if sys.argv[2:] else 8192)
-    load_cases = [LoadCase(records[n % len(records)], scale) for n, scale in enumerate(scales)]
-    gpu = GpuEngine(prepared.model, Device(0))
-    timed(gpu, load_cases[:1], prepared.settings)  # compiles both
-    ours, on_gpu = timed(gpu, load_cases, prepared.settings)
-    theirs, on_cpu = timed(gpu.host, load_cases[:CPU_RUNS], prepared.settings)
-    print(f"GPU {on_gpu:.0f} runs/s, one core {on_cpu:.0f} runs/s: ratio {on_gpu / on_cpu:.1f}")
-    print(f"Peak drifts differ by {np.median(np.abs(ours[:CPU_RUNS] / theirs - 1)):.1e} (median)")
+    main(first, *sys.argv[1:])
