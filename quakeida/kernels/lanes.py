@@ -165,7 +165,6 @@ def store_if(condition: Mask, table: Table, row: int, value: Value) -> None:
 # may store only to `State.run` there. Materials and elements, which have a thread each, need none.
 
 
-@kernel
 def prange(count: int) -> range:
     """A loop in which no turn reads or writes a row that another writes."""
     return range(count)

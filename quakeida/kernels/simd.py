@@ -256,9 +256,15 @@ _ONE, _TWO = (_VALUE,), (_VALUE, _VALUE)
 for _name, _llvm_name in (("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), ("truediv", "fdiv")):
     _define(getattr(operator, _name), _TWO, _values, _arithmetic(_llvm_name))
     _define(getattr(operator, "i" + _name), _TWO, _values, _arithmetic(_llvm_name))
-for _name, _symbol in (("lt", "<"), ("le", "<="), ("gt", ">"), ("ge", ">="), ("eq", "==")):
+for _name, _symbol in {
+    "lt": "<",
+    "le": "<=",
+    "gt": ">",
+    "ge": ">=",
+    "eq": "==",
+    "ne": "!=",
+}.items():
     _define(getattr(operator, _name), _TWO, _masks, _comparison(_symbol))
-_define(operator.ne, _TWO, _masks, _comparison("!="))
 _define(operator.neg, _ONE, _values, _arithmetic("fneg"))
 _define(operator.and_, (_Vector, _Vector), _masks, _logical("and_"))
 _define(operator.or_, (_Vector, _Vector), _masks, _logical("or_"))
@@ -291,6 +297,17 @@ _define(lanes.unroll_count, (), types.int64, lambda _: ir.IntType(64)(UNROLL))
 _define(lanes.load_unrolled, (*_ROW, types.Integer), _values(UNROLL * WIDTH), _load_unrolled)
 _define(lanes.store_unrolled, (*_ROW, types.Integer, _VALUE), types.void, _store_unrolled)
 _define(lanes.store_if, (_Vector, types.Array, types.Integer, _VALUE), types.void, _store_if)
+
+
+@type_callable(lanes.prange)
+def _type_prange(context: Any) -> Any:
+    return lambda count: context.resolve_function_type(range, (count,), {})
+
+
+@lower_builtin(lanes.prange, types.Integer)
+def _prange(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """Numba's own `range`. One that a kernel returns makes a step some 2 % slower."""
+    return context.get_function(range, signature)(builder, values)
 
 
 # A linked kind: where its compiled kernel and its records lie in memory.
