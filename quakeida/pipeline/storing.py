@@ -42,13 +42,15 @@ def seconds_per_step(study: Study, frame: str, run: Run, engine: NativeEngine) -
     steps, ended = study.steps(frame, run[0]), np.zeros(rows.RUN_ROWS)
     ended[rows.STATUS] = Status.COMPLETED
     history = np.random.default_rng(0).normal(size=(steps + 1, engine.system.recorders.width))
-    history = history.cumsum(axis=0)
+    history, readings = history.cumsum(axis=0), np.zeros(engine.sizes["readings"])
     count = int(np.clip(_VALUES / history.size, 1, _MOST_RUNS))
     with tempfile.TemporaryDirectory(prefix="quakeida-") as folder:
-        began, histories = time.perf_counter(), BatchWriter()
-        for _ in range(count):
-            response = engine.response(ended, history.copy(), np.zeros(engine.sizes["readings"]))
-            summary_of(study, frame, run, response, histories, batch=0)
-        if histories.samples:
-            histories.write(Location.of(folder), "", 0)
+        # The first batch only pays for what a process does once.
+        for batch, runs in enumerate((1, count)):
+            began, histories = time.perf_counter(), BatchWriter()
+            for _ in range(runs):
+                response = engine.response(ended, history.copy(), readings)
+                summary_of(study, frame, run, response, histories, batch)
+            if histories.samples:
+                histories.write(Location.of(folder), "", batch)
         return (time.perf_counter() - began) / (count * steps)
