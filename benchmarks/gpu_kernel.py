@@ -1,4 +1,4 @@
-"""What can be known of the GPU kernel with no GPU, beside the first release's. It takes 10 minutes.
+"""What can be known of the GPU kernel with no GPU, beside the first release's. It takes 6 minutes.
 
 python benchmarks/gpu_kernel.py [EXAMPLE ...]
 
@@ -38,8 +38,12 @@ FIRST_RELEASE = "a92cab5"
 RECORD, SCALE, TIME_STEP, SAMPLES, PASSES = "RSN953_NORTHR_MUL009", 2.0, 0.01, 400, 500
 # What is assumed of an A100.
 MULTIPROCESSORS, REGISTERS, HERTZ, BYTES_PER_SECOND = 108, 65_536, 1.41e9, 1.3e12
+THREADS = MULTIPROCESSORS * REGISTERS // 256  # that it holds of the first release's kernel
 CYCLES_PER_INSTRUCTION, BYTES_PER_ACCESS = 4, 16
-IN_SHARED_MEMORY, IN_GLOBAL_MEMORY = (30, 200), (200, 500)  # cycles of a round trip
+IN_SHARED_MEMORY, IN_GLOBAL_MEMORY = (
+    (200, 30),
+    (500, 200),
+)  # a round trip's cycles: at worst, at best
 
 
 def study_of(name):
@@ -71,9 +75,7 @@ def ours(name, study, record):
             Device(GPU).prepare(layout, launch)
     run = layout.tables(device.to_host(blocks)[0]).run
     assert run[rows.RUNNING]
-    # Whole runs at this scale, with every lane in use.
-    whole = LoadCase(study.load_case(name, RECORD, 1.0).record, SCALE)
-    steps = sum(len(one.history) for _, one in host.time_history([whole] * 8, settings))
+    steps = sum(len(one.history) for _, one in host.time_history([load_case] * 40, settings))
     return {
         "registers": code.registers,
         "spilled": code.spilled,
@@ -121,15 +123,18 @@ def theirs(names, record):
     return found
 
 
-def cores(found, width, cycles, core, storing=0.0):
-    """That the GPU is worth with so many runs at once, if a round trip takes so many cycles."""
+def cores(found, width, is_hopeful, core, storing):
+    """That the GPU is worth with so many runs at once, if one core stores them all."""
     counts = {name: count / found["steps"] for name, count in found["counts"].items()}
+    is_in_shared_memory = width <= found.get("room", 0)
+    cycles = (IN_SHARED_MEMORY if is_in_shared_memory else IN_GLOBAL_MEMORY)[is_hopeful]
     waiting = counts["round trips"] * cycles + counts["instructions"] * CYCLES_PER_INSTRUCTION
-    seconds = waiting / HERTZ / width
-    if width > found.get("room", 0):
-        accesses = counts["state loads"] + counts["stores"]
-        seconds = max(seconds, accesses * BYTES_PER_ACCESS / BYTES_PER_SECOND)
-    return (core + storing) / (seconds + storing)
+    # At best the caches hold all that a pass has touched, so the state is read and written once.
+    moved = BYTES_PER_ACCESS * (counts["state loads"] + counts["stores"])
+    if is_hopeful:
+        moved = min(moved, 2 * found["state"] * PASSES / found["steps"])
+    moving = 0.0 if is_in_shared_memory else moved / BYTES_PER_SECOND
+    return (core + storing) / (max(waiting / HERTZ / width, moving) + storing)
 
 
 def print_table(heading, lines):
@@ -138,8 +143,9 @@ def print_table(heading, lines):
         print(f"| {' | '.join(map(str, line))} |")
 
 
-def span(found, width, latencies, *times):
-    return " to ".join(f"{cores(found, width, one, *times):.3g}" for one in reversed(latencies))
+def span(found, width, *times):
+    low, high = (f"{cores(found, width, hope, *times):.1f}" for hope in (False, True))
+    return f"{low} to {high}"
 
 
 def main(names):
@@ -171,22 +177,15 @@ def main(names):
     for name, found in new.items():
         times = found["core"], found["storing"]
         resident = MULTIPROCESSORS * (REGISTERS // (32 * (found["registers"] + 7 & ~7)))
-        widths = [
-            (found["room"], IN_SHARED_MEMORY),
-            (1000, IN_GLOBAL_MEMORY),
-            (resident, IN_GLOBAL_MEMORY),
-        ]
-        cells = [
-            f"{span(found, width, latencies, *times)} ({width:,})" if width else "It does not fit"
-            for width, latencies in widths
-        ]
-        by_threads = [span(old[name], width, IN_GLOBAL_MEMORY, *times) for width in (1000, 27_648)]
-        facts = f"{found['state'] / 1024:,.0f} KiB", *(f"{1e6 * one:.2g} µs" for one in times)
-        lines.append([name, *facts, *cells, *by_threads])
-    heading = ["Estimate, in cores", "State", "A core's step", "Storing a step", "In shared memory"]
-    print_table(
-        [*heading, "1,000 runs", "Full", f"{FIRST_RELEASE}, 1,000 runs", "Its 27,648"], lines
-    )
+        room = found["room"]
+        cells = [f"{span(found, room, *times)} ({room})" if room else "It does not fit"]
+        cells += [span(found, 1000, *times), f"{span(found, resident, *times)} ({resident:,})"]
+        cells += [span(old[name], width, *times) for width in (1000, THREADS)]
+        facts = f"{found['state'] / 1024:,.0f} KiB", *(f"{1e6 * one:.3g} µs" for one in times)
+        lines.append([name, *facts, *cells])
+    facts = ["Estimate, in cores", "State", "A core's step", "Storing a step"]
+    by_threads = (f"{width:,} runs at {FIRST_RELEASE}" for width in (1000, THREADS))
+    print_table([*facts, "In shared memory", "1,000 runs", "Full", *by_threads], lines)
 
 
 if __name__ == "__main__":

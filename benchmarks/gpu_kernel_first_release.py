@@ -63,6 +63,7 @@ def main(names, dt, acceleration, scale, time_step, passes):
         kernel.launch(1, 1, flattened(arguments), lambda array, own=written: id(array) in own)
         assert state.run[rows.RUNNING, 0]
         found[name] = facts | {
+            "state": sum(one.nbytes // 2 for one in flattened(state) if one.ndim),
             "counts": dict(kernel.counts),
             "steps": state.run[rows.STEPS_DONE, 0],
         }

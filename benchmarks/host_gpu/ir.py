@@ -25,7 +25,7 @@ _RENAMED = {
     "llvm.nvvm.vote.sync": "nvvm_vote",
     "block": "shared_memory",
     **{f"__nv_{name}": f"llvm.{name}.f64" for name in ("sqrt", "floor", "fabs")},
-    **{f"__nv_{name}": name for name in ("frexp", "ldexp", "pow")},
+    **{f"__nv_{name}": name for name in ("frexp", "ldexp", "pow", "fmin", "fmax")},
 }
 _CUDAS = ("__nv_", "llvm.nvvm.")
 _WITH_NVVMS_RESULTS = """
@@ -151,7 +151,8 @@ def _instrumented(text):
         elif line.startswith("  ") and not line.startswith("   ") and code != "]":
             names = _NAME.findall(code)
             depth = 0 if " = phi " in code else max((depths.get(n, 0) for n in names), default=0)
-            if access := _ACCESS.search(code):
+            # LLVM may make a table of its own out of a switch.
+            if (access := _ACCESS.search(code)) and "%switch.gep" not in code:
                 kind, pointer, alignment, table = access.groups()
                 facts = f"i32 {alignment}, i32 {int(kind == 'store')}, i32 {int(table or -1) + 1}"
                 lines.append(f"  call void @on_access(ptr {pointer}, {facts})")
