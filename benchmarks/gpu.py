@@ -15,6 +15,7 @@ from quakeida.pipeline.study import prepare_frame
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase
 from quakeida.workers.native.cpu import NativeEngine
+from quakeida.workers.native.gpu import timing
 from quakeida.workers.native.gpu.engine import GpuEngine
 from quakeida.workers.native.gpu.hardware import find_gpus
 
@@ -32,7 +33,7 @@ def main(gpu, frame="example:moment-3", count=8192):
     scales, settings = np.random.default_rng(0).uniform(0.2, 5, int(count)), prepared.settings
     load_cases = [LoadCase(records[n % len(records)], scale) for n, scale in enumerate(scales)]
     engine = GpuEngine(NativeEngine(prepared.model), gpu)
-    pace = engine.pace(load_cases, settings)
+    pace = timing.measure(engine, load_cases, settings)
     for width, seconds in pace.at_width.items():
         print(f"{width} runs at once: {1e6 * seconds:.0f} µs a step, {pace.cores(width):.3g} cores")
     width = pace.best_width([settings.steps(one.record) for one in load_cases])

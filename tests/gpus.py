@@ -31,7 +31,8 @@ from quakeida.model.damping import ModalDamping, Rayleigh
 from quakeida.model.model import EqualDOF, Node
 from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.gpu.engine import GpuEngine, GpuError, TooSlowError
+from quakeida.workers.native.gpu.engine import GpuEngine
+from quakeida.workers.native.gpu.errors import GpuError, TooSlowError
 
 IMK = {"hinges": "imk", "sections": "W21x68"}
 BRACE = {"bays": [1], "layout": "diagonal", "sections": "BOX120x10", "elements": 2, "fibres": 4}

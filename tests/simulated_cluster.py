@@ -24,7 +24,7 @@ from quakeida.pipeline.gpu_workers import Hardware
 from quakeida.pipeline.progress import Meter
 from quakeida.pipeline.tasks import Timed
 from quakeida.store.receipts import Summary
-from quakeida.workers.native.gpu.engine import GpuError
+from quakeida.workers.native.gpu.errors import GpuError
 from quakeida.workers.native.gpu.hardware import Gpu, NoGpuError
 from quakeida.workers.native.gpu.pace import Pace
 
@@ -186,7 +186,7 @@ class Cluster:
             return FAILURES[device.fails]
         seconds = device.after_timing * device.step(width) * makespan(steps, width)
         if seconds > work.on_gpu.most_seconds:  # as `GpuEngine` soon sees
-            return 0.02 * work.on_gpu.most_seconds + 0.1, Timed([], seconds)
+            return 0.05 * work.on_gpu.most_seconds + 0.1, Timed([], seconds)
         seconds += STORING * sum(steps)
         return seconds, Timed(list(summaries), seconds)
 

@@ -41,7 +41,7 @@ from quakeida.store.batches import Merge
 from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.engine import ATTEMPTS
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.gpu.engine import GpuError
+from quakeida.workers.native.gpu.errors import GpuError
 from quakeida.workers.native.gpu.hardware import Gpu
 
 SECONDS_TO_COMPILE = 120

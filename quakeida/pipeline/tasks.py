@@ -24,9 +24,11 @@ from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.engine import Response, TimeHistoryEngine
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.gpu.engine import GpuEngine, TooSlowError
+from quakeida.workers.native.gpu.engine import GpuEngine
+from quakeida.workers.native.gpu.errors import TooSlowError
 from quakeida.workers.native.gpu.hardware import Gpu
 from quakeida.workers.native.gpu.pace import Pace
+from quakeida.workers.native.gpu.timing import measure
 from quakeida.workers.opensees.engine import OpenSeesEngine
 
 # With no limit given, a run hangs once it has taken some ten times what a slow machine needs.
@@ -101,7 +103,7 @@ class CampaignPlugin(WorkerPlugin):
     def time_gpu(self, timing: Timing) -> Pace:
         study, frame, engine = self.study, timing.frame, self._gpu_engine(timing.frame, timing.gpu)
         load_cases = [study.load_case(frame, *run) for run in timing.runs]
-        pace = engine.pace(load_cases, study.frames[frame].settings)
+        pace = measure(engine, load_cases, study.frames[frame].settings)
         each = storing.seconds_per_step(study, frame, timing.runs[0], engine.host)
         return Pace(pace.at_width, pace.on_a_core + each, storing=each)
 

@@ -12,7 +12,7 @@ from quakeida import InputError
 from quakeida.common.errors import QuakeidaWarning
 from quakeida.pipeline import gpu_plan, tasks
 from quakeida.workers.native.gpu import hardware
-from quakeida.workers.native.gpu.engine import GpuError, TooSlowError
+from quakeida.workers.native.gpu.errors import GpuError, TooSlowError
 from quakeida.workers.native.gpu.pace import Pace
 
 GPU = hardware.Gpu(0, "GPU-12345678-9", "Stand-in", (8, 0))
@@ -98,9 +98,6 @@ def test_every_run_is_made_once_however_a_gpus_batch_ends(run, tmp_path, monkeyp
         def __init__(self, host, gpu):
             self.host = host
 
-        def pace(self, load_cases, settings):
-            return Pace({64: 1e-9}, on_a_core=1e-3)
-
         def time_history(self, load_cases, settings, width, seconds):
             given.append(len(load_cases))
             yield from self.host.time_history(load_cases[: 5 if ending else None], settings)
@@ -110,6 +107,7 @@ def test_every_run_is_made_once_however_a_gpus_batch_ends(run, tmp_path, monkeyp
     on_cpus = run(store=tmp_path / "cpu.zarr", **MANY)
     monkeypatch.setattr(hardware, "find_gpus", lambda: [GPU])
     monkeypatch.setattr(tasks, "GpuEngine", StandIn)
+    monkeypatch.setattr(tasks, "measure", lambda *_: Pace({64: 1e-9}, on_a_core=1e-3))
     monkeypatch.setattr(gpu_plan, "_LEAST_WORK_TO_TIME", 1)
     # So that the CPUs leave the runs until the GPU has been timed and has had a batch.
     monkeypatch.setattr("quakeida.pipeline.backlog._WORK", {"native": 1})

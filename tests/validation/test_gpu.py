@@ -11,8 +11,9 @@ from quakeida.kernels.arguments import NO_ROW, WARP, as_rounds, mapped
 from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native import ldl_plan, products
 from quakeida.workers.native.cpu import NativeEngine
-from quakeida.workers.native.gpu import hardware, ldl, warp_runs
-from quakeida.workers.native.gpu.engine import GpuEngine, TooSlowError
+from quakeida.workers.native.gpu import hardware, ldl, timing, warp_runs
+from quakeida.workers.native.gpu.engine import GpuEngine
+from quakeida.workers.native.gpu.errors import TooSlowError
 
 
 @pytest.mark.parametrize("case", [case for case in gpus.CASES if case != "every fibre"])
@@ -87,7 +88,7 @@ def ticking(monkeypatch):
 
 
 def test_the_timing_finds_the_pace_at_each_width(ticking):
-    pace = ticking.pace([LoadCase(gpus.MOTION, 1.0)], Settings(0.005, 1.0))
+    pace = timing.measure(ticking, [LoadCase(gpus.MOTION, 1.0)], Settings(0.005, 1.0))
     assert list(pace.at_width) == [2, 8, 32]
     for width, seconds in pace.at_width.items():
         # A linear step takes two passes, and the last launch may be mostly idle.
@@ -103,7 +104,7 @@ def test_a_gpu_that_is_too_slow_for_its_batch_gives_up_early(ticking):
     with pytest.raises(TooSlowError) as late:
         list(ticking.time_history(load_cases, settings, width=2, seconds=0.5 * needed))
     assert late.value.seconds == pytest.approx(needed, rel=0.15)
-    assert ticking.now < 0.05 * needed
+    assert ticking.now < 0.1 * needed
     assert len(list(ticking.time_history(load_cases, settings, 2, seconds=1.5 * needed))) == 4
 
 

@@ -16,7 +16,8 @@ from quakeida.kernels.lanes import Kind, Kinds
 from quakeida.workers.engine import LoadCase, Settings
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu import compiling
-from quakeida.workers.native.gpu.engine import GpuEngine, GpuError
+from quakeida.workers.native.gpu.engine import GpuEngine
+from quakeida.workers.native.gpu.errors import GpuError
 from quakeida.workers.native.state_determination import Elements
 
 pytest.importorskip("numba_cuda")
