@@ -29,9 +29,9 @@ def made(monkeypatch):
     runs, original = [], tasks.CampaignPlugin.run
 
     def counted(plugin, batch):
-        summaries = original(plugin, batch)
-        runs.extend((batch.frame, run.record, run.values["im"]) for run in summaries)
-        return summaries
+        answer = original(plugin, batch)
+        runs.extend((batch.frame, run.record, run.values["im"]) for run in answer.summaries)
+        return answer
 
     monkeypatch.setattr(tasks.CampaignPlugin, "run", counted)
     return runs
