@@ -1,4 +1,4 @@
-"""What can be known of the GPU kernel with no GPU, beside the first release's. It takes 6 minutes.
+"""What can be known of the GPU kernel with no GPU, beside the first release's. It takes 9 minutes.
 
 python benchmarks/gpu_kernel.py [EXAMPLE ...]
 
@@ -40,10 +40,8 @@ RECORD, SCALE, TIME_STEP, SAMPLES, PASSES = "RSN953_NORTHR_MUL009", 2.0, 0.01, 4
 MULTIPROCESSORS, REGISTERS, HERTZ, BYTES_PER_SECOND = 108, 65_536, 1.41e9, 1.3e12
 THREADS = MULTIPROCESSORS * REGISTERS // 256  # that it holds of the first release's kernel
 CYCLES_PER_INSTRUCTION, BYTES_PER_ACCESS = 4, 16
-IN_SHARED_MEMORY, IN_GLOBAL_MEMORY = (
-    (200, 30),
-    (500, 200),
-)  # a round trip's cycles: at worst, at best
+# A round trip's cycles, at worst and at best.
+IN_SHARED_MEMORY, IN_GLOBAL_MEMORY = (200, 30), (500, 200)
 
 
 def study_of(name):
