@@ -12,8 +12,13 @@ from rich.table import Column
 _SECONDS_BETWEEN_LINES = 10
 
 
+def _console() -> Console:
+    """It prints text as it is. Rich would take "[gpu]" for a style, and drop it."""
+    return Console(stderr=True, highlight=False, markup=False, emoji=False)
+
+
 def tell(text: str) -> None:
-    Console(stderr=True).print(text, highlight=False, markup=False, emoji=False, soft_wrap=True)
+    _console().print(text, soft_wrap=True)
 
 
 class Counts(NamedTuple):
@@ -41,7 +46,7 @@ class Meter:
     def __init__(self, visible: bool) -> None:
         self._visible = visible
         self._last_line, self._last_text = time.monotonic(), ""
-        self._console = Console(stderr=True)
+        self._console = _console()
         self._is_live = self._console.is_terminal or self._console.is_jupyter
         self._bar = Progress(
             BarColumn(),
@@ -66,7 +71,7 @@ class Meter:
 
     def say(self, text: str) -> None:
         if self._visible:
-            self._console.print(text, highlight=False)
+            self._console.print(text, soft_wrap=True)
 
     def update(self, counts: Counts, seconds_left: float | None) -> dict[str, Any]:
         """Gives the note for the store."""
@@ -80,7 +85,7 @@ class Meter:
         now = time.monotonic()
         is_due = not left or now - self._last_line > _SECONDS_BETWEEN_LINES
         if self._visible and not self._is_live and is_due and text != self._last_text:
-            self._console.print(text, highlight=False, soft_wrap=True)
+            self.say(text)
             self._last_line, self._last_text = now, text
         return {
             "runs_left": left,
