@@ -29,9 +29,11 @@ def inspect(is_simulated: bool) -> Hardware:
     host = socket.gethostname()
     try:
         gpus = [hardware.SIMULATED] if is_simulated else hardware.find_gpus()
+        return Hardware(host, gpus, job_memory(), psutil.virtual_memory().available)
     except InputError as error:
         return Hardware(host, [], 0, 0, error)
-    return Hardware(host, gpus, job_memory(), psutil.virtual_memory().available)
+    except Exception as error:  # the driver would take it for a lost worker, and ask for ever
+        return Hardware(host, [], 0, 0, InputError(f"the search for GPUs failed ({error!r})."))
 
 
 class GpuWorkers:
@@ -66,7 +68,7 @@ class GpuWorkers:
                 f"{one} cannot be used: {one.problem}" for one in found.gpus if one.problem
             ]
             if found.error and not isinstance(found.error, hardware.NoGpuError):
-                problems.append(f"On {found.host}, {found.error}")
+                problems.append(f"{found.host} has no usable GPU: {found.error}")
         if self._hardware and not (self.held or self.cpus_may_work):
             if not self._dropped:
                 cause = next(iter(problems), next(iter(self._hardware.values())).error)

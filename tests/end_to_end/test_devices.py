@@ -55,11 +55,19 @@ def test_a_machine_with_no_gpu_hears_nothing_of_gpus(tmp_path, capsys):
 
 
 def test_a_gpu_that_cuda_cannot_use(command, tmp_path, monkeypatch, capsys):
-    monkeypatch.setattr(hardware, "find_gpus", lambda: [GPU._replace(problem="it is too old.")])
-    campaign, words = write_campaign(tmp_path), "Stand-in (GPU-12345678) cannot be used: it is too"
+    problem = hardware.problem((7, 0), 13, 13)
+    monkeypatch.setattr(hardware, "find_gpus", lambda: [GPU._replace(problem=problem)])
+    campaign, words = write_campaign(tmp_path), f"Stand-in (GPU-12345678) cannot be used: {problem}"
+    assert '".[gpu-cuda12]"' in words
     assert words in command.refused("run", campaign, "--device", "gpu")
     quakeida.run(campaign)
     assert f"Using CPUs: {words}" in capsys.readouterr().err
+
+
+def test_a_worker_that_cannot_look_for_gpus_says_why(tmp_path, client, monkeypatch):
+    monkeypatch.setattr(hardware, "find_gpus", lambda: 1 / 0)
+    with pytest.raises(InputError, match=r"no usable GPU: the search .*ZeroDivisionError"):
+        quakeida.run(write_campaign(tmp_path), client=client, device="gpu")
 
 
 def test_gpus_are_read_from_the_driver(monkeypatch):
