@@ -128,9 +128,9 @@ def test_every_run_is_made_once_however_a_gpus_batch_ends(run, tmp_path, monkeyp
         shared = run(**MANY)
     assert given[0] > 24 and (len(given) == 1 or not ending)
     assert table(shared).equals(table(on_cpus))
-    assert shared.history(record="noise-0", im=0.5).equals(
-        on_cpus.history(record="noise-0", im=0.5)
-    )
+    # Runs are numbered as they arrive.
+    ours, theirs = (one.history(record="noise-0", im=0.5) for one in (shared, on_cpus))
+    assert ours.drop_vars("run").equals(theirs.drop_vars("run"))
 
 
 def test_a_cpu_campaign_imports_no_cuda():
