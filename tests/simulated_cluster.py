@@ -18,7 +18,7 @@ from unittest import mock
 from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import driver
-from quakeida.pipeline.batch import Batch, Timing
+from quakeida.pipeline.batch import Batch, NotCompiled, Timing
 from quakeida.pipeline.devices import Choice
 from quakeida.pipeline.gpu_workers import Hardware
 from quakeida.pipeline.progress import Meter
@@ -49,6 +49,7 @@ class StandIn:
     fails: str = ""  # to "compile", or in one of the ways of FAILURES
     problem: str = ""
     timing_seconds: float = 0.0
+    compiling_seconds: float = 0.0  # unless its kernel is kept
 
     def step(self, width):
         return max(self.latency, width * CORE / self.cores)
@@ -173,10 +174,13 @@ class Cluster:
     def _do(self, work):
         if isinstance(work, Timing):
             device = self.devices[work.gpu.uuid]
+            if device.compiling_seconds and not work.may_compile:
+                return 0.0, NotCompiled()
             if device.fails == "compile":
                 return device.timing_seconds, GpuError("NvvmError: it cannot compile")
             at_width = {width: device.step(width) for width in WIDTHS}
-            return device.timing_seconds, Pace(at_width, CORE + STORING, STORING)
+            seconds = device.compiling_seconds + device.timing_seconds
+            return seconds, Pace(at_width, CORE + STORING, STORING)
         steps, summaries = zip(*(self._outcome(work.frame, *run) for run in work.runs), strict=True)
         if not work.on_gpu:
             seconds = LANES * CORE * makespan(steps, LANES) + STORING * sum(steps)

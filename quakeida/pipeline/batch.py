@@ -24,6 +24,11 @@ class Timing:
     frame: str
     runs: list[Run]
     gpu: Gpu
+    may_compile: bool
+
+
+class NotCompiled:
+    """The answer to a timing that needed to compile, and was not allowed to."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from quakeida.pipeline import sharing
 from quakeida.pipeline.backlog import Backlog
-from quakeida.pipeline.batch import Batch, OnGpu, Timing
+from quakeida.pipeline.batch import Batch, NotCompiled, OnGpu, Timing
 from quakeida.pipeline.gpu_workers import GpuWorkers
 from quakeida.pipeline.sharing import OtherGpu
 from quakeida.pipeline.study import Study
@@ -14,6 +14,7 @@ from quakeida.workers.native.gpu.hardware import Gpu
 from quakeida.workers.native.gpu.pace import Pace
 
 _LEAST_WORK_TO_TIME = 1e9  # of one frame: some 20 s of a core, and ten times what timing takes
+_LEAST_WORK_TO_COMPILE = 2e9  # for each worker: about twice what compiling takes
 _RUNS_TIMED = 16
 _MOST_RUNS_PER_WARP = 4  # in a batch, of which nothing is stored until it ends
 _HOST_BYTES_PER_VALUE = 48  # three times what a batch's histories need at their peak
@@ -37,6 +38,7 @@ class GpuPlan:
         self._paces: dict[tuple[str, str], Pace] = {}  # by UUID and frame, as they were timed
         self._slowdowns: dict[tuple[str, str], float] = {}  # of its last batch, beside that
         self._timed: dict[str, Gpu] = {}
+        self._not_compiled: set[tuple[str, str]] = set()
         self._used: set[str] = set()
         self.has_made_runs = False
 
@@ -52,10 +54,13 @@ class GpuPlan:
                 if batch := self._share(worker, frame, threads, under_way, waiting_seconds):
                     return batch
         worthy = worth_timing(self._backlog) if self._workers.cpus_may_work else frames
+        is_long = sum(self._backlog.work_left.values()) >= _LEAST_WORK_TO_COMPILE * threads
+        may_compile = is_long or not self._workers.cpus_may_work
         for frame in frames:
-            if frame in worthy and (gpu.uuid, frame) not in self._paces:
+            key = (gpu.uuid, frame)
+            if frame in worthy and key not in self._paces and key not in self._not_compiled:
                 apart = max(len(ready[frame]) // _RUNS_TIMED, 1)
-                return Timing(frame, list(ready[frame])[::apart][:_RUNS_TIMED], gpu)
+                return Timing(frame, list(ready[frame])[::apart][:_RUNS_TIMED], gpu, may_compile)
         return None
 
     def _may_help(self, gpu: Gpu, frame: str) -> bool:
@@ -127,8 +132,11 @@ class GpuPlan:
         # Until it has had a batch, runs that are harder for the CPUs are taken to be so for it too.
         return pace.scaled(self._slowdowns.get((gpu.uuid, frame), max(on_cpus, 1.0)), on_cpus)
 
-    def add_timing(self, timing: Timing, pace: Pace) -> None:
+    def add_timing(self, timing: Timing, pace: Pace | NotCompiled) -> None:
         gpu, frame = timing.gpu, timing.frame
+        if isinstance(pace, NotCompiled):
+            self._not_compiled.add((gpu.uuid, frame))
+            return
         self._paces[gpu.uuid, frame] = pace
         # With the weight of one step, so that it counts only until a CPU has had a batch.
         self._time_left.add(frame, self._backlog.work_per_step(frame), pace.core_seconds(1))
@@ -157,7 +165,12 @@ class GpuPlan:
     def say_which_were_unused(self) -> None:
         for gpu in self._workers.held.values():
             paces = [pace for (uuid, _), pace in self._paces.items() if uuid == gpu.uuid]
-            if not paces:
+            if not paces and any(uuid == gpu.uuid for uuid, _ in self._not_compiled):
+                self._say(
+                    f"{gpu} was not used: the campaign was too short to repay compiling for it. "
+                    "A longer one, or one with --device gpu, compiles the kernel and keeps it."
+                )
+            elif not paces:
                 self._say(f"{gpu} was not used: the campaign ended before it had been timed.")
             elif gpu.uuid not in self._used and paces[0].most_cores >= sharing.LEAST_GAIN:
                 self._say(f"{gpu} was not used: too few runs were ready at once for it to help.")

@@ -12,7 +12,7 @@ from quakeida.common.errors import InputError, QuakeidaError
 from quakeida.common.location import Location
 from quakeida.common.version import fingerprint
 from quakeida.pipeline import storing
-from quakeida.pipeline.batch import Batch, Run, Timing
+from quakeida.pipeline.batch import Batch, NotCompiled, Run, Timing
 from quakeida.pipeline.pushover import push_over
 from quakeida.pipeline.speculation import SpeculativeBatch
 from quakeida.pipeline.study import PreparedFrame, Study
@@ -24,9 +24,11 @@ from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
 from quakeida.workers.engine import Response, TimeHistoryEngine
 from quakeida.workers.native.cpu import NativeEngine
+from quakeida.workers.native.gpu.compiling import is_kept
 from quakeida.workers.native.gpu.engine import GpuEngine
 from quakeida.workers.native.gpu.errors import TooSlowError
 from quakeida.workers.native.gpu.hardware import Gpu
+from quakeida.workers.native.gpu.layout import Layout
 from quakeida.workers.native.gpu.pace import Pace
 from quakeida.workers.native.gpu.timing import measure
 from quakeida.workers.opensees.engine import OpenSeesEngine
@@ -100,11 +102,15 @@ class CampaignPlugin(WorkerPlugin):
         probe.remove()
         self._is_checked = True
 
-    def time_gpu(self, timing: Timing) -> Pace:
-        study, frame, engine = self.study, timing.frame, self._gpu_engine(timing.frame, timing.gpu)
+    def time_gpu(self, timing: Timing) -> Pace | NotCompiled:
+        study, frame, gpu = self.study, timing.frame, timing.gpu
+        host = cast(NativeEngine, self._engine(frame))
+        if not (timing.may_compile or is_kept(Layout(host), gpu.capability)):
+            return NotCompiled()
+        engine = self._gpu_engine(frame, gpu)
         load_cases = [study.load_case(frame, *run) for run in timing.runs]
         pace = measure(engine, load_cases, study.frames[frame].settings)
-        each = storing.seconds_per_step(study, frame, timing.runs[0], engine.host)
+        each = storing.seconds_per_step(study, frame, timing.runs[0], host)
         return Pace(pace.at_width, pace.on_a_core + each, storing=each)
 
     def run(self, batch: Batch) -> Timed:
@@ -187,7 +193,7 @@ def run_batch(plugin: str, batch: Batch) -> Timed:
     return _plugin(plugin).run(batch)
 
 
-def run_timing(plugin: str, timing: Timing) -> Pace:
+def run_timing(plugin: str, timing: Timing) -> Pace | NotCompiled:
     return _plugin(plugin).time_gpu(timing)
 
 

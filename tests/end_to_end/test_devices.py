@@ -115,6 +115,7 @@ def test_every_run_is_made_once_however_a_gpus_batch_ends(run, tmp_path, monkeyp
     on_cpus = run(store=tmp_path / "cpu.zarr", **MANY)
     monkeypatch.setattr(hardware, "find_gpus", lambda: [GPU])
     monkeypatch.setattr(tasks, "GpuEngine", StandIn)
+    monkeypatch.setattr(tasks, "is_kept", lambda *_: True)
     monkeypatch.setattr(tasks, "measure", lambda *_: Pace({64: 1e-9}, on_a_core=1e-3))
     monkeypatch.setattr(gpu_plan, "_LEAST_WORK_TO_TIME", 1)
     # So that the CPUs leave the runs until the GPU has been timed and has had a batch.

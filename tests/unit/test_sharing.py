@@ -114,6 +114,16 @@ def test_nothing_waits_for_a_timing_that_outlasts_the_campaign():
     assert "ended before it had been timed" in shared.said[-1]
 
 
+def test_a_kernel_is_compiled_only_if_the_campaign_is_long_enough_to_repay_it():
+    new = StandIn(5e-5, 40, compiling_seconds=20)
+    short = simulate(study_of("1,000 runs"), 2, [new])
+    assert short.seconds <= 1.01 * on_cpus("1,000 runs", 2).seconds and short.timings == 1
+    assert "too short to repay compiling" in short.said[-1]
+    assert simulate(study_of("1,000 runs"), 2, [new], "gpu").on_gpus
+    long = simulate(study_of("4,000 runs"), 2, [new])
+    assert long.seconds < on_cpus("4,000 runs", 2).seconds
+
+
 @pytest.mark.parametrize("device", ["auto", "gpu"])
 @pytest.mark.parametrize("fails", ["compile", "launch", "kernel hangs", "worker dies"])
 def test_a_broken_gpu_is_reported_once_and_its_runs_go_on_in_whole_batches(fails, device):

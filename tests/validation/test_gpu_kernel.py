@@ -111,6 +111,8 @@ def test_a_second_start_compiles_nothing_unless_the_cache_is_damaged(hinged):
             return in_order(GpuEngine(hinged[0].host, GPU), SHAKING[:1], SETTINGS)
 
     assert start()
+    assert compiling.is_kept(hinged[0].layout, GPU.capability)
+    assert not compiling.is_kept(hinged[0].layout, (7, 5))
     files = {path: path.read_bytes() for path in (compiling.cache_root() / "gpu").iterdir()}
     for path, content in files.items():
         path.write_bytes(content[:-1])

@@ -2,17 +2,23 @@
 
 import contextlib
 import hashlib
+import os
 import sys
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from quakeida.common.cache import cache_root
 from quakeida.common.location import Location
 from quakeida.kernels.arguments import mapped, type_name
 from quakeida.kernels.compiling import files_of
+from quakeida.workers.engine import Settings
+from quakeida.workers.native import runs
 from quakeida.workers.native.compiling import DRIVER_SOURCES, KIND_SOURCES
 from quakeida.workers.native.gpu.hardware import cuda_version
+from quakeida.workers.native.gpu.layout import Launch, Layout
 from quakeida.workers.native.state_determination import Elements
 
 ENTRY = "advance"
@@ -21,7 +27,7 @@ _DIGEST_BYTES = 32
 
 def cubin(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> bytes:
     """With nowhere to keep it, each process compiles its own."""
-    path = cache_root() / "gpu" / f"{_key(elements, arguments, capability)}.bin"
+    path = _path(elements, arguments, capability)
     try:
         kept = path.read_bytes()
     except OSError:
@@ -35,6 +41,14 @@ def cubin(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int,
     return code
 
 
+def is_kept(layout: Layout, capability: tuple[int, int]) -> bool:
+    """Only the types of a launch's arguments count, so any launch will do."""
+    launch = Launch(None, None, runs.control(Settings(1.0, 0.0)), np.zeros(1))
+    return os.access(
+        _path(layout.elements, layout.arguments(launch, False, 0), capability), os.R_OK
+    )
+
+
 def _compile(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> bytes:
     from quakeida.kernels import cuda
     from quakeida.workers.native.gpu import kernel
@@ -43,7 +57,7 @@ def _compile(elements: Elements, arguments: tuple[Any, ...], capability: tuple[i
     return cuda.assemble(ptx, capability).cubin
 
 
-def _key(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> str:
+def _path(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> Path:
     files = {*KIND_SOURCES, *DRIVER_SOURCES, *Path(__file__).parent.glob("*.py")}
     for kind in (*elements.kinds, *elements.sections.materials):
         files.update(files_of(kind.kernel))
@@ -52,4 +66,4 @@ def _key(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, 
         digest.update(path.read_bytes())
     versions = (cuda_version(), *map(metadata.version, ("numba", "numba-cuda")), sys.version)
     digest.update(repr((mapped(type_name, arguments), capability, versions)).encode())
-    return digest.hexdigest()[:32]
+    return cache_root() / "gpu" / f"{digest.hexdigest()[:32]}.bin"
