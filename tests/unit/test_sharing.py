@@ -16,6 +16,7 @@ CAMPAIGNS = {
     "wide hunt": {"width": 20},
     "short": {"levels": [0.5, 1.0]},
 }
+HUNTS = [pytest.param(name, marks=pytest.mark.slow) for name in ("hunt", "wide hunt")]
 FAST = StandIn(latency=5e-5, cores=40)
 DEVICES = {
     "fast": FAST,
@@ -51,7 +52,7 @@ def runs_in(tasks):
 
 
 @pytest.mark.parametrize("workers", [1, 2, 8, 32])
-@pytest.mark.parametrize("name", ["1,000 runs", "hunt", "wide hunt"])
+@pytest.mark.parametrize("name", ["1,000 runs", *HUNTS])
 def test_no_gpu_makes_a_campaign_a_tenth_slower_than_the_cpus_alone(name, workers):
     """Their timing batches take no time here."""
     alone = on_cpus(name, workers)

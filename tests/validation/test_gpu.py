@@ -15,8 +15,17 @@ from quakeida.workers.native.gpu import hardware, ldl, timing, warp_runs
 from quakeida.workers.native.gpu.engine import GpuEngine
 from quakeida.workers.native.gpu.errors import TooSlowError
 
+SLOW = (*gpus.ELEMENTS, "every material")
 
-@pytest.mark.parametrize("case", [case for case in gpus.CASES if case != "every fibre"])
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        pytest.param(case, marks=[pytest.mark.slow] if case in SLOW else [])
+        for case in gpus.CASES
+        if case != "every fibre"
+    ],
+)
 def test_the_simulator_matches_the_cpu(case):
     gpus.check(case, hardware.SIMULATED)
 
