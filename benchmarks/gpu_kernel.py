@@ -73,7 +73,10 @@ def ours(name, study, record):
             Device(GPU).prepare(layout, launch)
     run = layout.tables(device.to_host(blocks)[0]).run
     assert run[rows.RUNNING]
-    steps = sum(len(one.history) for _, one in host.time_history([load_case] * 40, settings))
+    # The core makes the same steps, since later ones may be harder.
+    samples = round(run[rows.STEPS_DONE] / settings.substeps(record))
+    same = LoadCase(Record("", record.dt, record.acceleration[: samples + 1]), SCALE)
+    steps = sum(len(one.history) - 1 for _, one in host.time_history([same] * 160, settings))
     return {
         "registers": code.registers,
         "spilled": code.spilled,
