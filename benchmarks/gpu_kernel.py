@@ -100,10 +100,9 @@ def starts(name):
 
 def start(name, cache):
     layout = Layout(NativeEngine(study_of(name).frames[name].model))
-    launch = Launch(None, None, runs.control(Settings(TIME_STEP, 0.0)), np.zeros(1))
     with mock.patch.object(compiling, "cache_root", lambda: Path(cache)):
         began = time.perf_counter()
-        compiling.cubin(layout.elements, layout.arguments(launch, False, 0), GPU.capability)
+        compiling.cubin(layout, GPU.capability)
         print(time.perf_counter() - began)
 
 

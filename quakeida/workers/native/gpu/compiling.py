@@ -19,15 +19,14 @@ from quakeida.workers.native import runs
 from quakeida.workers.native.compiling import DRIVER_SOURCES, KIND_SOURCES
 from quakeida.workers.native.gpu.hardware import cuda_version
 from quakeida.workers.native.gpu.layout import Launch, Layout
-from quakeida.workers.native.state_determination import Elements
 
 ENTRY = "advance"
 _DIGEST_BYTES = 32
 
 
-def cubin(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> bytes:
+def cubin(layout: Layout, capability: tuple[int, int]) -> bytes:
     """With nowhere to keep it, each process compiles its own."""
-    path = _path(elements, arguments, capability)
+    path = _path(layout, capability)
     try:
         kept = path.read_bytes()
     except OSError:
@@ -35,35 +34,37 @@ def cubin(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int,
     digest, code = kept[:_DIGEST_BYTES], kept[_DIGEST_BYTES:]
     if hashlib.sha256(code).digest() == digest:
         return code
-    code = _compile(elements, arguments, capability)
+    code = _compile(layout, capability)
     with contextlib.suppress(OSError):
         Location(path).write(hashlib.sha256(code).digest() + code)
     return code
 
 
 def is_kept(layout: Layout, capability: tuple[int, int]) -> bool:
-    """Only the types of a launch's arguments count, so any launch will do."""
+    return os.access(_path(layout, capability), os.R_OK)
+
+
+def _arguments(layout: Layout) -> tuple[Any, ...]:
+    """Only their types count, and those are the same in every launch."""
     launch = Launch(None, None, runs.control(Settings(1.0, 0.0)), np.zeros(1))
-    return os.access(
-        _path(layout.elements, layout.arguments(launch, False, 0), capability), os.R_OK
-    )
+    return layout.arguments(launch, is_in_shared_memory=False, passes=0)
 
 
-def _compile(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> bytes:
+def _compile(layout: Layout, capability: tuple[int, int]) -> bytes:
     from quakeida.kernels import cuda
     from quakeida.workers.native.gpu import kernel
 
-    ptx = cuda.to_ptx(kernel.source(elements), arguments, capability)
+    ptx = cuda.to_ptx(kernel.source(layout.elements), _arguments(layout), capability)
     return cuda.assemble(ptx, capability).cubin
 
 
-def _path(elements: Elements, arguments: tuple[Any, ...], capability: tuple[int, int]) -> Path:
+def _path(layout: Layout, capability: tuple[int, int]) -> Path:
     files = {*KIND_SOURCES, *DRIVER_SOURCES, *Path(__file__).parent.glob("*.py")}
-    for kind in (*elements.kinds, *elements.sections.materials):
+    for kind in (*layout.elements.kinds, *layout.elements.sections.materials):
         files.update(files_of(kind.kernel))
     digest = hashlib.sha256()
     for path in sorted(files):
         digest.update(path.read_bytes())
     versions = (cuda_version(), *map(metadata.version, ("numba", "numba-cuda")), sys.version)
-    digest.update(repr((mapped(type_name, arguments), capability, versions)).encode())
+    digest.update(repr((mapped(type_name, _arguments(layout)), capability, versions)).encode())
     return cache_root() / "gpu" / f"{digest.hexdigest()[:32]}.bin"

@@ -61,7 +61,7 @@ class Device:
         is_in_shared_memory = warps <= self.room_in_shared_memory(layout)
         shared_bytes = 8 * layout.size * is_in_shared_memory
         arguments = layout.arguments(launch, is_in_shared_memory, passes=0)
-        kernel = self._load(compiling.cubin(layout.elements, arguments, self._capability))
+        kernel = self._load(compiling.cubin(layout, self._capability))
         *constant, passes_type = parameters(arguments, self.arrays.asarray)
         if shared_bytes > kernel.max_dynamic_shared_size_bytes:
             kernel.max_dynamic_shared_size_bytes = shared_bytes
