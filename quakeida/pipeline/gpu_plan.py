@@ -37,7 +37,6 @@ class GpuPlan:
         self._time_left, self._say = time_left, say
         self._paces: dict[tuple[str, str], Pace] = {}  # by UUID and frame, as they were timed
         self._slowdowns: dict[tuple[str, str], float] = {}  # of its last batch, beside that
-        self._timed: dict[str, Gpu] = {}
         self._not_compiled: set[tuple[str, str]] = set()
         self._used: set[str] = set()
         self.has_made_runs = False
@@ -140,9 +139,11 @@ class GpuPlan:
         self._paces[gpu.uuid, frame] = pace
         # With the weight of one step, so that it counts only until a CPU has had a batch.
         self._time_left.add(frame, self._backlog.work_per_step(frame), pace.core_seconds(1))
-        if gpu.uuid not in self._timed:
-            self._timed[gpu.uuid] = gpu
+        if len(self._paces_of(gpu)) == 1:
             self._say(self._in_words(gpu, frame, pace))
+
+    def _paces_of(self, gpu: Gpu) -> list[Pace]:
+        return [pace for (uuid, _), pace in self._paces.items() if uuid == gpu.uuid]
 
     def _in_words(self, gpu: Gpu, frame: str, pace: Pace) -> str:
         widths = dict.fromkeys([min(pace.at_width), max(pace.at_width, key=pace.cores)])
@@ -164,7 +165,7 @@ class GpuPlan:
 
     def say_which_were_unused(self) -> None:
         for gpu in self._workers.held.values():
-            paces = [pace for (uuid, _), pace in self._paces.items() if uuid == gpu.uuid]
+            paces = self._paces_of(gpu)
             if not paces and any(uuid == gpu.uuid for uuid, _ in self._not_compiled):
                 self._say(
                     f"{gpu} was not used: the campaign was too short to repay compiling for it. "
