@@ -76,6 +76,7 @@ def _weak_hinge(
     stress, inertia = steel.yield_stress, biaxial_sections.weak_inertia(section)
     strong = regressions.reduced_plastic_moment(section, stress, load / (section.area * stress))
     strength = strong * biaxial_sections.weak_plastic_modulus(section) / section.plastic_modulus
+    strength *= rule.strength_factor
     return Series(6 * steel.elastic_modulus * inertia / height).bilinear(strength, rule.hardening)
 
 

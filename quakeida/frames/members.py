@@ -48,13 +48,13 @@ def column(section: Section, length: float, load: float, steel: Steel, rule: Mem
     series = Series(6 * steel.elastic_modulus * section.inertia / length)
     if rule.hinges == "bilinear":
         strength = regressions.reduced_plastic_moment(section, stress, axial_ratio)
-        return Member(section, series.bilinear(strength, rule.hardening))
+        return Member(section, series.bilinear(rule.strength_factor * strength, rule.hardening))
     shape = section.plated(*_IMK_HINGES)
     if shape.is_box:
         fit = regressions.box_hinge(shape, stress, axial_ratio)
     else:
         fit = regressions.wide_flange_column_hinge(shape, stress, axial_ratio, length)
-    return Member(section, series.deteriorating(fit), outside=fit.outside)
+    return Member(section, series.deteriorating(_factored(fit, rule)), outside=fit.outside)
 
 
 def beam(
@@ -79,11 +79,12 @@ def beam(
         raise InputError('its connection is stronger than it is. Set connection = "wuf-w".')
     if rule.hinges != "elastic":
         # Unless braces meet it, a beam has no hinge at mid-span, so no analysis could find this.
-        at_ends = 0.0 if connection == "pinned" else (cut or section).plastic_modulus
+        stress = rule.strength_factor * steel.yield_stress
+        at_ends = 0.0 if connection == "pinned" else stress * (cut or section).plastic_modulus
         if end_spring:
-            at_ends = end_spring.strength / steel.yield_stress
+            at_ends = end_spring.strength
         length = span - 2 * cut.centre if cut else span
-        collapse_load = 8 * steel.yield_stress * (at_ends + section.plastic_modulus) / length**2
+        collapse_load = 8 * (at_ends + stress * section.plastic_modulus) / length**2
         if line_load >= collapse_load:
             raise InputError(
                 f"it fails under gravity: its load is {line_load / collapse_load:.2f} times the "
@@ -115,7 +116,8 @@ def _moment_beam(
         return Member(section, series.elastic() if cut else None, offset)
     plastic_moment = (cut or section).plastic_modulus * stress
     if rule.hinges == "bilinear":
-        return Member(section, series.bilinear(plastic_moment, rule.hardening), offset)
+        strength = rule.strength_factor * plastic_moment
+        return Member(section, series.bilinear(strength, rule.hardening), offset)
     shape = section.plated(*_IMK_HINGES)
     if shape.is_box:
         fit = regressions.box_hinge(shape, stress, 0.0)
@@ -125,7 +127,18 @@ def _moment_beam(
         fit = regressions.beam_hinge(
             shape, stress, plastic_moment, span / 2, unbraced_length, rbs=cut is not None
         )
-    return Member(section, series.deteriorating(fit), offset, fit.outside)
+    return Member(section, series.deteriorating(_factored(fit, rule)), offset, fit.outside)
+
+
+def _factored(fit: regressions.Regression, rule: Members) -> regressions.Regression:
+    curve = fit.backbone
+    backbone = replace(
+        curve,
+        strength=rule.strength_factor * curve.strength,
+        plastic_rotation=rule.plastic_rotation_factor * curve.plastic_rotation,
+        post_capping_rotation=rule.post_capping_rotation_factor * curve.post_capping_rotation,
+    )
+    return fit._replace(backbone=backbone, capacity=rule.lambda_factor * fit.capacity)
 
 
 def _cut(section: Section, rule: Beams) -> FlangeCut:

@@ -36,7 +36,8 @@ class SteelBuilding(SteelBuildingFile):
     def build(self, vertical: bool = False) -> tuple[Model, list[str]]:
         """With `vertical`, each joint has the mass of its tributary area, to move up and down."""
         assembly = _Assembly(BuildingLayout(self), vertical)
-        return assembly.model(), extrapolations(assembly.members)
+        model = assembly.model().with_mass_factor(self.loads.mass_factor)
+        return model, extrapolations(assembly.members)
 
 
 class _Assembly:

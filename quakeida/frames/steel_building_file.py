@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from quakeida.common.schema import Table
 from quakeida.common.units import Whole, share
-from quakeida.frames.steel_frame_file import Beams, Damping, Design, Members, Steel, as_list
+from quakeida.frames.steel_frame_file import Beams, Damping, Design, Factor, Members, Steel, as_list
 from quakeida.frames.systems_file import Bearings
 from quakeida.frames.values import MOST_STOREYS, Sections, Span, amount, each, one_of
 
@@ -59,6 +59,7 @@ class AreaLoads(Table):
     dead: _Pressures
     live: _Pressures = 0.0
     live_share: Annotated[float, share(ge=0, le=1)] = 0.25
+    mass_factor: Factor = 1.0  # on every mass, and on no load
     span: Literal["two-way", "x", "y"] = "two-way"
 
 

@@ -52,7 +52,8 @@ class SteelFrame(SteelFrameFile):
                 "it has no vertical mass, so it cannot be shaken vertically. Its gravity loads "
                 "are that mass: give loads.beams or loads.columns."
             )
-        return _Assembly(layout, vertical).model(), layout.notes()
+        model = _Assembly(layout, vertical).model()
+        return model.with_mass_factor(self.loads.mass_factor), layout.notes()
 
 
 class _Assembly(Skeleton):

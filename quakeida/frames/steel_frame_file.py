@@ -33,6 +33,8 @@ from quakeida.frames.values import (
 )
 
 HingeModel = Literal["imk", "bilinear", "elastic", "fibre"]
+Factor = Annotated[float, share(to_factor, ge=0.01, le=20)]
+_IMK_FACTORS = ("plastic_rotation_factor", "post_capping_rotation_factor", "lambda_factor")
 
 
 class Steel(Table):
@@ -45,6 +47,23 @@ class Members(Table):
     sections: Sections
     hinges: HingeModel = "imk"
     hardening: Ratio = 0.03
+    # On the hinges' My, θp, θpc and Λ.
+    strength_factor: Factor = 1.0
+    plastic_rotation_factor: Factor = 1.0
+    post_capping_rotation_factor: Factor = 1.0
+    lambda_factor: Factor = 1.0
+
+    @model_validator(mode="after")
+    def _has_hinges_for_its_factors(self) -> Self:
+        for key in _IMK_FACTORS if self.hinges != "imk" else ():
+            if getattr(self, key) != 1:
+                raise ValueError(f'{key} is for hinges = "imk", and these are "{self.hinges}"')
+        if self.strength_factor != 1 and self.hinges not in ("imk", "bilinear"):
+            raise ValueError(
+                f'strength_factor is for "imk" or "bilinear" hinges, and these are '
+                f'"{self.hinges}". The strength of fibres is steel.yield_stress'
+            )
+        return self
 
     @model_validator(mode="after")
     def _hardening_is_bilinear(self) -> Self:
@@ -122,6 +141,7 @@ class Loads(Table):
     columns: Annotated[Any, each(amount("N"))] = 0.0
     leaning: Annotated[Any, each(amount("N"))] = 0.0
     mass: Annotated[Any, each(amount("kg"))] = None
+    mass_factor: Factor = 1.0  # on every mass, and on no load
     dead: Annotated[Any, each(amount("N/m"))] = None  # on the beams, for capacity design
     live: Annotated[Any, each(amount("N/m"))] = 0.0
 

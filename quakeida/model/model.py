@@ -166,6 +166,11 @@ class Model:
             return self
         return replace(self, damping=self.damping.explicit(periods))
 
+    def with_mass_factor(self, factor: float) -> "Model":
+        """On the masses of its nodes."""
+        nodes = (replace(one, mass=tuple(factor * mass for mass in one.mass)) for one in self.nodes)
+        return replace(self, nodes=tuple(nodes))
+
     def checksum(self) -> str:
         return hashlib.sha256(canonical(self).encode()).hexdigest()
 

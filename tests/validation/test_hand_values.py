@@ -31,6 +31,11 @@ def test_beam_mechanism():
     assert strength() == pytest.approx(2 * FY * (BEAM_Z + COLUMN_Z) / HEIGHT, rel=1e-9)
 
 
+def test_strength_factors():
+    found = strength(beams={"strength_factor": 0.8}, columns={"strength_factor": "120 %"})
+    assert found == pytest.approx(2 * FY * (0.8 * BEAM_Z + 1.2 * COLUMN_Z) / HEIGHT, rel=1e-9)
+
+
 def test_pinned_bases():
     assert strength(base="pinned") == pytest.approx(2 * FY * BEAM_Z / HEIGHT, rel=1e-9)
 
