@@ -13,7 +13,7 @@ import numpy as np
 from quakeida import examples
 from quakeida.frames.frame import build_frame
 from quakeida.pipeline.campaign import Analysis
-from quakeida.pipeline.study import prepare_frame
+from quakeida.pipeline.prepared_frame import prepare_frame
 from quakeida.records.measures import spectral_acceleration
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase

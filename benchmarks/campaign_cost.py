@@ -33,10 +33,10 @@ def _drive(keys, store, workers):
 
 
 def _watch_engines():
-    from quakeida.pipeline import tasks
+    from quakeida.pipeline import engine_cache
 
-    new_engine = tasks.new_engine
-    tasks.new_engine = lambda *given: ENGINES.append(new_engine(*given)) or ENGINES[-1]
+    new_engine = engine_cache.new_engine
+    engine_cache.new_engine = lambda *given: ENGINES.append(new_engine(*given)) or ENGINES[-1]
 
 
 def _read_engines():

@@ -68,7 +68,7 @@ def compare_drift(frame, folder, workers):
 
 def outcomes_in_opensees(study, frame, record, native_capacity):
     """How OpenSees's run ends at each level tried, going outwards from the native capacity."""
-    prepared = study.frames[frame]
+    prepared = study.frames[frame].unpacked()
     outcomes = {}
 
     def run_until(wanted, direction):
@@ -125,7 +125,7 @@ def compare_collapse(frame, folder, workers):
 
 def scan_collapse(frame, folder, workers):
     study, curves = native_hunt(frame, folder, workers)
-    prepared = study.frames[frame]
+    prepared = study.frames[frame].unpacked()
     engine = NativeEngine(prepared.model)
     for record, curve in curves.items():
         levels = SCAN * (curve.stands * curve.collapses) ** 0.5

@@ -11,7 +11,7 @@ import numpy as np
 from quakeida import InputError
 from quakeida.frames.frame import load_frame
 from quakeida.pipeline.campaign import Analysis
-from quakeida.pipeline.study import prepare_frame
+from quakeida.pipeline.prepared_frame import prepare_frame
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase
 from quakeida.workers.native.cpu import NativeEngine

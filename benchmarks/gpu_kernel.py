@@ -56,7 +56,7 @@ def strongest_part(study, name):
 
 
 def ours(name, study, record):
-    host, settings = NativeEngine(study.frames[name].model), Settings(TIME_STEP, 0.0)
+    host, settings = NativeEngine(study.frames[name].unpacked().model), Settings(TIME_STEP, 0.0)
     layout, load_case = Layout(host), LoadCase(record, SCALE)
     samples, first_samples = runs.join([load_case], len(host.model.horizontal))
     block = layout.at_rest.copy()
@@ -99,7 +99,7 @@ def starts(name):
 
 
 def start(name, cache):
-    layout = Layout(NativeEngine(study_of(name).frames[name].model))
+    layout = Layout(NativeEngine(study_of(name).frames[name].unpacked().model))
     with mock.patch.object(compiling, "cache_root", lambda: Path(cache)):
         began = time.perf_counter()
         compiling.cubin(layout, GPU.capability)

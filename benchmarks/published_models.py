@@ -20,9 +20,9 @@ import plain_scripts
 from quakeida import InputError, Record
 from quakeida.common.units import GRAVITY
 from quakeida.pipeline.campaign import Analysis
+from quakeida.pipeline.engine_cache import new_engine
 from quakeida.pipeline.opening import open_frame
-from quakeida.pipeline.study import prepare_frame
-from quakeida.pipeline.tasks import new_engine
+from quakeida.pipeline.prepared_frame import prepare_frame
 from quakeida.records.spectra import spectrum
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase, Settings

@@ -29,7 +29,7 @@ from quakeida.common.outcomes import Status
 from quakeida.common.units import GRAVITY
 from quakeida.pipeline.campaign import Analysis
 from quakeida.pipeline.opening import open_frame
-from quakeida.pipeline.study import prepare_frame
+from quakeida.pipeline.prepared_frame import prepare_frame
 from quakeida.records.spectra import spectrum
 from quakeida.records.suites import load_suite
 from quakeida.scripts.commands import script_commands

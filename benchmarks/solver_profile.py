@@ -21,7 +21,7 @@ from quakeida.kernels.compiling import JIT_OPTIONS, register_kernels
 from quakeida.kernels.lanes import broadcast, load, store
 from quakeida.kernels.tables import WIDTH, new_table
 from quakeida.pipeline.campaign import Analysis
-from quakeida.pipeline.study import prepare_frame
+from quakeida.pipeline.prepared_frame import prepare_frame
 from quakeida.records.measures import spectral_acceleration
 from quakeida.records.suites import load_suite
 from quakeida.workers.engine import LoadCase

@@ -72,7 +72,10 @@ def attempt(*run):
 
 def beside_the_peer(frame, keys, store, cost, sample):
     study = prepare(*resolve(quakeida.Campaign(**keys)))
-    prepared, runs = study.frames[frame], quakeida.open_results(store).runs.isel(frame=0).load()
+    prepared, runs = (
+        study.frames[frame].unpacked(),
+        quakeida.open_results(store).runs.isel(frame=0).load(),
+    )
     cells = verification._sample(runs.status.values, runs.peak_drift.values, sample, 0)
     ours = [runs.isel(record=record, run=number) for record, number in cells]
     load_cases = [study.load_case(frame, run.record.item(), run.im.item()) for run in ours]

@@ -21,8 +21,8 @@ from quakeida.common import layout
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import verification
 from quakeida.pipeline.campaign import resolve
+from quakeida.pipeline.engine_cache import new_engine
 from quakeida.pipeline.study import prepare
-from quakeida.pipeline.tasks import new_engine
 
 STUDIES = ("plate-walls", "saddle-retrofit", "dampers", "sma-braces", "linked-columns", "isolation")
 DEMANDS = ("peak_drift", "residual_drift", "peak_floor_acceleration", *layout.MEMBER_VARIABLES)
@@ -57,7 +57,7 @@ def strongest(load_case, seconds):
 
 
 def compare(results, study, frame, count, seconds):
-    runs, prepared = results.runs.sel(frame=frame).load(), study.frames[frame]
+    runs, prepared = results.runs.sel(frame=frame).load(), study.frames[frame].unpacked()
     status = np.where(runs.peak_drift.max("storey") < 0.02, runs.status, 0)
     cells = verification._sample(status, runs.peak_drift.values, count, 0)
     load_cases = [

@@ -11,6 +11,8 @@ from quakeida.common.version import __version__
 
 if TYPE_CHECKING:
     from quakeida.api import run, verify
+    from quakeida.frame import Frame
+    from quakeida.modal import modes
     from quakeida.pipeline.campaign import Campaign
     from quakeida.records.record import Record
     from quakeida.report.results import Results, open_results
@@ -19,6 +21,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Campaign",
     "FitError",
+    "Frame",
     "InputError",
     "QuakeidaError",
     "QuakeidaWarning",
@@ -27,6 +30,7 @@ __all__ = [
     "__version__",
     "capacity",
     "cycle",
+    "modes",
     "open_results",
     "pushover",
     "run",
@@ -36,10 +40,12 @@ __all__ = [
 # Imported on first use, so that `quakeida --help` does not wait for Dask and Numba.
 _HOMES = {
     "Campaign": "quakeida.pipeline.campaign",
+    "Frame": "quakeida.frame",
     "Record": "quakeida.records.record",
     "Results": "quakeida.report.results",
     "capacity": "quakeida.statics",
     "cycle": "quakeida.statics",
+    "modes": "quakeida.modal",
     "verify": "quakeida.api",
     "open_results": "quakeida.report.results",
     "pushover": "quakeida.statics",

@@ -11,7 +11,8 @@ from quakeida.common.units import to_drift, to_g, to_period, to_si
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.design import capacity as capacity_design
 from quakeida.frames import cautions
-from quakeida.frames.frame import check_period, read_frame_file
+from quakeida.frames.frame import check_period
+from quakeida.frames.frame_file import Reference, read_frame_file
 from quakeida.frames.steel_frame_file import SteelFrameFile
 from quakeida.pipeline import cycling
 from quakeida.pipeline.opening import open_frame
@@ -27,7 +28,7 @@ _USUAL_AMPLITUDE = {
 
 
 def pushover(
-    frame: str | Path,
+    frame: Reference,
     pattern: str = "first-mode",
     *,
     drift: float | str = 0.10,
@@ -52,7 +53,7 @@ def pushover(
     return replace(curve, design_coefficient=design) if design else curve
 
 
-def capacity(frame: str | Path, *, brace_modulus: float | str = "1 kgf/cm^2") -> dict[str, Any]:
+def capacity(frame: Reference, *, brace_modulus: float | str = "1 kgf/cm^2") -> dict[str, Any]:
     """AISC 341's expected brace forces, and what they ask of the beams and the columns."""
     definition, _, source, _ = read_frame_file(frame, Path())
     if definition.get("type") != "steel-frame":
@@ -68,7 +69,7 @@ def capacity(frame: str | Path, *, brace_modulus: float | str = "1 kgf/cm^2") ->
         raise InputError(f"{source}: {error}") from None
 
 
-def members(frame: str | Path) -> list[dict[str, Any]]:
+def members(frame: Reference) -> list[dict[str, Any]]:
     model = native_engine(open_frame(frame, engine="native")).model
     return [
         {"name": one.name, "kind": one.kind, **cycling.facts_of(model, one)}
@@ -77,7 +78,7 @@ def members(frame: str | Path) -> list[dict[str, Any]]:
 
 
 def cycle(
-    frame: str | Path,
+    frame: Reference,
     member: str,
     amplitudes: Sequence[float | str],
     *,
@@ -85,11 +86,12 @@ def cycle(
     period: float | str = 1.0,
 ) -> MemberLoop:
     """One member alone, in `cycles` at each amplitude. Only a damper feels their `period`."""
-    model = native_engine(open_frame(frame, engine="native")).model
+    opened = open_frame(frame, engine="native")
+    model = native_engine(opened).model
     recorders = {recorder.name: recorder for recorder in model.recorders}
     if member not in recorders:
         hint = suggest(member, recorders) if recorders else "It has no named members."
-        raise InputError(f"{frame}: there is no member '{member}'. {hint}")
+        raise InputError(f"{opened.source}: there is no member '{member}'. {hint}")
     turns = recorders[member].kind == "hinge"
     unit, seconds = "rad" if turns else "m", _read("period", to_period, period)
     sizes = [_read("amplitudes", lambda one: to_si(one, unit), one) for one in amplitudes]

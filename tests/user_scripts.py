@@ -10,10 +10,10 @@ import pytest
 from helpers import in_order, noise
 
 from quakeida.pipeline.campaign import Analysis
+from quakeida.pipeline.engine_cache import new_engine
 from quakeida.pipeline.groups import with_groups
 from quakeida.pipeline.opening import open_frame
-from quakeida.pipeline.study import prepare_frame
-from quakeida.pipeline.tasks import new_engine
+from quakeida.pipeline.prepared_frame import prepare_frame
 from quakeida.scripts.capture.reader import capture
 from quakeida.scripts.commands import script_commands
 from quakeida.workers.engine import LoadCase, Settings

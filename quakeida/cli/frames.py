@@ -1,18 +1,13 @@
 """Commands that look at one frame."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
 import typer
 
 from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
 from quakeida.common.errors import InputError
 from quakeida.common.outputs import write_outputs
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-    from quakeida.frames.frame import Frame
 
 FrameName = Annotated[str, typer.Argument(help="A frame file, or example:NAME.")]
 
@@ -21,91 +16,38 @@ def modes(
     frame: FrameName, plot: Picture = None, force: Force = False, as_json: AsJson = False
 ) -> None:
     """Show a frame's weight, masses, damping and periods under gravity."""
-    from quakeida.frames.frame import check_period
+    from quakeida import modal
     from quakeida.pipeline import frame_facts
-    from quakeida.pipeline.opening import open_frame
-    from quakeida.workers.native.cpu import native_engine
 
-    loaded = open_frame(frame, with_trial=False)
-    if loaded.obstacles and plot is not None:
-        raise InputError(f"{loaded.source}: only what the native engine can run can be drawn.")
-    if loaded.definition["type"] == "steel-building":
-        return _modes_of_building(loaded, plot, force, as_json)
-    if loaded.script:
-        model = loaded.model
-        periods, shares = list(loaded.script.periods), list(loaded.script.mass_shares)
-    else:
-        native = native_engine(loaded)
-        model = native.model
-        periods, shares = native.periods.tolist(), native.modes().mass_shares.tolist()
-        check_period(loaded, periods[0])
+    found = modal.modes(frame)
     if plot is not None:
-        save_picture(_drawn(loaded, periods), plot, f"{loaded.name}-modes", force)
-    facts = frame_facts.facts_of(
-        loaded, model, periods, "opensees" if loaded.obstacles else "native"
-    )
+        save_picture(found.plot(), plot, f"{found.frame}-modes", force)
+    facts = found.to_dict()
     if as_json:
-        return print_json({"periods": periods, "mass_shares": shares} | facts)
-    print(frame_facts.in_words(loaded.name, facts), end="\n\n")
+        return print_json(facts)
+    print(frame_facts.in_words(found.frame, facts))
+    if "modes" in facts:
+        return _print_modes_of_building(facts)
+    print()
     print_table(
         ("mode", "period [s]", "share of the mass"),
         (
             (mode, f"{period:#.4g}", f"{100 * share:.1f} %")
-            for mode, (period, share) in enumerate(zip(periods, shares, strict=True), 1)
+            for mode, (period, share) in enumerate(
+                zip(found.periods, found.mass_shares, strict=True), 1
+            )
         ),
     )
 
 
-def _drawn(loaded: "Frame", periods: list[float]) -> "Figure":
-    from quakeida.elements.dofs import SPACE
-    from quakeida.frames import drawing, drawing_in_space
-    from quakeida.pipeline import frame_modes
-    from quakeida.workers.native.cpu import native_engine
-
-    shapes = frame_modes.shapes_at(native_engine(loaded), periods)
-    if loaded.model.node_dofs != SPACE:
-        return drawing.draw(loaded.model, loaded.name, periods, shapes)
-    named = [(str(n + 1), period, shapes[n]) for n, period in enumerate(periods)]
-    return drawing_in_space.draw(loaded.model, loaded.name, named)
-
-
-def _modes_of_building(loaded: "Frame", plot: str | None, force: bool, as_json: bool) -> None:
-    from quakeida.frames.building_layout import BuildingLayout
-    from quakeida.frames.frame import check_period
-    from quakeida.frames.steel_building_file import SteelBuildingFile
-    from quakeida.pipeline import frame_facts, frame_modes
-    from quakeida.workers.native.cpu import native_engine
-
-    native = native_engine(loaded)
-    periods, found = native.periods.tolist(), frame_modes.of_building(native)
-    check_period(loaded, periods[0])
-    layout = BuildingLayout(SteelBuildingFile.model_validate(loaded.definition))
-    if plot is not None:
-        from quakeida.frames.drawing_in_space import draw
-
-        named = [(mode.name, mode.period, mode.shape) for mode in found]
-        figure = draw(loaded.model, loaded.name, named, layout)
-        save_picture(figure, plot, f"{loaded.name}-modes", force)
-    facts = frame_facts.facts_of(loaded, native.model, periods, "native")
-    (x, y), radius = layout.plan.centre, layout.plan.radius_squared**0.5
-    if as_json:
-        shares = native.modes().mass_shares.tolist()
-        rows = [
-            {"name": mode.name, "period": mode.period}
-            | dict(zip(("x", "y", "torsion"), mode.mass_shares, strict=True))
-            for mode in found
-        ]
-        of_plan = {"centre_of_mass": [x, y], "radius_of_gyration": radius}
-        return print_json({"mass_shares": shares, "modes": rows} | facts | of_plan)
-    print(frame_facts.in_words(loaded.name, facts))
+def _print_modes_of_building(facts: dict[str, Any]) -> None:
+    (x, y), radius = facts["centre_of_mass"], facts["radius_of_gyration"]
     print(f"  centre of mass  x = {x:.4g} m, y = {y:.4g} m; radius of gyration {radius:.4g} m\n")
-    print_table(
-        ("mode", "period [s]", "mass along x", "along y", "in torsion"),
-        (
-            (mode.name, f"{mode.period:#.4g}", *(f"{100 * one:.1f} %" for one in mode.mass_shares))
-            for mode in found
-        ),
-    )
+    rows = []
+    for mode in facts["modes"]:
+        shares = (f"{100 * mode[along]:.1f} %" for along in ("x", "y", "torsion"))
+        rows.append((mode["name"], f"{mode['period']:#.4g}", *shares))
+    print_table(("mode", "period [s]", "mass along x", "along y", "in torsion"), rows)
 
 
 def pushover(
@@ -153,7 +95,8 @@ def script(
     as_json: AsJson = False,
 ) -> None:
     """Write a frame as an OpenSeesPy script that stands alone."""
-    from quakeida.frames.frame import build_frame, read_frame_file
+    from quakeida.frames.frame import build_frame
+    from quakeida.frames.frame_file import read_frame_file
     from quakeida.scripts.translation import translate
     from quakeida.scripts.writing import as_script
     from quakeida.workers.native.cpu import native_engine

@@ -38,6 +38,11 @@ _QUIET = {
 
 
 @contextlib.contextmanager
+def given_client(client: Client) -> Iterator[Pool]:
+    yield Pool(client)
+
+
+@contextlib.contextmanager
 def given_scheduler(address: str) -> Iterator[Pool]:
     with _dask_silenced():
         try:

@@ -1,13 +1,16 @@
 """The errors and warnings that users see."""
 
+import contextlib
 import difflib
 import logging
 import shlex
 import warnings
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextvars import ContextVar
 
 _MOST_NAMED = 5
 READINGS = logging.getLogger("quakeida.input")
+_HELD: ContextVar[list[str] | None] = ContextVar("held_warnings", default=None)
 
 
 class QuakeidaError(Exception):
@@ -27,7 +30,21 @@ class QuakeidaWarning(UserWarning):
 
 
 def warn(message: str, stacklevel: int = 3) -> None:
-    warnings.warn(message, QuakeidaWarning, stacklevel=stacklevel)
+    if (held := _HELD.get()) is None:
+        warnings.warn(message, QuakeidaWarning, stacklevel=stacklevel)
+    else:
+        held.append(message)
+
+
+@contextlib.contextmanager
+def holding_warnings() -> Iterator[list[str]]:
+    """Those of this thread alone, which `warnings.catch_warnings` cannot do."""
+    held: list[str] = []
+    token = _HELD.set(held)
+    try:
+        yield held
+    finally:
+        _HELD.reset(token)
 
 
 def say_read(message: str) -> None:

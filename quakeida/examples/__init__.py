@@ -15,6 +15,10 @@ def frame_path(name: str) -> Path:
     return _find("frames", name, "example frame")
 
 
+def frame_names() -> list[str]:
+    return sorted(path.stem for path in (_FOLDER / "frames").glob("*.toml"))
+
+
 def study_path(name: str) -> Path:
     return _find("studies", name, "study")
 

@@ -40,12 +40,15 @@ class Backlog:
         self._left: dict[tuple[str, str], int] = {}
         self._collapses: dict[tuple[str, str], int] = {}
         self._awaited: dict[str, dict[str, int]] = {name: {} for name in study.frames}
+        # Sums, which every batch asks for, of what may be thousands of frames.
+        self.runs_left, self._all_awaited = 0, dict.fromkeys(study.frames, 0)
+        self._work_left = dict.fromkeys(study.frames, 0.0)
         self.unpushed = [
             frame
             for frame in study.frames
             if study.campaign.analysis.pushover
             and not store.has_pushover(frame)
-            and any(study.frames[frame].model.floor_masses)
+            and study.frames[frame].has_mass
         ]
         for frame in study.frames:
             for record in study.entries:
@@ -61,10 +64,6 @@ class Backlog:
         return self._ready
 
     @property
-    def runs_left(self) -> int:
-        return sum(self._left.values())
-
-    @property
     def useful_workers(self) -> int:
         """How many the ready runs could keep busy."""
         widths = {n: WIDTH if s.engine == "native" else 1 for n, s in self._study.frames.items()}
@@ -78,10 +77,7 @@ class Backlog:
     @property
     def work_left(self) -> dict[str, float]:
         """By frame."""
-        work = dict.fromkeys(self._study.frames, 0.0)
-        for (frame, record), runs in self._left.items():
-            work[frame] += runs * self.work(frame, record)
-        return work
+        return dict(self._work_left)
 
     def counts(self) -> Counts:
         records_left = sum(runs > 0 for runs in self._left.values())
@@ -146,14 +142,18 @@ class Backlog:
         levels = search.next_levels(intensity, outcomes)
         lost = [level for level in self._repeats.get((frame, record), ()) if level not in outcomes]
         self._collapses[frame, record] = list(outcomes.values()).count(Status.COLLAPSED)
-        self._awaited[frame][record] = len({*levels, *lost})
+        awaited = len({*levels, *lost})
+        self._all_awaited[frame] += awaited - self._awaited[frame].get(record, 0)
+        self._awaited[frame][record] = awaited
         for level in levels + lost:
             if (frame, record, level) not in self._issued:
                 self._issued.add((frame, record, level))
                 self._ready[frame].append((record, level))
-        self._left[frame, record] = max(
-            search.runs_left(intensity, outcomes), self._awaited[frame][record]
-        )
+        left = max(search.runs_left(intensity, outcomes), awaited)
+        added = left - self._left.get((frame, record), 0)
+        self._left[frame, record] = left
+        self.runs_left += added
+        self._work_left[frame] += added * self.work(frame, record)  # whole numbers, and so exact
 
     def retry(self, batch: Batch) -> None:
         """Each of its runs alone, so that a bad one takes no other with it."""
@@ -221,7 +221,7 @@ class Backlog:
         The largest of those goes first, or its last rounds would keep one worker alone at the end.
         """
         ready, dof_count = len(self._ready[frame]), self._study.frames[frame].dof_count
-        is_waiting = ready > 0 and ready == sum(self._awaited[frame].values())
+        is_waiting = ready > 0 and ready == self._all_awaited[frame]
         return is_waiting, dof_count if is_waiting else ready * dof_count
 
     def give_back(self, batch: Batch) -> None:

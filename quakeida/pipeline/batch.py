@@ -25,6 +25,15 @@ class Timing:
     runs: list[Run]
     gpu: Gpu
     may_compile: bool
+    content: bytes = field(default=b"", repr=False)
+
+
+@dataclass(frozen=True)
+class Push:
+    """A frame's pushover."""
+
+    frame: str
+    content: bytes = field(default=b"", repr=False)
 
 
 class NotCompiled:
@@ -42,6 +51,7 @@ class Batch:
     # a run of such a record.
     searches: dict[str, Outcomes] = field(default_factory=dict)
     most_runs: int = 0  # past which it adds only what its last runs leave time for
+    content: bytes = field(default=b"", repr=False)  # the packed frame's, added as it is sent
 
     @property
     def cores(self) -> float:

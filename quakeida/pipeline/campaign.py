@@ -1,12 +1,21 @@
 """What a campaign file may say."""
 
+import math
 import re
+import reprlib
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    PlainSerializer,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from quakeida.common.errors import warn
+from quakeida.common.errors import InputError, warn
 from quakeida.common.layout import MEASURE_UNITS, WITH_A_PERIOD
 from quakeida.common.schema import Table, validate
 from quakeida.common.toml_files import read_toml
@@ -26,6 +35,9 @@ from quakeida.common.units import (
     to_si,
 )
 from quakeida.common.usual_values import Usual, slips, usual_ratio
+from quakeida.frames.frame_file import FrameInMemory, matching, name_of
+from quakeida.frames.keys import as_toml_value
+from quakeida.pipeline.sampling import Sampling
 from quakeida.records.record import Record
 from quakeida.records.soil import Layer
 
@@ -215,19 +227,61 @@ def _wrap_motions(given: Any) -> Any:
     return given
 
 
+def _as_frame(given: Any) -> Any:
+    if not isinstance(given, str | Path | FrameInMemory):
+        raise ValueError(f"should name a frame file, in quotes, not {reprlib.repr(given)}")
+    return str(given) if isinstance(given, Path) else given
+
+
+def _as_sweep(given: Any) -> Any:
+    """TOML reads a dotted key that has no quotes as tables within tables."""
+    if not isinstance(given, dict):
+        return given
+    found: dict[str, Any] = {}
+    for key, values in as_toml_value(given).items():
+        if isinstance(values, dict) and values:
+            found |= {f"{key}.{inner}": one for inner, one in _as_sweep(values).items()}
+        else:
+            found[key] = values
+    return found
+
+
+_Frame = Annotated[
+    Any,
+    BeforeValidator(_as_frame),
+    PlainSerializer(lambda frame: frame if isinstance(frame, str) else name_of(frame)),
+]
+_Sweep = Annotated[
+    dict[str, Annotated[tuple[Any, ...], Field(min_length=1)]], BeforeValidator(_as_sweep)
+]
+
+
 class CampaignFile(Table):
-    frames: Annotated[tuple[Text, ...], Field(min_length=1, max_length=1000)]
+    frames: Annotated[tuple[_Frame, ...], Field(min_length=1, max_length=1000)]
     store: Text = "results.zarr"
     records: Annotated[Records, BeforeValidator(_wrap_motions)]
     soil: Annotated[tuple[Soil, ...], BeforeValidator(_as_soils), Field(min_length=1)] | None = None
     intensity: Intensity = Intensity()
     analysis: Analysis = Analysis()
+    sweep: _Sweep | None = None
+    sampling: Annotated[Sampling, BeforeValidator(as_toml_value)] | None = None
     # Where it runs says nothing of the results, and stays out of the store.
     cluster: Annotated[dict[str, Any] | None, Field(exclude=True)] = None
 
-    def soils_under(self, frame: str) -> dict[str, Layer | None]:
-        """By each name that the frame has in the store."""
-        return {soil.under(frame): soil.layer for soil in self.soil or ()} or {frame: None}
+    @property
+    def soils(self) -> tuple[Soil, ...]:
+        return self.soil or (Soil.model_construct(),)
+
+    @property
+    def has_variants(self) -> bool:
+        return bool(self.sweep or self.sampling)
+
+    @property
+    def frame_count(self) -> int:
+        """In the store, if every variant is valid."""
+        combinations = math.prod(map(len, (self.sweep or {}).values()))
+        samples = self.sampling.samples if self.sampling else 0
+        return len(self.frames) * len(self.soils) * combinations * (1 + samples)
 
     def without_soil(self, name: str) -> set[str]:
         """The frames that may have this name in the store."""
@@ -237,7 +291,8 @@ class CampaignFile(Table):
 class Campaign:
     """Frames, records and levels, with the keys and tables of a campaign file as arguments.
 
-    `records` may also be a list of `Record`. Paths are relative to the working directory.
+    `frames` may hold `Frame`s, and `records` may be a list of `Record`. Paths are
+    relative to the working directory.
     """
 
     def __init__(self, **keys: Any) -> None:
@@ -250,9 +305,24 @@ class Campaign:
 def resolve(campaign: Campaign | str | Path) -> tuple[CampaignFile, Path, str]:
     """What it says, the folder that its paths start from, and how messages name it."""
     if isinstance(campaign, Campaign):
-        return campaign._file, Path(), "Campaign"
+        return _with_globs_matched(campaign._file, None), Path(), "Campaign"
     path = Path(campaign)
-    return _checked(read_toml(path), str(path)), path.parent, str(path)
+    return _with_globs_matched(_checked(read_toml(path), str(path)), path), path.parent, str(path)
+
+
+def _with_globs_matched(campaign: CampaignFile, path: Path | None) -> CampaignFile:
+    """A glob leaves out the campaign's own file, and any frame that is listed already."""
+    folder = path.parent if path else Path()
+    frames: list[Any] = []
+    for given in campaign.frames:
+        found = matching(given, folder, but_for=path) if isinstance(given, str) else [given]
+        if not found:
+            raise InputError(
+                f"{path or 'Campaign'}: frames: nothing matches '{given}' in {folder.absolute()}."
+            )
+        is_glob = found != [given]
+        frames += [one for one in found if not (is_glob and one in (*frames, *campaign.frames))]
+    return campaign.model_copy(update={"frames": tuple(frames)})
 
 
 def _checked(keys: dict[str, Any], source: str) -> CampaignFile:

@@ -1,14 +1,15 @@
 """How a campaign differs from the one in its store, and the cheapest cure for each difference."""
 
 import math
-import warnings
 from typing import Any
 
-from quakeida.common.errors import InputError, redo_options
+from quakeida.common.errors import InputError, holding_warnings, redo_options
 from quakeida.common.layout import is_listed, soil_in_words
+from quakeida.common.variants import is_sample
 from quakeida.frames.frame import build_frame
 from quakeida.pipeline import groups
-from quakeida.pipeline.study import PreparedFrame, Study
+from quakeida.pipeline.prepared_frame import PackedFrame
+from quakeida.pipeline.study import Study
 
 Attributes = dict[str, Any]
 _SAME_PERIOD = 1e-3
@@ -117,7 +118,17 @@ def cure_for_frames(names: list[str], stored: Attributes, wanted: Attributes) ->
     before, now = (
         next(item for item in one["frames"] if item["name"] == names[0]) for one in (stored, wanted)
     )
-    redo = f"Run with {redo_options(names)} to replace only those runs"
+    variants = {item["name"]: item["variant"] for item in wanted["frames"] if item["variant"]}
+    listed = list(dict.fromkeys(variants[n]["of"] if n in variants else n for n in names))
+    whose = "the runs of all the variants" if now["variant"] else "only those runs"
+    redo = f"Run with {redo_options(listed)} to replace {whose}"
+    if is_sample(now) and now["variant"]["sampling"] != (before.get("variant") or {}).get(
+        "sampling"
+    ):
+        return (
+            "Every sample is drawn again when [sampling] changes. Put it back to keep the runs. "
+            f"{redo}, or {_ANOTHER_STORE}."
+        )
     if not _is_same_soil(before.get("soil"), now["soil"]):
         return f"{redo}, or give the new soil a name of its own under [[soil]] to keep both."
     if before["checksum"] == now["checksum"] and any(groups.changes(before, now)):
@@ -135,20 +146,19 @@ def cure_for_frames(names: list[str], stored: Attributes, wanted: Attributes) ->
 
 
 def _is_same_model(
-    before: Attributes, now: Attributes, prepared: PreparedFrame, was_vertical: bool
+    before: Attributes, now: Attributes, prepared: PackedFrame, was_vertical: bool
 ) -> bool:
     """A script is known by its OpenSees commands, and a frame file by what it builds today.
 
     A Model's checksum has our own classes' names in it. So where it differs, the stored
     definition is built again, and the two Models of this version are compared.
     """
-    if prepared.frame.script:
-        return before["checksum"] in prepared.frame.script.checksums()
+    if prepared.is_script:
+        return before["checksum"] in prepared.script_checksums
     if before["checksum"] == now["checksum"]:
         return True
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # they were given as the frame was read
+        with holding_warnings():  # they were given as the frame was read
             again = build_frame(before["definition"], now["name"], now["name"], was_vertical)
     except InputError:
         return False

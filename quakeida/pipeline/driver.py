@@ -8,6 +8,7 @@ import traceback
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from distributed import Future
@@ -19,10 +20,11 @@ from quakeida.common.location import Location
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import limits
 from quakeida.pipeline.backlog import Backlog
-from quakeida.pipeline.batch import Batch, Timing
+from quakeida.pipeline.batch import Batch, Push, Timing
 from quakeida.pipeline.devices import Choice
 from quakeida.pipeline.gpu_plan import GpuPlan, worth_timing
 from quakeida.pipeline.gpu_workers import GpuWorkers
+from quakeida.pipeline.pools import Need
 from quakeida.pipeline.progress import Meter, tell
 from quakeida.pipeline.store import Store, cannot_write, open_store
 from quakeida.pipeline.study import Study
@@ -53,19 +55,14 @@ _BATCHES_CHECKED_IN_SILENCE = 50
 _LEAST_SECONDS_BETWEEN_SAVES, _MOST_TIME_SAVING = 2.0, 0.02
 _MOST_TIME_COUNTING = 0.02
 
-Work = Batch | Timing | Merge | str  # a frame's name stands for its pushover
-_TASKS = {Batch: run_batch, Timing: run_timing, Merge: run_merge, str: run_pushover}
+Work = Batch | Timing | Merge | Push
+_TASKS = {Batch: run_batch, Timing: run_timing, Merge: run_merge, Push: run_pushover}
 
 
 class Tally(NamedTuple):
     new: int
     reused: int
     device: str
-
-
-class Need(NamedTuple):
-    workers: int  # the most that could be kept busy
-    is_brief: bool  # and with no GPU
 
 
 def _gpu_of(work: Work) -> Gpu | None:
@@ -104,9 +101,9 @@ def run_study(
             store.save(meter.update(backlog.counts(), seconds_left=None))
             if backlog.ready or backlog.unpushed:
                 # Compiled here, a script's kinds are on disk for every worker. A frame file's are.
-                for prepared in study.frames.values():
-                    if prepared.engine == "native" and prepared.frame.script:
-                        NativeEngine(prepared.model)
+                for packed in study.frames.values():
+                    if packed.engine == "native" and packed.is_script and not packed.variant:
+                        NativeEngine(packed.unpacked().model)
                 need = Need(backlog.most_tasks, backlog.is_brief and choice.device == "cpu")
                 with connect(need) as pool:
                     driver = _Driver(pool, study, store, backlog, meter, choice)
@@ -252,7 +249,7 @@ class _Driver:
         # With no worker yet, one task waits on the scheduler; an adaptive cluster grows for it.
         idle = max(self.threads, 1) - len(self.running)
         while idle > 0 and backlog.unpushed:  # first, or one would be left running alone at the end
-            self._submit(backlog.unpushed.pop(), next(spare, None))
+            self._submit(Push(backlog.unpushed.pop()), next(spare, None))
             idle -= 1
         while idle > 0 and backlog.ready and self.gpus.cpus_may_work:
             # A worker that has a pushover, a merge or a timing will soon want its share too.
@@ -282,8 +279,11 @@ class _Driver:
     def _submit(self, work: Work, worker: str | None = None) -> None:
         task, key = _TASKS[type(work)], f"{self.name}-{uuid.uuid4().hex}"
         may_move = worker is not None and not _gpu_of(work)
+        sent = work
+        if not isinstance(work, Merge):
+            sent = replace(work, content=self.study.frames[work.frame].content)
         future = self.client.submit(
-            task, self.name, work, key=key, workers=worker, allow_other_workers=may_move
+            task, self.name, sent, key=key, workers=worker, allow_other_workers=may_move
         )
         future.add_done_callback(self.arrivals.put)
         self.running[future] = work
@@ -300,8 +300,8 @@ class _Driver:
         except OSError as error:
             raise cannot_write(self.store.location, error) from None
         except Exception as error:  # its workers died, or the engine raised
-            if isinstance(work, str):
-                warn(f"The pushover of {work} failed: {error!r}")
+            if isinstance(work, Push):
+                warn(f"The pushover of {work.frame} failed: {error!r}")
             elif isinstance(work, Merge):
                 warn(f"Some histories could not be merged, and stay as they are: {error!r}")
             elif isinstance(work, Timing) or work.on_gpu:
@@ -312,8 +312,8 @@ class _Driver:
             return
         if answer is None:  # the next poll asks again
             self.running[future] = work
-        elif isinstance(work, str):
-            self.store.add_pushover(work, answer)
+        elif isinstance(work, Push):
+            self.store.add_pushover(work.frame, answer)
         elif isinstance(work, Merge):
             self.store.add_merge(work, answer)
         elif isinstance(work, Timing):

@@ -9,13 +9,15 @@ from quakeida.common.units import GRAVITY
 from quakeida.elements import beam_loads
 from quakeida.elements.beam_column_3d import BeamColumn3d
 from quakeida.elements.elastic_beam_column import ElasticBeamColumn
-from quakeida.frames.frame import Frame
+from quakeida.frames.frame import BuiltFrame
 from quakeida.model.model import Model
 from quakeida.pipeline import groups
 from quakeida.pipeline.opening import NOT_ASKED_FOR
 
 
-def facts_of(frame: Frame, model: Model, periods: Sequence[float], engine: str) -> dict[str, Any]:
+def facts_of(
+    frame: BuiltFrame, model: Model, periods: Sequence[float], engine: str
+) -> dict[str, Any]:
     """In SI. `model` has explicit damping."""
     if script := frame.script:
         masses, heights = list(script.floor_masses), list(script.storey_heights)

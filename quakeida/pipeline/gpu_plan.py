@@ -35,7 +35,12 @@ class GpuPlan:
     ) -> None:
         self._study, self._backlog, self._workers = study, backlog, workers
         self._time_left, self._say = time_left, say
-        self._paces: dict[tuple[str, str], Pace] = {}  # by UUID and frame, as they were timed
+        # Variants of one size are timed once, on whichever of them comes first.
+        self._kind = {
+            name: f"{one.variant['of']}, {one.dof_count} DOFs" if one.variant else name
+            for name, one in study.frames.items()
+        }
+        self._paces: dict[tuple[str, str], Pace] = {}  # by UUID and kind, as they were timed
         self._slowdowns: dict[tuple[str, str], float] = {}  # of its last batch, beside that
         self._not_compiled: set[tuple[str, str]] = set()
         self._used: set[str] = set()
@@ -46,7 +51,9 @@ class GpuPlan:
     ) -> Batch | Timing | None:
         """`under_way` gives the seconds that each has had. None leaves the worker to its CPU."""
         gpu, ready = self._workers.held[worker], self._backlog.ready_runs
+        first_of: dict[str, str] = {}
         frames = sorted((name for name in ready if ready[name]), key=lambda name: -len(ready[name]))
+        frames = [n for n in frames if n == first_of.setdefault(self._kind[n], n)]
         if timed := [frame for frame in frames if self._may_help(gpu, frame)]:
             waiting_seconds = self._waiting_seconds(under_way)
             for frame in timed:
@@ -56,14 +63,17 @@ class GpuPlan:
         is_long = sum(self._backlog.work_left.values()) >= _LEAST_WORK_TO_COMPILE * threads
         may_compile = is_long or not self._workers.cpus_may_work
         for frame in frames:
-            key = (gpu.uuid, frame)
+            key = self._key(gpu, frame)
             if frame in worthy and key not in self._paces and key not in self._not_compiled:
                 apart = max(len(ready[frame]) // _RUNS_TIMED, 1)
                 return Timing(frame, list(ready[frame])[::apart][:_RUNS_TIMED], gpu, may_compile)
         return None
 
+    def _key(self, gpu: Gpu, frame: str) -> tuple[str, str]:
+        return gpu.uuid, self._kind[frame]
+
     def _may_help(self, gpu: Gpu, frame: str) -> bool:
-        if (gpu.uuid, frame) not in self._paces:
+        if self._key(gpu, frame) not in self._paces:
             return False
         is_faster = self._pace(gpu, frame).most_cores >= sharing.LEAST_GAIN
         return is_faster or not self._workers.cpus_may_work
@@ -104,7 +114,7 @@ class GpuPlan:
         }
         return [
             OtherGpu(
-                self._pace(other if (other.uuid, frame) in self._paces else gpu, frame),
+                self._pace(other if self._key(other, frame) in self._paces else gpu, frame),
                 busy.get(other.uuid, 0.0),
             )
             for other in self._workers.held.values()
@@ -125,18 +135,18 @@ class GpuPlan:
 
     def _pace(self, gpu: Gpu, frame: str) -> Pace:
         """As the campaign's own batches have corrected it."""
-        pace = self._paces[gpu.uuid, frame]
+        pace = self._paces[self._key(gpu, frame)]
         per_step = self._time_left.rates([frame])[frame] * self._backlog.work_per_step(frame)
         on_cpus = per_step / pace.core_seconds(1)
         # Until it has had a batch, runs that are harder for the CPUs are taken to be so for it too.
-        return pace.scaled(self._slowdowns.get((gpu.uuid, frame), max(on_cpus, 1.0)), on_cpus)
+        return pace.scaled(self._slowdowns.get(self._key(gpu, frame), max(on_cpus, 1.0)), on_cpus)
 
     def add_timing(self, timing: Timing, pace: Pace | NotCompiled) -> None:
         gpu, frame = timing.gpu, timing.frame
         if isinstance(pace, NotCompiled):
-            self._not_compiled.add((gpu.uuid, frame))
+            self._not_compiled.add(self._key(gpu, frame))
             return
-        self._paces[gpu.uuid, frame] = pace
+        self._paces[self._key(gpu, frame)] = pace
         # With the weight of one step, so that it counts only until a CPU has had a batch.
         self._time_left.add(frame, self._backlog.work_per_step(frame), pace.core_seconds(1))
         if len(self._paces_of(gpu)) == 1:
@@ -159,7 +169,7 @@ class GpuPlan:
         """`seconds` are for the whole of it, even if the GPU gave up."""
         assert batch.on_gpu
         self.has_made_runs |= made > 0
-        key = (batch.on_gpu.gpu.uuid, batch.frame)
+        key = self._key(batch.on_gpu.gpu, batch.frame)
         steps = [self._study.steps(batch.frame, record) for record, _ in batch.runs]
         self._slowdowns[key] = seconds / self._paces[key].gpu_seconds(steps)
 

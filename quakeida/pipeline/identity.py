@@ -8,6 +8,7 @@ from quakeida.common.errors import InputError, first_few
 from quakeida.common.layout import FORMAT_VERSION, OF_A_PAIR
 from quakeida.common.location import Location
 from quakeida.common.numerics import NUMERICS_REVISION
+from quakeida.common.variants import INVALID
 from quakeida.common.version import __version__, fingerprint
 from quakeida.pipeline import differences, groups, stored_measures
 from quakeida.pipeline.study import Study
@@ -18,7 +19,7 @@ def describe(study: Study) -> dict[str, Any]:
     """The root attributes of a new store."""
     campaign = study.campaign
     packages = ["numba", "numpy"] + ["openseespy"] * any(
-        prepared.engine == "opensees" or prepared.frame.script for prepared in study.frames.values()
+        prepared.engine == "opensees" or prepared.is_script for prepared in study.frames.values()
     )
     is_hunt = not study.intensity(next(iter(study.entries))).levels
     has_two_axes = any(prepared.is_bidirectional for prepared in study.frames.values())
@@ -40,33 +41,26 @@ def describe(study: Study) -> dict[str, Any]:
         "frames": [
             {
                 "name": name,
-                "checksum": (prepared.frame.script or prepared.frame.model).checksum(),
                 "engine": prepared.engine,
-                "fall_back": list(prepared.frame.obstacles),
                 "opened_by": fingerprint(),
-                "members": list(prepared.model.watched),
-                "groups": groups.described(prepared.groups),
                 "two_axes": prepared.is_bidirectional,
                 "joins_pairs": prepared.shaking.joins_pairs,
-                "corners": prepared.plan and prepared.plan.places,
-                "corner_nodes": prepared.frame.script and prepared.plan and prepared.plan.nodes,
                 "soil": prepared.shaking.layer._asdict() if prepared.shaking.layer else None,
                 "time_step": prepared.settings.time_step,
                 "free_vibration": prepared.settings.free_vibration,
                 "storeys": prepared.storeys,
                 "periods": prepared.periods,
-                "measure_period": campaign.intensity.period or prepared.periods[0],
-                "design_period": prepared.frame.design and prepared.frame.design.period,
-                "braced": prepared.frame.is_braced,
-                "storey_heights": prepared.model.storey_heights,
+                "measure_period": campaign.intensity.period or prepared.own_period,
+                "storey_heights": prepared.storey_heights,
                 "hunted": is_hunt,
                 "hunted_without_fill": not campaign.intensity.fill,
                 "levels": list(campaign.intensity.levels or ()),
-                "notes": prepared.frame.notes,
-                "definition": prepared.frame.definition,
+                "variant": prepared.variant,
+                **prepared.attributes,
             }
             for name, prepared in study.frames.items()
         ],
+        INVALID: study.invalid,
         "records": [
             {
                 "name": name,
@@ -127,6 +121,7 @@ def continued(
     merged = dict(wanted)
     for kind in ("frames", "records"):
         merged[kind] = _merged(stored[kind], wanted[kind], reader.is_finished)
+    merged[INVALID] = _still_invalid(stored.get(INVALID, []), wanted) + wanted[INVALID]
     columns = [name for name, one in reader.arrays.items() if _is_a_column(one)]
     groups.check_names(merged["frames"], columns, reader.location)
     shared_levels = stored["campaign"]["intensity"].get("levels", [])
@@ -140,6 +135,15 @@ def continued(
     merged["settings"]["engine"] = "mixed" if len(engines) > 1 else engines.pop()
     new_versions = [entry for entry in wanted["versions"] if entry not in stored["versions"]]
     return merged | {"versions": stored["versions"] + new_versions}, emptied
+
+
+def _still_invalid(stored: list[dict[str, Any]], wanted: dict[str, Any]) -> list[dict[str, Any]]:
+    """The invalid samples beside those that the campaign has dropped, which can still be pooled."""
+    variants = (item["variant"] for item in wanted["frames"] + wanted[INVALID])
+    bases = {variant["base"] for variant in variants if variant}
+    return [
+        one for one in stored if one["variant"]["sample"] and one["variant"]["base"] not in bases
+    ]
 
 
 def _is_a_column(array: dict[str, Any]) -> bool:

@@ -8,7 +8,6 @@ from pathlib import Path
 from quakeida.common import layout
 from quakeida.common.errors import InputError
 from quakeida.common.location import Location
-from quakeida.frames.frame import Frame
 from quakeida.pipeline.campaign import CampaignFile
 from quakeida.pipeline.search import typical_runs
 from quakeida.records.entries import Entry
@@ -16,7 +15,7 @@ from quakeida.records.record import Record
 from quakeida.store.run_table import RECORDS_IN_A_CHUNK, RUNS_IN_A_CHUNK
 from quakeida.workers.engine import Settings, channels
 
-MOST_RUNS = 2_000_000
+MOST_RUNS, _MOST_FRAMES = 2_000_000, 10_000
 _MOST_VALUES_IN_THE_TABLE = 3e8
 _MOST_VALUES_IN_A_HISTORY = 1e8
 # Compression, and the collapses that end runs early, leave about this share of the raw size.
@@ -24,14 +23,16 @@ _KEPT_SHARE = 0.7
 _INODES_OF_A_FRAME = 200  # its pushover and constants, and the arrays' own files
 
 
-def check_runs(
-    campaign: CampaignFile, frames: list[Frame], entries: list[Entry], source: str
-) -> None:
+def check_runs(campaign: CampaignFile, storeys: int, entries: list[Entry], source: str) -> None:
+    if campaign.frame_count > _MOST_FRAMES:
+        raise InputError(
+            f"{source}: with their variants there are {campaign.frame_count:,} frames, over the "
+            f"limit of {_MOST_FRAMES:,}. Split the campaign."
+        )
     own = max(len(entry.levels) for entry in entries)
     each = own + len(campaign.intensity.levels or ()) or typical_runs(campaign.intensity)
-    runs = len(frames) * len(campaign.soil or [None]) * len(entries) * each
-    storeys = max(len(frame.model.floors) for frame in frames)
-    most = int(min(MOST_RUNS, _MOST_VALUES_IN_THE_TABLE / _table_values(storeys)))
+    runs = campaign.frame_count * len(entries) * each
+    most = int(min(MOST_RUNS, _MOST_VALUES_IN_THE_TABLE / _table_values(storeys + 1)))
     if runs > most:
         raise InputError(
             f"{source}: frames × records × levels is {runs:,} runs, over the limit of {most:,}. "

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from quakeida.common.errors import InputError
-from quakeida.frames.frame import Frame
+from quakeida.frames.frame import BuiltFrame
 from quakeida.records import pairs
 from quakeida.records.entries import Entry
 from quakeida.records.record import Record
@@ -27,7 +27,7 @@ class Motion(NamedTuple):
     across: Record | None = None
 
 
-def has_two_axes(frame: Frame) -> bool:
+def has_two_axes(frame: BuiltFrame) -> bool:
     return len(frame.script.shaken_dofs if frame.script else frame.model.horizontal) == 2
 
 

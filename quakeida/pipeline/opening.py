@@ -10,7 +10,8 @@ from quakeida.common.arguments import UnsupportedError
 from quakeida.common.errors import InputError, redo_options, warn
 from quakeida.common.schema import validate
 from quakeida.common.version import fingerprint
-from quakeida.frames.frame import Frame, build_frame, read_frame_file
+from quakeida.frames.frame import BuiltFrame, build_frame
+from quakeida.frames.frame_file import Reference, read_frame_file
 from quakeida.frames.script import Script, ScriptFile
 from quakeida.model.model import Model, Node
 from quakeida.pipeline import groups, trial
@@ -38,7 +39,7 @@ def check_engine(engine: str) -> None:
 
 
 def open_frame(
-    reference: str | Path,
+    reference: Reference,
     folder: Path = Path(),
     vertical: bool = False,
     engine: str = "auto",
@@ -47,7 +48,7 @@ def open_frame(
     stored: Mapping[str, dict[str, Any]] | None = None,
     say: Say = say_nothing,
     command: str | None = None,
-) -> Frame:
+) -> BuiltFrame:
     """`stored` is what a store says of its frames, by name. One that it has keeps its engine.
 
     `command` is the one that runs the campaign, if that is in a file.
@@ -64,7 +65,7 @@ def open_frame(
     for note in notes:
         warn(f"{source}: {note}")
     floors = _floors_of(script)
-    frame = Frame(
+    frame = BuiltFrame(
         name, source, definition, floors, notes, described.design, described.braced, script
     )
     if engine == "opensees":
@@ -88,13 +89,20 @@ def open_frame(
             )
         if stays and not obstacles:
             redo = f"{command} {redo_options([name])}" if command else f"run(..., redo={name!r})"
-            warn(
-                f"{source}: the native engine can now run it, but {_BEGUN_ON_OPENSEES}, so it goes "
-                f"on there. To replace them with runs on the native engine: {redo}"
-            )
+            if with_trial:
+                warn(
+                    f"{source}: the native engine can now run it, but {_BEGUN_ON_OPENSEES}, so it "
+                    f"goes on there. To replace them with runs on the native engine: {redo}"
+                )
             return replace(frame, obstacles=(_BEGUN_ON_OPENSEES,))
         if not obstacles:
             return replace(frame, model=model)
+    return fallen_back(frame, obstacles, engine)
+
+
+def fallen_back(frame: BuiltFrame, obstacles: tuple[str, ...], engine: str) -> BuiltFrame:
+    """A script that the native engine cannot run, on OpenSees if `engine` allows that."""
+    source = frame.source
     reasons = "; ".join(obstacles).replace(f"; {_UNSUPPORTED}", ",")
     if engine == "native":
         raise InputError(

@@ -11,7 +11,7 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest
 from quakeida.common.units import GRAVITY
 from quakeida.elements.dofs import PLANE
-from quakeida.frames.frame import Frame
+from quakeida.frames.frame import BuiltFrame
 from quakeida.pipeline.motions import has_two_axes
 from quakeida.workers.engine import Engine
 from quakeida.workers.native.cpu import NativeEngine, native_engine
@@ -24,7 +24,7 @@ _LOWEST_SHARE = 0.3  # of the peak shear, where the push ends
 
 
 def push_over(
-    frame: Frame,
+    frame: BuiltFrame,
     pattern: str = "first-mode",
     drift: float = 0.10,
     engine: str = "native",
@@ -53,13 +53,13 @@ def push_over(
     return fields | {"across": across}
 
 
-def _with_axes_swapped(frame: Frame) -> Frame:
+def _with_axes_swapped(frame: BuiltFrame) -> BuiltFrame:
     script = frame.script and replace(frame.script, shaken_dofs=frame.script.shaken_dofs[::-1])
     model = replace(frame.model, horizontal=frame.model.horizontal[::-1])
     return replace(frame, model=model, script=script)
 
 
-def _first_mode(frame: Frame, native: NativeEngine | None) -> tuple[float, Floats]:
+def _first_mode(frame: BuiltFrame, native: NativeEngine | None) -> tuple[float, Floats]:
     """Its period, and its shape above the base. In 3D it is that with most mass along the axis."""
     modes = (native or OpenSeesEngine(frame.script or frame.model)).modes()
     if frame.model.node_dofs == PLANE and not frame.script:
@@ -69,7 +69,7 @@ def _first_mode(frame: Frame, native: NativeEngine | None) -> tuple[float, Float
 
 
 def _along_the_first_axis(
-    frame: Frame,
+    frame: BuiltFrame,
     native: NativeEngine | None,
     period: float,
     mode: Floats,
@@ -106,7 +106,7 @@ def _along_the_first_axis(
     }
 
 
-def _forces(frame: Frame, masses: Floats, period: float, pattern: str, mode: Floats) -> Floats:
+def _forces(frame: BuiltFrame, masses: Floats, period: float, pattern: str, mode: Floats) -> Floats:
     if pattern == "first-mode":
         return masses * mode
     period = (frame.design and frame.design.period) or period

@@ -55,10 +55,13 @@ class Store:
             self._unsaved |= pushovers.encode(position, found.pushovers[position])
         self._listed = self._cells_of(study.frames, study.entries)
         self._small, self._is_saved = SmallBatches(), False
-        # Receipts, batches and groups' folders, to be removed once the table is saved without them.
+        # Receipts, batches and arrays' folders, to be removed once the table is saved without them.
         self._obsolete = [receipts.key(batch) for batch in receipts.numbers(location)]
         stale = layout.group_variables(reader.attributes["frames"]).keys() - self._table.values
-        self._obsolete += sorted(stale)
+        were, are = (
+            set(one.get("coordinates", "").split()) for one in (reader.attributes, self._attributes)
+        )
+        self._obsolete += sorted(stale | (were - are - self._table.values.keys()))
         self._resume(reader, Repair(reader, found, self._table, self._attributes), found.receipts)
         self._redoing = sorted(redo | set(reader.progress.get("redoing", ())))
         self._warn_of_numerics()

@@ -54,7 +54,7 @@ def _rises(reader: StoreReader, study: Study, frames: list[str]) -> dict[str, di
         if frame not in frames or not values["status"][rows[frame]].any():
             continue
         stored = values[intensity.measure][rows[frame]]
-        periods = multiples * (intensity.period or study.frames[frame].periods[0])
+        periods = multiples * (intensity.period or study.frames[frame].own_period)
         for (name, entry), now in zip(study.entries.items(), measured, strict=True):
             if name not in columns or not now > (was := stored[columns[name]]) * (1 + _ROUNDING):
                 continue

@@ -24,7 +24,7 @@ def summary_of(
 ) -> Summary:
     """Any history that is to be kept goes to `histories`, which are those of that batch."""
     prepared, load_case = study.frames[frame], study.load_case(frame, *run)
-    settings, heights = prepared.settings, prepared.model.storey_heights
+    settings, heights = prepared.settings, prepared.storey_heights
     step, tail = settings.step(load_case.record), settings.tail_steps(load_case.record)
     values = summarise(response, tail, prepared.periods[0] / step, heights)
     values["im"], values["scale"] = run[1], load_case.scale

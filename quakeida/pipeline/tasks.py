@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 from distributed import WorkerPlugin, get_worker
 
@@ -12,26 +12,24 @@ from quakeida.common.errors import InputError, QuakeidaError
 from quakeida.common.location import Location
 from quakeida.common.version import fingerprint
 from quakeida.pipeline import storing
-from quakeida.pipeline.batch import Batch, NotCompiled, Run, Timing
-from quakeida.pipeline.pushover import push_over
+from quakeida.pipeline.batch import Batch, NotCompiled, Push, Run, Timing
+from quakeida.pipeline.engine_cache import EngineCache, Engines
+from quakeida.pipeline.pools import require_fingerprint
 from quakeida.pipeline.speculation import SpeculativeBatch
-from quakeida.pipeline.study import PreparedFrame, Study
+from quakeida.pipeline.study import Study
 from quakeida.scripts import library
 from quakeida.store import receipts
 from quakeida.store.batches import Merge
 from quakeida.store.histories import BatchWriter, folder
 from quakeida.store.reading import StoreReader
 from quakeida.store.receipts import Receipt, Summary
-from quakeida.workers.engine import Response, TimeHistoryEngine
+from quakeida.workers.engine import Response
 from quakeida.workers.native.cpu import NativeEngine
 from quakeida.workers.native.gpu.compiling import is_kept
-from quakeida.workers.native.gpu.engine import GpuEngine
 from quakeida.workers.native.gpu.errors import TooSlowError
-from quakeida.workers.native.gpu.hardware import Gpu
 from quakeida.workers.native.gpu.layout import Layout
 from quakeida.workers.native.gpu.pace import Pace
 from quakeida.workers.native.gpu.timing import measure
-from quakeida.workers.opensees.engine import OpenSeesEngine
 
 # With no limit given, a run hangs once it has taken some ten times what a slow machine needs.
 _PATIENCE_SECONDS = 600
@@ -57,22 +55,13 @@ def time_limit(study: Study, batch: Batch) -> float:
     return _PATIENCE_SECONDS + rate * steps
 
 
-def new_engine(prepared: PreparedFrame, name: str) -> TimeHistoryEngine:
-    if name == "native":
-        return NativeEngine(prepared.model)
-    return OpenSeesEngine(prepared.frame.script or prepared.model)
-
-
 class CampaignPlugin(WorkerPlugin):
     """The study, which Dask hands to each worker once, late arrivals included."""
 
     def __init__(self, study: Study, store: Location, store_id: str) -> None:
-        self.study, self.store, self.store_id = study, store, store_id
+        self.study, self.store, self.store_id = study.without_models(), store, store_id
         self.version, self._is_checked = fingerprint(), False
-        self._engines: dict[str, TimeHistoryEngine] = {}  # by source: the same on all soils
-        self._gpu_engines: dict[tuple[str, Gpu], GpuEngine] = {}
-        self._pushovers: dict[str, dict[str, Any]] = {}
-        self._is_closed = False
+        self._cache, self._is_closed = EngineCache(), False
 
     def teardown(self, worker: object) -> None:
         self._is_closed = True
@@ -81,11 +70,7 @@ class CampaignPlugin(WorkerPlugin):
         """That this worker is fit for the work."""
         if self._is_checked:
             return
-        if fingerprint() != self.version:
-            raise QuakeidaError(
-                f"A worker has quakeida {fingerprint()}, and the driver has {self.version}. "
-                "Install the same one everywhere, and start the workers again."
-            )
+        require_fingerprint(self.version, fingerprint())
         if "opensees" in self.study.engines:
             library.require()
         try:
@@ -104,21 +89,23 @@ class CampaignPlugin(WorkerPlugin):
 
     def time_gpu(self, timing: Timing) -> Pace | NotCompiled:
         study, frame, gpu = self.study, timing.frame, timing.gpu
-        host = cast(NativeEngine, self._engine(frame))
+        engines = self._engines(timing)
+        host = engines.native()
         if not (timing.may_compile or is_kept(Layout(host), gpu.capability)):
             return NotCompiled()
-        engine = self._gpu_engine(frame, gpu)
+        engine = engines.on_gpu(gpu)
         load_cases = [study.load_case(frame, *run) for run in timing.runs]
         pace = measure(engine, load_cases, study.frames[frame].settings)
         each = storing.seconds_per_step(study, frame, timing.runs[0], host)
         return Pace(pace.at_width, pace.on_a_core + each, storing=each)
 
     def run(self, batch: Batch) -> Timed:
-        self._engine(batch.frame)  # which compiles, and so is not timed
+        engines = self._engines(batch)
+        engines.on_a_cpu()  # which compiles, and so is not timed
         began, needed = time.monotonic(), 0.0
         histories, summaries = BatchWriter(), {}
         try:
-            for run, response in self._responses(batch):
+            for run, response in self._responses(batch, engines):
                 if self._is_closed:  # a thread cannot be stopped from outside
                     raise QuakeidaError("The campaign was stopped.")
                 summaries[run] = storing.summary_of(
@@ -131,8 +118,8 @@ class CampaignPlugin(WorkerPlugin):
             self._write(histories, Receipt(batch.number, batch.frame, in_order))
         return Timed(in_order, max(time.monotonic() - began, needed))
 
-    def _responses(self, batch: Batch) -> Iterator[tuple[Run, Response]]:
-        study, engine = self.study, self._engine(batch.frame)
+    def _responses(self, batch: Batch, engines: Engines) -> Iterator[tuple[Run, Response]]:
+        study, engine = self.study, engines.on_a_cpu()
         if batch.searches and isinstance(engine, NativeEngine):
             yield from SpeculativeBatch(engine, study, batch).runs()
             return
@@ -141,7 +128,7 @@ class CampaignPlugin(WorkerPlugin):
         settings = replace(study.frames[batch.frame].settings, time_limit=limit)
         load_cases = [study.load_case(batch.frame, *run) for run in batch.runs]
         if on_gpu := batch.on_gpu:
-            responses = self._gpu_engine(batch.frame, on_gpu.gpu).time_history(
+            responses = engines.on_gpu(on_gpu.gpu).time_history(
                 load_cases, settings, on_gpu.width, on_gpu.most_seconds
             )
         else:
@@ -161,26 +148,12 @@ class CampaignPlugin(WorkerPlugin):
                 (self.store / folder(receipt.batch)).remove()
             raise
 
-    def _engine(self, frame: str) -> TimeHistoryEngine:
-        prepared = self.study.frames[frame]
-        if prepared.frame.source not in self._engines:
-            self._engines[prepared.frame.source] = new_engine(prepared, prepared.engine)
-        return self._engines[prepared.frame.source]
+    def _engines(self, work: Batch | Timing | Push) -> Engines:
+        frame = self.study.frames[work.frame]
+        return self._cache.of(frame, work.content, get_worker().state.nthreads)
 
-    def _gpu_engine(self, frame: str, gpu: Gpu) -> GpuEngine:
-        key = (self.study.frames[frame].frame.source, gpu)
-        if key not in self._gpu_engines:
-            self._gpu_engines[key] = GpuEngine(cast(NativeEngine, self._engine(frame)), gpu)
-        return self._gpu_engines[key]
-
-    def pushover(self, name: str) -> dict[str, Any]:
-        frame = self.study.frames[name].frame
-        if frame.source not in self._pushovers:
-            # The runs' own engine will do, unless preparing has changed more than the damping.
-            is_alike = self.study.engine == "native" and not (frame.script or frame.model.sizing)
-            native = cast(NativeEngine, self._engine(name)) if is_alike else None
-            self._pushovers[frame.source] = push_over(frame, native=native)
-        return self._pushovers[frame.source] | {"frame": name}
+    def pushover(self, push: Push) -> dict[str, Any]:
+        return self._engines(push).pushover() | {"frame": push.frame}
 
 
 def _plugin(name: str) -> CampaignPlugin:
@@ -202,5 +175,5 @@ def run_merge(plugin: str, merge: Merge) -> list[int | None]:
     return merge.write(here.store, here.store_id)
 
 
-def run_pushover(plugin: str, frame: str) -> dict[str, Any]:
-    return _plugin(plugin).pushover(frame)
+def run_pushover(plugin: str, push: Push) -> dict[str, Any]:
+    return _plugin(plugin).pushover(push)

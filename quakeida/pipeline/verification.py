@@ -12,9 +12,9 @@ from quakeida.common import layout
 from quakeida.common.errors import InputError, warn
 from quakeida.common.outcomes import Status
 from quakeida.pipeline import identity
+from quakeida.pipeline.engine_cache import new_engine
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.summary import history_of
-from quakeida.pipeline.tasks import new_engine
 from quakeida.scripts import library
 from quakeida.store import verification
 from quakeida.store.reading import StoreReader
@@ -75,7 +75,7 @@ def _repeat(
     settings = prepared.settings
     if half_step:
         settings = replace(settings, time_step=settings.step(load_case.record) / 2)
-    engine = new_engine(prepared, prepared.engine if half_step else "opensees")
+    engine = new_engine(prepared.unpacked(), prepared.engine if half_step else "opensees")
     ((_, response),) = engine.time_history([load_case], settings)
     statuses = [Status(int(status)).name.lower() for status in (stored["status"], response.status)]
     run = {"frame": frame, "record": record, "im": float(stored["im"]), "status": statuses}

@@ -22,7 +22,7 @@ def figure_of(plot: Plot, size: tuple[float, float] = (5.4, 4.0)) -> "Figure":
     return figure
 
 
-def svg_of(plot: Plot) -> str:
+def svg_of(plot: "Plot | Figure") -> str:
     """To stand inline. Its words stay text, so the browser has fonts for any script."""
     import matplotlib
 
@@ -30,7 +30,8 @@ def svg_of(plot: Plot) -> str:
     with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure_of(plot).savefig(svg, format="svg", metadata=blank)
+        figure = figure_of(plot) if callable(plot) else plot
+        figure.savefig(svg, format="svg", metadata=blank)
     inline = svg.getvalue()[svg.getvalue().index("<svg") :]
     return re.sub(r' xmlns(:\w+)?="[^"]*"', "", inline, count=2)
 
@@ -41,7 +42,7 @@ def words(value: Any) -> str:
     return "–" if value is None else f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
-def as_html(title: str, facts: Mapping[str, Any], plot: Plot | None = None) -> str:
+def as_html(title: str, facts: Mapping[str, Any], plot: "Plot | Figure | None" = None) -> str:
     rows = "".join(
         f'<tr><th style="text-align:left">{html.escape(name.replace("_", " "))}</th>'
         f'<td style="text-align:left">{html.escape(words(value))}</td></tr>'

@@ -1,6 +1,6 @@
 """The run table: held in memory by the driver, its only writer, and saved chunk by chunk."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import zarr
@@ -24,6 +24,14 @@ _FLAGS = {
 }
 
 
+class Coordinate(NamedTuple):
+    """Along the frames."""
+
+    labels: list[Any]
+    units: str
+    meaning: str
+
+
 class RunTable:
     """`labels` holds the frames, the records, and any other coordinates along the records.
 
@@ -33,13 +41,15 @@ class RunTable:
     def __init__(
         self,
         labels: dict[str, list[Any]],
+        of_frames: dict[str, Coordinate],
         storeys: int,
         runs: int,
         im_units: str,
         optional: dict[str, Variable],
         stored: StoredTable,
     ) -> None:
-        old = stored.values
+        old, self._of_frames = stored.values, of_frames
+        labels = labels | {name: coordinate.labels for name, coordinate in of_frames.items()}
         self._variables, self._im_units = optional | VARIABLES, im_units
         self.per_run = [name for name, one in self._variables.items() if "run" in one.dimensions]
         self._labels: dict[str, NDArray[Any]] = {
@@ -135,6 +145,9 @@ class RunTable:
             along = name if name in DIMENSIONS else "record"
             units = "s" if name == "spectral_period" else "1"
             variable = Variable((along,), units, DIMENSIONS.get(name, name))
+            if coordinate := self._of_frames.get(name):
+                along = "frame"
+                variable = Variable((along,), coordinate.units, coordinate.meaning)
             fill, chunks = (
                 {"O": "", "f": np.nan, "i": -1}[values.dtype.kind],
                 {along: _LABELS_IN_A_CHUNK},

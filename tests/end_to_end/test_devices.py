@@ -10,7 +10,7 @@ from campaigns import levels, table, write_campaign
 import quakeida
 from quakeida import InputError
 from quakeida.common.errors import QuakeidaWarning
-from quakeida.pipeline import gpu_plan, tasks
+from quakeida.pipeline import engine_cache, gpu_plan, tasks
 from quakeida.workers.native.gpu import hardware
 from quakeida.workers.native.gpu.errors import GpuError, TooSlowError
 from quakeida.workers.native.gpu.pace import Pace
@@ -30,6 +30,7 @@ def why_no_gpu():
     pytest.skip("this machine has a GPU")
 
 
+@pytest.mark.slow
 def test_a_campaign_on_the_simulator(command, tmp_path, client):
     more = "[intensity]\nlevels = [0.1, 3.0]\n[analysis]\nfree_vibration = 0\npushover = false"
     campaign = write_campaign(tmp_path, more, records=2, seconds=2.0)
@@ -98,6 +99,7 @@ def test_gpus_are_read_from_the_driver(monkeypatch):
 
 
 @pytest.mark.parametrize("ending", [None, TooSlowError(1e6), GpuError("it has fallen off the bus")])
+@pytest.mark.slow
 def test_every_run_is_made_once_however_a_gpus_batch_ends(run, tmp_path, monkeypatch, ending):
     """The CPU's engine stands in for the GPU's."""
     given = []
@@ -114,7 +116,7 @@ def test_every_run_is_made_once_however_a_gpus_batch_ends(run, tmp_path, monkeyp
 
     on_cpus = run(store=tmp_path / "cpu.zarr", **MANY)
     monkeypatch.setattr(hardware, "find_gpus", lambda: [GPU])
-    monkeypatch.setattr(tasks, "GpuEngine", StandIn)
+    monkeypatch.setattr(engine_cache, "GpuEngine", StandIn)
     monkeypatch.setattr(tasks, "is_kept", lambda *_: True)
     monkeypatch.setattr(tasks, "measure", lambda *_: Pace({64: 1e-9}, on_a_core=1e-3))
     monkeypatch.setattr(gpu_plan, "_LEAST_WORK_TO_TIME", 1)

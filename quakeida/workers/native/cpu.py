@@ -8,7 +8,7 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError
 from quakeida.common.outcomes import Status
 from quakeida.frames import dampers
-from quakeida.frames.frame import Frame
+from quakeida.frames.frame import BuiltFrame
 from quakeida.kernels.tables import WIDTH, table_maker
 from quakeida.model.model import Model
 from quakeida.model.recorders import READINGS, demands
@@ -167,7 +167,7 @@ def _under_gravity(model: Model) -> StaticAnalysis:
     return static
 
 
-def native_engine(frame: Frame) -> NativeEngine:
+def native_engine(frame: BuiltFrame) -> NativeEngine:
     """Or an error that names the frame's file."""
     try:
         return NativeEngine(frame.model)
