@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from quakeida.cli.fits import Row, print_fits, print_pooled, print_sweep, rows_of
 from quakeida.cli.output import AsJson, Force, print_json, print_table, ratio, seconds_option, tell
 from quakeida.common.errors import FitError, InputError
+from quakeida.common.variants import plain_values
 
 if TYPE_CHECKING:
     from quakeida.report.results import Results
-    from quakeida.results.fragility import Fragility
 
 MeasureName = Annotated[
     str | None,
@@ -55,6 +56,9 @@ def status(store: str, as_json: AsJson = False) -> None:
         )
     for run in state["failures"]:
         print(f"\n{run['frame']}, {run['record']} at {run['im']:g} failed: {run['log']}")
+    for one in state["invalid_variants"]:
+        values = ", ".join(f"{key} = {value}" for key, value in one["values"].items())
+        print(f"{one['frame']} is invalid, with {values}: {one['reason']}")
 
 
 def check(store: str, as_json: AsJson = False) -> None:
@@ -94,6 +98,9 @@ def fragility(
     seed: Annotated[int, typer.Option(help="Of the bootstrap.")] = 0,
     hazard: Annotated[Path | None, typer.Option(help="A hazard curve, for annual rates.")] = None,
     by: Annotated[str | None, typer.Option(help="Fit each value of this record column.")] = None,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="Fit each frame's samples together.")
+    ] = False,
     frame: FrameName = None,
     measure: MeasureName = None,
     period: Period = None,
@@ -106,18 +113,32 @@ def fragility(
 
     added = ratio("--modelling-dispersion", modelling_dispersion)
     options = Options(method, added, ratio("--confidence", confidence), seed)
+    results, unshown = None, 0
     if "://" in source or Path(source).is_dir() or source.lower().endswith((".zarr", ".zip")):
-        results = _open(source, listed, frame, measure, period)
-        fits = _fits_of_store(results, limit_state or [], by, vars(options))
-    elif limit_state or by or frame or measure or period:
+        results = _open(source, listed, None if pool else frame, measure, period)
+        if pool:
+            results = _with_its_samples(results, frame)
+        elif not as_json:
+            count, results = len(results.frames), results._without_samples()
+            unshown = count - len(results.frames)
+        rows = _fits_of_store(results, limit_state or [], by, pool, vars(options))
+    elif limit_state or by or frame or measure or period or pool:
         raise InputError(f"{source}: a table has no frames, limit states or measures to choose.")
     else:
-        fits = [(fit_table(Path(source), options), {})]
-    for fit, more in fits if hazard else ():
-        more |= fit.risk(str(hazard)).to_dict()
+        rows = [Row(fit_table(Path(source), options), {})]
+    for row in rows:
+        row.more.update(row.fit.risk(str(hazard)).to_dict() if hazard else {})
+        row.more.update({"varied": plain_values(row.variant)} if row.variant else {})
     if as_json:
-        return print_json([fit.to_dict() | more for fit, more in fits])
-    _print_fits(fits)
+        return print_json([row.fit.to_dict() | row.more for row in rows])
+    if pool:
+        print_pooled(rows)
+    else:
+        print_fits(rows)
+    if results and not by:
+        print_sweep(results, rows)
+    if unshown:
+        print(f"Without the {unshown} samples. --pool fits them together, and --frame takes one.")
 
 
 def p695(
@@ -132,7 +153,7 @@ def p695(
     """Give FEMA P695's collapse margin and verdict."""
     from quakeida.report.display import words
 
-    results = _open(store, listed, frame)
+    results = _open(store, listed, frame)._without_samples()
     keys = {"category": category, "ratings": ratings.replace(",", ""), "period": period}
     verdicts = [results.p695(name, **keys).to_dict() for name in results.frames]  # type: ignore[arg-type]
     if as_json:
@@ -154,6 +175,7 @@ def report(
     demand: Annotated[
         list[str] | None, typer.Option(help="Draw this too, as roof_drift. May be repeated.")
     ] = None,
+    frame: FrameName = None,
     measure: MeasureName = None,
     period: Period = None,
     listed: Listed = False,
@@ -161,7 +183,7 @@ def report(
     as_json: AsJson = False,
 ) -> None:
     """Write the results as one HTML file."""
-    results = _open(store, listed, None, measure, period)
+    results = _open(store, listed, frame, measure, period)
     options: dict[str, Any] = {"demand": demand or (), "force": force}
     path = results.report(output or _beside(results) / "report.html", **options)
     saved = results.save_figures(figures, **options) if figures else []
@@ -181,6 +203,9 @@ def export(
     pelicun: Annotated[
         float | None, typer.Option(metavar="IM", help="Write pelicun's demands at this intensity.")
     ] = None,
+    pool: Annotated[
+        bool, typer.Option("--pool", help="Only frames that have samples, with all of those.")
+    ] = False,
     frame: FrameName = None,
     measure: MeasureName = None,
     period: Period = None,
@@ -189,13 +214,13 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write tables for other tools."""
-    results = _open(store, listed, frame, measure, period)
+    results = _open(store, listed, None if pool else frame, measure, period)
+    results = _with_its_samples(results, frame) if pool else results
     if pelicun is None:
         files = results.export(output or _beside(results) / "tables", force=force)
     else:
-        files = [
-            results.to_pelicun(output or _beside(results) / "demands.csv", pelicun, force=force)
-        ]
+        path = output or _beside(results) / "demands.csv"
+        files = [results.to_pelicun(path, pelicun, pool=pool, force=force)]
     if as_json:
         return print_json({"files": list(map(str, files))})
     print(f"Wrote {', '.join(map(str, files))}")
@@ -206,15 +231,22 @@ def print_outcomes(outcomes: dict[str, int]) -> None:
 
 
 def print_overview(results: "Results") -> None:
+    from quakeida.results import samples
+    from quakeida.results.limit_states import COLLAPSE
     from quakeida.results.overview import general_cautions, overview, said_once
 
-    frames = overview(results)
+    frames = overview(results._without_samples())
     print()
-    if fits := [(fit, dict[str, Any]()) for frame in frames for fit in frame.fits]:
-        _print_fits(fits)
+    if rows := rows_of(results, [fit for frame in frames for fit in frame.fits]):
+        print_fits(rows)
+        print_sweep(results, rows)
     for line in said_once({frame.name: frame.no_fits + frame.cautions for frame in frames}):
         print(line)
-    print(*general_cautions(results), sep="\n")
+    pooled, remarks = samples.standard_fits(results, [COLLAPSE])
+    if pooled:
+        print("\nThe samples together:")
+        print_pooled(rows_of(results, pooled))
+    print(*remarks, *general_cautions(results), sep="\n")
 
 
 def _open(
@@ -231,6 +263,9 @@ def _open(
     if measure or period is not None:
         own = results._measure.name
         results = results.with_measure(measure or (own if own in SPECTRA else "sa"), period)
+    variants = (item.get("variant") or {} for item in results._items("frames"))
+    if frame not in results.frames and any(one.get("of", "") == frame for one in variants):
+        return results.select(variant_of=frame)
     return results.select(frame=frame) if frame else results
 
 
@@ -238,45 +273,45 @@ def _beside(results: "Results") -> Path:
     return results.store.parent if isinstance(results.store, Path) else Path()
 
 
-def _fits_of_store(
-    results: "Results", extra: list[str], by: str | None, options: dict[str, Any]
-) -> list[tuple["Fragility", dict[str, Any]]]:
+def _limit_states(extra: list[str], method: str | None) -> list[str]:
     from quakeida.results.limit_states import PREVENTION, STANDARD
+
+    by_runs = method in ("stripes", "cloud")
+    standard = [name for name in STANDARD if not (by_runs and name == PREVENTION)]
+    return list(dict.fromkeys(standard + extra))
+
+
+def _fits_of_store(
+    results: "Results", extra: list[str], by: str | None, pool: bool, options: dict[str, Any]
+) -> list[Row]:
+    from quakeida.results import samples
     from quakeida.results.overview import general_cautions, overview
 
-    by_runs = options["method"] in ("stripes", "cloud")
-    standard = [name for name in STANDARD if not (by_runs and name == PREVENTION)]
-    fits, reasons, cautions = [], [], general_cautions(results)
+    limit_states = _limit_states(extra, options["method"])
+    rows, reasons, cautions = [], [], general_cautions(results)
     for value, part in (results.groupby(by) if by else {None: results}).items():
-        group = f"{by} {value}: " if by else ""
-        for frame in overview(part, list(dict.fromkeys(standard + extra)), **options):
-            fits += [(fit, {"group": value} if by else {}) for fit in frame.fits]
+        group, more = (f"{by} {value}: ", {"group": value}) if by else ("", {})
+        if pool:
+            pooled, remarks = samples.standard_fits(part, limit_states, **options)
+            rows += rows_of(part, pooled, **more)
+            reasons += [group + remark for remark in remarks]
+            continue
+        for frame in overview(part, limit_states, **options):
+            rows += rows_of(part, frame.fits, **more)
             reasons += [group + reason for reason in frame.no_fits]
             cautions += [f"{group}{frame.name}: {caution}" for caution in frame.cautions]
-    if not fits:
+    if not rows:
         raise FitError("\n".join(reasons))
     for caution in cautions + reasons:
         tell(f"Warning: {caution}")
-    return fits
+    return rows
 
 
-def _print_fits(fits: list[tuple["Fragility", dict[str, Any]]]) -> None:
-    def span(interval: tuple[float, float] | None) -> str:
-        return f" ({interval[0]:#.3g} to {interval[1]:#.3g})" if interval else ""
+def _with_its_samples(results: "Results", frame: str | None) -> "Results":
+    """All the frames that have samples, or this one."""
+    from quakeida.results import samples
 
-    rows = []
-    for fit, more in fits:
-        row = {"frame": fit.frame} | ({"group": more["group"]} if "group" in more else {})
-        row |= {"limit state": fit.limit_state, "measure": fit._measure.label}
-        row["median"] = f"{fit.median:#.4g}{span(fit.median_interval)}"
-        row["dispersion"] = f"{fit.dispersion:.3f}{span(fit.dispersion_interval)}"
-        row |= {"records": fit.n, "censored": fit.n_censored, "misfit": f"{fit.misfit:.2f}"}
-        if "annual_rate" in more:
-            row["annual rate"] = f"{more['annual_rate']:.3e}"
-            row["in 50 years"] = f"{100 * more['probability_in_50_years']:.3g} %"
-        rows.append(row)
-    print_table(list(rows[0]), (list(row.values()) for row in rows))
-    methods = " and ".join(dict.fromkeys(fit.method for fit, _ in fits))
-    print(
-        f"Fitted by {methods}, with {100 * (fits[0][0].confidence or 0):g} % intervals in brackets."
-    )
+    bases = samples.base_frames(results)
+    bases = bases if bases and not frame else [samples.choose_base(results, frame)]
+    variants = {item["name"]: item.get("variant") or {} for item in results._items("frames")}
+    return results.select(frame=[n for n, one in variants.items() if one.get("base") in bases])

@@ -188,6 +188,7 @@ def _finish(outcome: "Outcome", as_json: bool, **files: str) -> None:
     engine = results._attributes["settings"]["engine"]
     if as_json:
         tallies = {"runs_new": tally.new, "runs_reused": tally.reused, "outcomes": outcomes}
+        tallies |= {"invalid_variants": invalid} if (invalid := results.invalid_variants) else {}
         print_json(
             {"store": str(results.store), "engine": engine, "device": tally.device}
             | tallies

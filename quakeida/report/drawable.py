@@ -5,6 +5,7 @@ Matplotlib is slow to import, so `plots` is imported only when something is draw
 
 import math
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -12,8 +13,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from xarray.plot.accessor import DatasetPlotAccessor
 
-from quakeida.report.display import as_html
-from quakeida.results import curves, fragility, p695, pushover, risk, views
+from quakeida.report.display import as_html, svg_of
+from quakeida.results import curves, fragility, p695, pooling, pushover, risk, sweep, views
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -62,6 +63,37 @@ class Fragility(fragility.Fragility, _Drawable):
 
     def _repr_html_(self) -> str:
         return as_html("Fragility", self.to_dict(), self.plot)
+
+
+class PooledFragility(pooling.PooledFragility, Fragility):
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """The pooled curve, over each sample's own and the base frame's."""
+        from quakeida.report.variant_plots import plot_pooled
+
+        return plot_pooled(self, ax)
+
+    def plot_ranking(self, ax: "Axes | None" = None) -> "Axes":
+        """Each variable's effect on the median, with its interval."""
+        from quakeida.report.variant_plots import plot_ranking
+
+        return plot_ranking(self, ax)
+
+    def _repr_html_(self) -> str:
+        facts = self.to_dict() | {"left_out": len(self.left_out)}
+        facts["ranking"] = ", ".join(one.key for one in self.ranking)
+        return as_html("Pooled fragility", facts, self.plot)
+
+
+class Sweep(sweep.Sweep, _Drawable):
+    def plot(self, ax: "Axes | None" = None, key: str | None = None) -> "Axes":
+        """The median against a key, by default the first, with a line for each of the others."""
+        from quakeida.report.variant_plots import plot_sweep
+
+        return plot_sweep(self, self._choose(key or self.keys[0]), ax)
+
+    def _repr_html_(self) -> str:
+        pictures = "".join(svg_of(partial(self.plot, key=key)) for key in self._varying_keys())
+        return self.to_dataframe().drop(columns="frame").to_html(index=False) + pictures
 
 
 class P695(p695.P695, _Drawable):

@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +15,7 @@ from quakeida.common.errors import InputError, first_few, redo_options, warn
 from quakeida.common.layout import is_listed
 from quakeida.common.outcomes import Status
 from quakeida.common.outputs import MARK, write_outputs
-from quakeida.results import statistics
+from quakeida.results import samples, statistics
 from quakeida.results.cautions import UNFINISHED_MARK
 from quakeida.results.frame_runs import FrameRuns
 from quakeida.results.overview import standard_fits
@@ -26,9 +26,13 @@ from quakeida.store.damage import DamageError
 _MOST_ROWS_IN_A_SHEET = 1_048_575
 _FORMULA = r"^(?=[=+\-@\t\r])"
 _SHEETS = ("runs", "storeys", "records", "fragility")
+_SHEETS_OF_VARIANTS = ("pooled", "ranking", "invalid_variants")
+_OF_A_FIT = ["frame", "limit_state", "median", "dispersion"]
+_OF_AN_EFFECT = ["frame", "limit_state", "key", "effect", "effect_low", "effect_high"]
 # How each of our CSV files starts. A table of the user's own records has a column for their files.
 _OUR_HEADER = re.compile(
     "\ufeff(frame,record,run,im,status,|frame,limit_state,median,dispersion"
+    "|frame,limit_state,key,effect,|frame,invalid_because,"
     r"|record(?!.*,(file|file_?name|path)[,\r\n])(?=.*,normalisation)(?=.*,significant_duration))"
     f"|{MARK}.*,1-PID-1-1,"
 )
@@ -69,7 +73,8 @@ def run_rows(results: Selection) -> pd.DataFrame:
             if labels.dims and name != "record":
                 columns[name] = labels.values[cells[0]]
         tables.append(pd.DataFrame(columns))
-    return _marked(_without_silent_blanks(pd.concat(tables, ignore_index=True), results), results)
+    table = _without_silent_blanks(pd.concat(tables, ignore_index=True), results)
+    return _marked(_with_varied_keys(table, results), results)
 
 
 def _without_silent_blanks(table: pd.DataFrame, results: Selection) -> pd.DataFrame:
@@ -119,24 +124,59 @@ def _fit_rows(results: Selection) -> pd.DataFrame:
     rows = []
     for frame in results.frames:
         for fit in standard_fits(results, frame)[0]:
-            row = fit.to_dict()
-            del row["finished"]  # every table says so in the same way
-            for name in ("median", "dispersion"):
-                row[f"{name}_low"], row[f"{name}_high"] = row.pop(f"{name}_interval") or (
-                    None,
-                    None,
-                )
-            rows.append(row)
-    return pd.DataFrame(
-        rows, columns=None if rows else ["frame", "limit_state", "median", "dispersion"]
-    )
+            rows.append(_as_row(fit.to_dict()))
+    return pd.DataFrame(rows, columns=None if rows else _OF_A_FIT)
+
+
+def _as_row(fit: dict[str, Any]) -> dict[str, Any]:
+    """An interval is two columns. Every table says in the same way whether it is finished."""
+    row = {key: value for key, value in fit.items() if key != "finished"}
+    for name in [key.removesuffix("_interval") for key in row if key.endswith("_interval")]:
+        if name != "n":
+            row[f"{name}_low"], row[f"{name}_high"] = row.pop(f"{name}_interval") or (None, None)
+    return row
+
+
+def _of_variants(results: Selection) -> dict[str, pd.DataFrame]:
+    """The tables that only a campaign with variants has."""
+    tables = {}
+    if samples.base_frames(results):
+        fits, remarks = samples.standard_fits(results)
+        for remark in remarks:
+            warn(remark)
+        rows = [_as_row(fit.to_dict() | {"left_out": len(fit.left_out)}) for fit in fits]
+        pooled = pd.DataFrame(rows, columns=None if rows else _OF_A_FIT)
+        tables["pooled"] = pooled.drop(columns="ranking", errors="ignore")
+        effects = [
+            (fit.frame, fit.limit_state, one.key, one.effect, *(one.interval or (None, None)))
+            for fit in fits
+            for one in fit.ranking
+        ]
+        tables["ranking"] = pd.DataFrame(effects, columns=_OF_AN_EFFECT)
+    if invalid := results.invalid_variants:
+        tables["invalid_variants"] = pd.DataFrame(
+            {"frame": one["frame"], "invalid_because": one["reason"]} | one["values"]
+            for one in invalid
+        )
+    return tables
+
+
+def _with_varied_keys(table: pd.DataFrame, results: Selection) -> pd.DataFrame:
+    if "frame" not in table:
+        return table
+    labels = results.runs.frame.coords
+    varied = {str(name): labels[name].to_series() for name in labels if name != "frame"}
+    return table.assign(**{name: table.frame.map(own) for name, own in varied.items()})
 
 
 def write_tables(results: Selection, path: Path, force: bool) -> list[Path]:
     of_records = [name for name, values in results.runs.items() if values.dims == ("record",)]
     records = results.runs[of_records].to_dataframe().reset_index()
-    others = (_marked(t, results) for t in (_storey_rows(results), records, _fit_rows(results)))
-    tables = dict(zip(_SHEETS, (run_rows(results), *others), strict=True))
+    others = (_storey_rows(results), records, _fit_rows(results))
+    tables = {"runs": run_rows(results)}
+    for name, table in zip(_SHEETS[1:], others, strict=True):
+        tables[name] = _marked(_with_varied_keys(table, results), results)
+    tables |= {name: _marked(table, results) for name, table in _of_variants(results).items()}
     if path.suffix.lower() == ".xlsx":
         return write_outputs({path: _workbook(tables, path)}, force, _is_our_workbook)
     is_one_file = path.suffix.lower() == ".csv"
@@ -160,7 +200,9 @@ def _is_our_workbook(content: bytes) -> bool:
             is_as_written = b"lastModifiedBy" not in book.read("docProps/core.xml")
     except (zipfile.BadZipFile, KeyError, ValueError):
         return False
-    return tuple(sheets) == _SHEETS and is_as_written
+    return (
+        tuple(one for one in sheets if one not in _SHEETS_OF_VARIANTS) == _SHEETS and is_as_written
+    )
 
 
 def _workbook(tables: dict[str, pd.DataFrame], path: Path) -> bytes:
@@ -186,10 +228,8 @@ def _workbook(tables: dict[str, pd.DataFrame], path: Path) -> bytes:
     return content.getvalue()
 
 
-def write_demands(
-    results: Selection, path: Path, im: float, frame: str | None, force: bool
-) -> Path:
-    """A row per record that stands at `im`. Columns are event-type-location-direction."""
+def _demands_at(results: Selection, im: float, frame: str | None) -> tuple[pd.DataFrame, list[str]]:
+    """A row per record, and each column's unit. Columns are event-type-location-direction."""
     runs, columns, units = results._of_frame(frame), {}, []
     for demand in DEMANDS.values():
         if demand.pelicun is None or demand.variable not in runs:
@@ -203,7 +243,15 @@ def write_demands(
             for place, column in zip(values[values.dims[1]].values, values.values.T, strict=True):
                 columns[f"1-{demand.pelicun.type}-{place}-{direction}"] = column
                 units.append(demand.pelicun.unit)
-    table = pd.DataFrame(columns)
+    return pd.DataFrame(columns), units
+
+
+def write_demands(
+    results: Selection, path: Path, im: float, frames: Sequence[str | None], force: bool
+) -> Path:
+    """A row per frame and record that stands at `im`."""
+    tables, units = zip(*(_demands_at(results, im, frame) for frame in frames), strict=True)
+    table = pd.concat(tables, ignore_index=True)[tables[0].columns]
     standing = table[np.isfinite(table).all(axis=1)].reset_index(drop=True)
     if standing.empty:
         raise InputError(f"No record is known to stand at im = {im:g}. Choose a lower one.")
@@ -212,7 +260,7 @@ def write_demands(
             f"{len(table) - len(standing)} of {len(table)} records have collapsed at im = {im:g}, "
             "or were not run that high, and are left out. Give pelicun the collapse fragility too."
         )
-    rows = pd.concat([pd.DataFrame([units], ["Units"], table.columns), standing])
+    rows = pd.concat([pd.DataFrame([units[0]], ["Units"], table.columns), standing])
     # The columns are pelicun's own, so only the corner, which it ignores, can say whose file it is.
     text = rows.to_csv(index_label=MARK if results.finished else f"{MARK}: {UNFINISHED_MARK}")
     unmarked = rows.to_csv().encode()  # as the first release wrote it

@@ -12,16 +12,21 @@ import numpy as np
 from quakeida.common.demands import AXES, choose_demand
 from quakeida.common.errors import FitError, InputError, suggest, warn
 from quakeida.common.outputs import is_our_picture, picture, write_outputs
-from quakeida.report import plots
+from quakeida.common.variants import is_sample, is_swept
+from quakeida.report import plots, variant_plots
 from quakeida.report.display import Plot, figure_of
-from quakeida.results import statistics
+from quakeida.results import samples, statistics
 from quakeida.results.cautions import UNFINISHED_MARK
 from quakeida.results.curves import IdaCurves
+from quakeida.results.limit_states import COLLAPSE, STANDARD
 from quakeida.results.overview import FrameOverview, overview
+from quakeida.results.pooling import PooledFragility
 from quakeida.results.pushover import Pushover
 from quakeida.results.selection import Selection
+from quakeida.results.sweep import from_fits
 
 _FORMATS = ("svg", "pdf", "png")
+_MOST_POOLED = 6  # that are drawn
 # Journals refuse Type 3 fonts, which are Matplotlib's default.
 _FOR_PRINT: Any = {"pdf.fonttype": 42, "savefig.dpi": 400}
 
@@ -34,21 +39,41 @@ class Figure(NamedTuple):
     plot: Plot
 
 
-def pushovers(results: Selection) -> list[Pushover]:
-    return [
-        curve for name in results.frames if (curve := statistics.pushover_if_made(results, name))
-    ]
+class Contents(NamedTuple):
+    """A campaign may have hundreds of variants, so they have no figures of their own."""
+
+    frames: list[FrameOverview]
+    swept: list[FrameOverview]
+    pooled: list[PooledFragility]
+    of_pooled: list[str]  # the cautions
 
 
-def figures(
-    results: Selection, frames: list[FrameOverview], demands: Sequence[str] = ()
-) -> list[Figure]:
+def contents_of(results: Selection) -> Contents:
+    if len(results.frames) == 1:
+        return Contents(overview(results), [], [], [])
+    items = results._items("frames")
+    swept = {item["name"] for item in items if is_swept(item)}
+    frames = [] if all(map(is_sample, items)) else overview(results._without_samples())
+    return Contents(
+        [frame for frame in frames if frame.name not in swept],
+        [frame for frame in frames if frame.name in swept],
+        *samples.standard_fits(results),
+    )
+
+
+def pushovers(results: Selection, frames: list[FrameOverview]) -> list[Pushover]:
+    return [curve for one in frames if (curve := statistics.pushover_if_made(results, one.name))]
+
+
+def figures(results: Selection, contents: Contents, demands: Sequence[str] = ()) -> list[Figure]:
     """`demands` are drawn beside the usual ones, as a frame's own groups are."""
-    asked = [choose_demand(name, results._groups).name for name in demands]
+    asked, frames = [choose_demand(name, results._groups).name for name in demands], contents.frames
+    if asked and not frames:
+        warn("No demand is drawn for variants. To draw one variant in full, name it with --frame.")
     collapses = [frame.collapse for frame in frames if frame.collapse]
-    idas = {name: statistics.ida_curves(results, name) for name in results.frames}
+    idas = {frame.name: statistics.ida_curves(results, frame.name) for frame in frames}
     plot: Plot = partial(plots.plot_medians, list(idas.values()))
-    found = [Figure("answer", "median-ida", "", "Median IDA curves.", plot)]
+    found = [Figure("answer", "median-ida", "", "Median IDA curves.", plot)] * bool(frames)
     if collapses:
         caption = (
             "Collapse fragility: median and β, the observed shares, and the median's 90 % interval."
@@ -56,7 +81,7 @@ def figures(
         found.insert(
             0, Figure("answer", "collapse", "", caption, partial(plots.plot_fragilities, collapses))
         )
-    if len(curves := pushovers(results)) > 1:
+    if len(curves := pushovers(results, frames)) > 1:
         plot = partial(plots.plot_pushovers, curves)
         found.append(Figure("pushovers", "pushovers", "", "First-mode pushovers.", plot))
     for curve in curves:
@@ -72,7 +97,13 @@ def figures(
     where = " on rock" * results._measure.on_rock
     caption = f"The records' spectra{where}, and each frame's first period."
     found.append(
-        Figure("spectra", "spectra", "", caption, partial(plots.plot_spectra, results.runs))
+        Figure(
+            "spectra",
+            "spectra",
+            "",
+            caption,
+            partial(plots.plot_spectra, results._without_samples().runs),
+        )
     )
     for frame in frames:
         name, ida = frame.name, idas[frame.name]
@@ -103,6 +134,34 @@ def figures(
             for demand in dict.fromkeys((*usual, *by_level)):
                 plot = partial(plots.plot_profile, statistics.profile(results, level, name, demand))
                 found.append(Figure("profiles", demand.replace("_", "-"), name, "", plot))
+    return found + _of_sweep(results, contents.swept) + _of_pooled(contents.pooled)
+
+
+def _of_sweep(results: Selection, swept: list[FrameOverview]) -> list[Figure]:
+    found = []
+    for limit_state in STANDARD:
+        fits = [fit for frame in swept for fit in frame.fits if fit.limit_state == limit_state]
+        if sweep := from_fits(results, fits):
+            for key in sweep._varying_keys():
+                section = "sweep" if limit_state == COLLAPSE else "sweep of others"
+                caption = f"The median against {key}, with its 90 % interval."
+                plot = partial(variant_plots.plot_sweep, sweep, key)
+                found.append(Figure(section, f"sweep-{limit_state}-{key}", "", caption, plot))
+    return found
+
+
+def _of_pooled(pooled: list[PooledFragility]) -> list[Figure]:
+    found, collapses = [], [fit for fit in pooled if fit.limit_state == COLLAPSE]
+    for fit in (collapses or pooled)[:_MOST_POOLED]:
+        stem, caption = f"-{fit.limit_state}", "The pooled curve, with the median's 90 % interval."
+        plot = partial(variant_plots.plot_pooled, fit)
+        found.append(Figure("pooled", f"pooled{stem}", fit.frame, caption, plot))
+        if fit.ranking:
+            caption = "The variables by their effect, with 90 % intervals."
+            if fit.explained:
+                caption += f" They explain {fit.explained:.0%} of the variance between samples."
+            plot = partial(variant_plots.plot_ranking, fit)
+            found.append(Figure("pooled", f"ranking{stem}", fit.frame, caption, plot))
     return found
 
 
@@ -123,9 +182,11 @@ def save_figures(
     for kind in formats:
         if kind not in _FORMATS:
             raise InputError(f"There is no figure format '{kind}'. {suggest(kind, _FORMATS)}")
-    files, is_finished = {}, results.finished
+    files, is_finished, contents = {}, results.finished, contents_of(results)
+    for caution in contents.of_pooled:
+        warn(caution)
     with matplotlib.rc_context(_FOR_PRINT):
-        for figure in figures(results, overview(results), demands):
+        for figure in figures(results, contents, demands):
             drawn, stem = figure_of(figure.plot, (4.8, 3.6)), f"{figure.name}-{figure.frame}"
             if not is_finished:
                 drawn.suptitle(UNFINISHED_MARK.capitalize(), color="firebrick", size="medium")

@@ -85,7 +85,7 @@ def _fractile(
     return demand[shown], fractiles.im.values[shown]
 
 
-def _shared_label(labels: Sequence[str]) -> str:
+def shared_label(labels: Sequence[str]) -> str:
     """Frames with periods of their own share an axis under the name T1."""
     name, _, rest = labels[0].partition("(")
     return labels[0] if len(set(labels)) == 1 else f"{name}(T1{rest.partition(' s')[2]}"
@@ -109,7 +109,7 @@ def plot_medians(frames: Sequence[IdaCurves], ax: Axes | None) -> Axes:
     for number, ida in enumerate(frames):
         line = (*_fractile(ida, ida.fractiles([50]), 50), _STYLES[number % 2])
         _mark(ax.plot(*line, linewidth=2, label=plain(ida.frame)), "frame", ida.frame)
-    ax.set(ylabel=_shared_label([ida.im_label for ida in frames]), ylim=(0, None))
+    ax.set(ylabel=shared_label([ida.im_label for ida in frames]), ylim=(0, None))
     _demand_axis(ax, frames[0]._axis, frames[0].at_collapse)
     ax.legend(loc="lower right", frameon=False, fontsize=9)
     return ax
@@ -145,7 +145,7 @@ def plot_fragilities(fits: Sequence[Fragility], ax: Axes) -> Axes:
     for number, fit in enumerate(fits):
         name = fit.limit_state.replace("-", " ") if of_one_frame else ""
         plot_fragility(fit, ax, name, _STYLES[number % (4 if of_one_frame else 2)])
-    ax.set_xlabel(_shared_label([fit._measure.label for fit in fits]))
+    ax.set_xlabel(shared_label([fit._measure.label for fit in fits]))
     if of_one_frame:
         ax.set(ylabel="Probability", title=plain(fits[0].frame))
     return ax
@@ -219,7 +219,7 @@ def plot_spectra(runs: xr.Dataset, ax: Axes) -> Axes:
     ax.loglog(
         periods, np.exp(np.log(spectra).mean(axis=0)), "k", linewidth=2, label="geometric mean"
     )
-    for number, frame in enumerate(runs.frame.values):
+    for number, frame in enumerate(runs.frame.values[:MOST_CURVES]):
         style = {"color": f"C{number % 10}", "linewidth": 1, "label": "" if number else "T1"}
         _mark([ax.axvline(runs.period.values[number], **style)], "frame", frame)  # type: ignore[arg-type]
     ax.set(xlabel="Period [s]", ylabel="Sa (5 %), as recorded [g]", xlim=(0.02, 10))

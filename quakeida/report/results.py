@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
+from quakeida.common.errors import first_few, warn
 from quakeida.common.location import Location
 from quakeida.report import export
 from quakeida.report.display import as_html
@@ -19,10 +20,12 @@ from quakeida.report.drawable import (
     IdaCurves,
     Loop,
     MemberLoop,
+    PooledFragility,
     Profile,
     Pushover,
+    Sweep,
 )
-from quakeida.results import cautions, single_runs, statistics
+from quakeida.results import cautions, samples, single_runs, statistics, sweep
 from quakeida.results.fragility import Options
 from quakeida.results.limit_states import is_collapse
 from quakeida.results.selection import Selection
@@ -42,13 +45,13 @@ class Results(Selection):
     """Wherever a method takes `frame`, it may be left out if there is only one."""
 
     def __repr__(self) -> str:
-        facts = [", ".join(self.frames), f"{len(self.records)} records"]
+        facts = [first_few(self.frames, most=8), f"{len(self.records)} records"]
         facts += [] if self.finished else [cautions.UNFINISHED_MARK]
         return f"<Results in {self.store}: {'; '.join(facts)}>"
 
     def _repr_html_(self) -> str:
         facts = {
-            "frames": ", ".join(self.frames),
+            "frames": first_few(self.frames, most=8),
             "records": len(self.records),
             "finished": self.finished,
         }
@@ -126,6 +129,41 @@ class Results(Selection):
             self._warn_if_unfilled(frame)
         return Fragility._of(fit)
 
+    def sweep(
+        self,
+        limit_state: str = "collapse",
+        *,
+        method: str | None = None,
+        confidence: float | None = 0.9,
+        seed: int = 0,
+    ) -> Sweep:
+        """The fit of each variant of a sweep, to be set against its keys."""
+        found = sweep.sweep(self, limit_state, Options(method, 0.0, confidence, seed))
+        if not is_collapse(limit_state):
+            self._warn_if_unfilled(*(point.fit.frame for point in found._points))
+        return Sweep._of(found)
+
+    def pooled(
+        self,
+        limit_state: str = "collapse",
+        frame: str | None = None,
+        *,
+        method: str | None = None,
+        modelling_dispersion: float = 0.0,
+        confidence: float | None = 0.9,
+        seed: int = 0,
+        unconverged_collapse: bool = False,
+    ) -> PooledFragility:
+        """One fit to all the samples of `frame`, with the arguments of `fragility`.
+
+        `modelling_dispersion` is added to the samples' own, for what was not sampled.
+        """
+        options = Options(method, modelling_dispersion, confidence, seed)
+        fit, remarks = samples.pooled(self, limit_state, frame, options, unconverged_collapse)
+        for remark in remarks:
+            warn(remark)
+        return PooledFragility._of(fit)
+
     def profile(self, im: float, frame: str | None = None, demand: str = "drift") -> Profile:
         """A demand up the building, with each record taken straight between its runs."""
         self._warn_if_unfilled(frame)
@@ -147,10 +185,11 @@ class Results(Selection):
         return P695._of(statistics.collapse_margin(self, frame, category, ratings, period))
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Each frame's median IDA curve."""
+        """Each frame's median IDA curve, without those of samples."""
         from quakeida.report.plots import plot_medians
 
-        return plot_medians([self.ida_curves(frame) for frame in self.frames], ax)
+        frames = self._without_samples().frames
+        return plot_medians([self.ida_curves(frame) for frame in frames], ax)
 
     # Exports. `force` overwrites a file that quakeida did not write.
 
@@ -160,15 +199,25 @@ class Results(Selection):
 
     def export(self, path: str | Path, *, force: bool = False) -> list[Path]:
         """Tidy tables: a workbook if `path` ends in .xlsx, and else CSV files in that folder."""
-        self._warn_if_unfilled(*self.frames)
+        self._warn_if_unfilled(*self._without_samples().frames)
         return export.write_tables(self, Path(path), force)
 
     def to_pelicun(
-        self, path: str | Path, im: float, frame: str | None = None, *, force: bool = False
+        self,
+        path: str | Path,
+        im: float,
+        frame: str | None = None,
+        *,
+        pool: bool = False,
+        force: bool = False,
     ) -> Path:
-        """The demands at one intensity, as the CSV that pelicun loads."""
-        self._warn_if_unfilled(frame)
-        return export.write_demands(self, Path(path), im, frame, force)
+        """The demands at one intensity, as the CSV that pelicun loads.
+
+        With `pool`, they are those of all the frame's samples.
+        """
+        frames = samples.to_export(self, frame) if pool else [frame]
+        self._warn_if_unfilled(frames[0])
+        return export.write_demands(self, Path(path), im, frames, force)
 
     def report(
         self, path: str | Path, *, demand: str | Sequence[str] = (), force: bool = False
@@ -189,7 +238,7 @@ class Results(Selection):
         """The report's figures, each in a file of its own."""
         from quakeida.report.figures import save_figures
 
-        self._warn_if_unfilled(*self.frames)
+        self._warn_if_unfilled(*self._without_samples().frames)
         return save_figures(self, Path(folder), formats, _listed(demand), force)
 
 

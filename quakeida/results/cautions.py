@@ -7,6 +7,7 @@ import xarray as xr
 
 from quakeida.common.errors import first_few
 from quakeida.common.layout import is_listed
+from quakeida.common.variants import INVALID, invalid_in_words, is_swept
 from quakeida.results.frame_runs import FrameRuns
 
 UNFINISHED = "The campaign is not finished, so these results will change."
@@ -29,11 +30,21 @@ def of_dropped(frames: list[dict[str, Any]], records: list[dict[str, Any]]) -> l
     ]
 
 
-def of_unfilled(runs: FrameRuns) -> list[str]:
-    if not (gaps := runs.unfilled_gaps):
+def of_invalid(frames: list[dict[str, Any]], attributes: dict[str, Any]) -> list[str]:
+    """Of the sweeps that these frames are in. A pooled fit speaks of its own samples."""
+    swept = {item["variant"]["of"] for item in frames if is_swept(item)}
+    invalid = [one for one in attributes.get(INVALID, []) if is_swept(one)]
+    if named := [invalid_in_words(one) for one in invalid if one["variant"]["of"] in swept]:
+        return ["The sweep lacks its invalid variants:\n  " + first_few(named, "\n  ", most=3)]
+    return []
+
+
+def of_unfilled(*frames: FrameRuns) -> list[str]:
+    if not (gaps := [gap for runs in frames for gap in runs.unfilled_gaps]):
         return []
+    curves = sum(len(runs.status) for runs in frames)
     return [
-        f"{len(gaps)} of {len(runs.status)} IDA curves are not filled, and have gaps of up to "
+        f"{len(gaps)} of {curves} IDA curves are not filled, and have gaps of up to "
         f"{max(gaps):.0%} of their capacity. Fractiles, profiles and every limit state but "
         "collapse are interpolated across those gaps, which may also hide a lower collapse. "
         "Run the campaign with intensity.fill = true to add the missing levels."
@@ -49,8 +60,9 @@ def revisions_of(runs: xr.Dataset) -> list[int]:
 def of_numerics(runs: xr.Dataset) -> list[str]:
     if "numerics_revision" not in runs:
         return []
-    runs = runs[["numerics_revision"]].compute()
-    mixed = [str(name) for name in runs.frame.values if len(revisions_of(runs.sel(frame=name))) > 1]
+    revisions = runs.numerics_revision.values.reshape(runs.sizes["frame"], -1)
+    lowest, highest = (end.reduce(revisions, axis=1, initial=np.nan) for end in (np.fmin, np.fmax))
+    mixed = runs.frame.values[lowest < highest].tolist()
     if not mixed:
         return []
     return [

@@ -14,12 +14,12 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.results import bootstrap, risk
 from quakeida.results.bootstrap import Interval
-from quakeida.results.estimators import Empirical, Estimator, Likelihood, Moments, Stripes
+from quakeida.results.estimators import Estimator, Stripes
 from quakeida.results.hazard_arrays import hazard_from
 from quakeida.results.hazard_files import read_hazard
 from quakeida.results.measure import Measure
+from quakeida.results.observations import BY_CAPACITY, Observations, of_capacities
 
-BY_CAPACITY = {"likelihood": Likelihood, "moments": Moments, "empirical": Empirical}
 METHODS = (*BY_CAPACITY, "stripes", "cloud")
 _LARGEST_MODELLING_DISPERSION = 3
 
@@ -109,13 +109,14 @@ class Fragility:
 
 def from_capacities(lower: Floats, upper: Floats, about: About, options: Options) -> Fragility:
     """One capacity per record, in (lower, upper]: equal if known, and upper = inf if censored."""
-    informative = (lower > 0) | np.isfinite(upper)
-    lower, upper = lower[informative], upper[informative]
-    method, censored = options.method or "likelihood", np.isinf(upper)
+    method = options.method or "likelihood"
     if method not in BY_CAPACITY:
         raise InputError(f"Capacities are fitted by {', '.join(BY_CAPACITY)}, and not by {method}.")
-    counts = (int(censored.sum()), int((~censored & (lower < upper)).sum()))
-    return _fitted(BY_CAPACITY[method](lower, upper), method, about, options, lower.size, *counts)
+    return from_observations(of_capacities(lower, upper, method), about, options)
+
+
+def from_observations(observed: Observations, about: About, options: Options) -> Fragility:
+    return _fitted(observed.estimator, observed.method, about, options, *observed.counts)
 
 
 def from_runs(
@@ -159,8 +160,7 @@ def _fitted(
         modelling_dispersion=added,
         confidence=options.confidence,
         median_interval=medians,
-        dispersion_interval=spreads
-        and (math.hypot(spreads[0], added), math.hypot(spreads[1], added)),
+        dispersion_interval=bootstrap.widened(spreads, added),
         misfit=float(np.abs([fitted - shares, fitted - below]).max()),
         _measure=about.measure,
         _observed=(levels, shares),

@@ -14,10 +14,11 @@ from quakeida.common.errors import FitError, InputError
 from quakeida.common.outcomes import RESOLUTION, WIDEST_GAP, Status, bracket
 from quakeida.results import fragility
 from quakeida.results.curves import Curve, IdaCurves
-from quakeida.results.estimators import Cloud, Flags, Stripes
+from quakeida.results.estimators import Flags
 from quakeida.results.fragility import About, Fragility, Options
-from quakeida.results.limit_states import COLLAPSE, LimitState
+from quakeida.results.limit_states import LimitState
 from quakeida.results.measure import Measure
+from quakeida.results.observations import Observations, of_capacities
 from quakeida.store import roof_drift
 from quakeida.store.reading import StoreReader
 
@@ -98,6 +99,11 @@ class FrameRuns:
         if row := (with_axes() | of_groups([self.described])).get(demand):
             return row
         raise FitError(f"the runs of {self.frame} have no group {demand}.")
+
+    def variable_of(self, demand: str) -> str:
+        """Along the first axis, if it has two."""
+        row = self._row(demand)
+        return row.variable.removesuffix("_y") if row.axis else row.variable
 
     def by_level(self, demand: str) -> xr.DataArray:
         """With two horizontal axes, the larger of the two, unless the name chooses one."""
@@ -182,7 +188,9 @@ class FrameRuns:
     def fit(self, limit: LimitState, options: Options) -> Fragility:
         self._require_answers()
         try:
-            return self._fit(limit, options)
+            about = About(self.frame, limit.name, self.measure)
+            observed = self.observations(limit, options.method)
+            return fragility.from_observations(observed, about, options)
         except FitError as error:
             if not (unconverged := np.count_nonzero(self.status == Status.NOT_CONVERGED)):
                 raise
@@ -191,8 +199,9 @@ class FrameRuns:
                 "converge, and count neither as standing nor as collapses."
             ) from None
 
-    def _fit(self, limit: LimitState, options: Options) -> Fragility:
-        about, method = About(self.frame, limit.name, self.measure), options.method
+    def observations(self, limit: LimitState, method: str | None) -> Observations:
+        """With no `method`, for the one that suits its levels."""
+        self._require_answers()
         if len(self.status) < 2:
             raise FitError("one record cannot show a dispersion. Run more records.")
         if method is None and not (self.was_hunted or limit.softens):
@@ -201,7 +210,7 @@ class FrameRuns:
             if limit.softens and not self.was_hunted and (self.status > 0).sum(axis=1).min() < 4:
                 raise FitError("its slope needs four levels of each record. Hunt and fill instead.")
             lower, upper = self.capacities(limit)
-            return fragility.from_capacities(lower, upper, about, options)
+            return of_capacities(lower, upper, method or "likelihood")
         if self.planned is None:
             raise InputError(
                 "A hunt chooses its levels by their outcomes, which would bias the method "
@@ -210,14 +219,9 @@ class FrameRuns:
         if limit.softens:
             raise InputError(f"{limit.name} is read from whole curves. Use the method likelihood.")
         used = self.planned & np.isin(self.status, (Status.COMPLETED, Status.COLLAPSED))
-        record = np.unique(np.nonzero(used)[0], return_inverse=True)[1]
         demand, collapsed = self.largest(limit.demand)[used], self.status[used] == Status.COLLAPSED
-        if method == "cloud" and limit.name != COLLAPSE and used.any():
-            runs: Stripes = Cloud(self.im[used], demand, collapsed, record, limit.threshold)
-        else:
-            runs = Stripes(self.im[used], collapsed | (demand >= limit.threshold), record)
-        never = runs.records - np.unique(record[runs.reached]).size
-        return fragility.from_runs(runs, about, options, method, runs.records, never)
+        columns = (self.im[used], demand, collapsed)
+        return Observations(method, np.nonzero(used)[0], columns, limit.threshold)
 
     def _require_answers(self) -> None:
         if np.isin(self.status, (Status.COMPLETED, Status.COLLAPSED)).any():

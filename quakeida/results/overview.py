@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from quakeida.common.errors import FitError
+from quakeida.common.errors import FitError, first_few
 from quakeida.common.outcomes import Status
+from quakeida.common.variants import is_swept
 from quakeida.results import statistics
 from quakeida.results.cautions import of_unfilled
 from quakeida.results.fragility import Fragility, Options
@@ -37,10 +38,10 @@ def troubled_runs(results: Selection) -> list[dict[str, Any]]:
     failures = results._reader.progress.get("failures", [])
     logs = {(run["frame"], run["record"], run["im"]): run["log"] for run in failures}
     found = []
-    for frame in results.frames:
+    is_troubled = (results.runs.status.values > Status.COLLAPSED).any(axis=(1, 2))
+    for frame in results.runs.frame.values[is_troubled].tolist():
         loaded = results._load(frame)
-        if not (troubled := loaded.status > Status.COLLAPSED).any():
-            continue
+        troubled = loaded.status > Status.COLLAPSED
         runs, records = loaded.runs[["samples", "time_step"]].load(), results.records
         drifts = loaded.largest("drift")
         levels = results._whole.im.sel(frame=frame, record=records).values
@@ -64,6 +65,9 @@ def general_cautions(results: Selection) -> list[str]:
             "Each frame's intensity is at its own period, so their capacities cannot be compared "
             "directly. For a common one, use --period, or set intensity.period."
         )
+    swept = [item["name"] for item in results._items("frames") if is_swept(item)]
+    for frame, found in results._of_unfilled(*swept).items():
+        cautions += [f"{frame}: {caution}" for caution in found]
     return cautions
 
 
@@ -94,7 +98,9 @@ def overview(
     for frame in results.frames:
         fits, reasons = standard_fits(results, frame, limit_states, **options)
         cautions = _of_outcomes(results, frame, fits) + _of_fits(results, frame, fits)
-        cautions += _of_corners(results, frame) + of_unfilled(results._runs_of(frame))
+        cautions += _of_corners(results, frame)
+        if not is_swept((runs := results._runs_of(frame)).described):  # see `general_cautions`
+            cautions += of_unfilled(runs)
         frames.append(FrameOverview(frame, fits, reasons, cautions))
     return frames
 
@@ -106,7 +112,7 @@ def said_once(remarks: Mapping[str, Iterable[str]]) -> list[str]:
         for remark in own:
             by_remark.setdefault(remark.removeprefix(f"{name}: "), []).append(name)
     return [
-        f"{'Every frame' if len(names) == len(remarks) > 1 else ', '.join(names)}: {remark}"
+        f"{'Every frame' if len(names) == len(remarks) > 1 else first_few(names, most=8)}: {remark}"
         for remark, names in by_remark.items()
     ]
 

@@ -6,7 +6,7 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from quakeida.common import layout
+from quakeida.common import layout, variants
 from quakeida.common.demands import Demand, of_groups
 from quakeida.common.errors import InputError, suggest, warn
 from quakeida.results import cautions, rescaling
@@ -36,6 +36,10 @@ class Selection:
             on_rock=on_rock,
         )
         self._loaded: dict[str, FrameRuns] = {}
+        self._by_name = {
+            kind: {item["name"]: item for item in self._attributes[kind]}
+            for kind in ("frames", "records")
+        }
 
     @property
     def frames(self) -> list[str]:
@@ -54,6 +58,18 @@ class Selection:
             self._reader.is_finished or not is_current
         )
 
+    @property
+    def invalid_variants(self) -> list[dict[str, Any]]:
+        """Those of the store that could not be analysed, each with its values and the reason."""
+        return [
+            {
+                "frame": one["name"],
+                "values": variants.plain_values(one["variant"]),
+                "reason": one["reason"],
+            }
+            for one in self._attributes.get(variants.INVALID, [])
+        ]
+
     def listed(self) -> Self:
         """Without the frames and records that the campaign has dropped."""
         kept = {
@@ -66,7 +82,10 @@ class Selection:
         return self._with(self.runs.isel(dropped), self._measure)
 
     def select(self, **wanted: Any) -> Self:
-        """Some frames or records: `frame=`, `record=` or any record column, each one or a list."""
+        """Some frames or records: `frame=`, `record=`, a record column or a varied key.
+
+        Each takes one value or a list.
+        """
         runs = self.runs
         for column, values in wanted.items():
             labels = self._column(column)
@@ -80,8 +99,9 @@ class Selection:
             along = labels.dims[0]
             kept = labels[along].values[[label in values for label in known]]
             runs = runs.isel({along: np.flatnonzero(np.isin(runs[along].values, kept))})
-        if not runs.sizes["record"]:
-            raise InputError(f"No record has all of {wanted}.")
+        for kind in ("frame", "record"):
+            if not runs.sizes[kind]:
+                raise InputError(f"No {kind} has all of {wanted}.")
         return self._with(runs, self._measure)
 
     def groupby(self, column: str) -> dict[Any, Self]:
@@ -109,14 +129,36 @@ class Selection:
         return other
 
     def _column(self, name: str) -> xr.DataArray:
-        known = [str(key) for key, labels in self.runs.coords.items() if labels.dims == ("record",)]
-        plain = name.lower().replace(" ", "_")
-        return self.runs[choose("column", plain, [*known, "frame"])]
+        known = [
+            str(key)
+            for along in ("record", "frame")
+            for key, labels in self.runs.coords.items()
+            if labels.dims == (along,)
+        ]
+        of_key = self._attributes.get(variants.COORDINATES, {}).get(name)
+        if name not in known or name == "period":  # the key, and not T1
+            name = of_key or name.lower().replace(" ", "_")
+        return self.runs[choose("column", name, known)]
+
+    def _without_samples(self) -> Self:
+        """Or as it is, if it has nothing else."""
+        kept = [n for n, item in enumerate(self._items("frames")) if not variants.is_sample(item)]
+        if len(kept) in (0, len(self.frames)):
+            return self
+        return self._with(self.runs.isel(frame=kept), self._measure)
+
+    def _in_memory(self, variable: str) -> Self:
+        """With only what a fit of this demand needs. Frame by frame, thousands are slow to read."""
+        names = ("status", "im", variable, f"{variable}_y")  # the driver writes the status last
+        loaded = {name: self.runs[name].compute() for name in names if name in self.runs}
+        levels = ("storey", "floor")
+        other = self._with(xr.Dataset(loaded, {n: self.runs[n] for n in levels}), self._measure)
+        other._whole = self._whole[["im"]].compute()
+        return other
 
     def _items(self, kind: str) -> list[dict[str, Any]]:
         """The attributes of this selection's "frames" or "records"."""
-        by_name = {item["name"]: item for item in self._attributes[kind]}
-        return [by_name[name] for name in getattr(self, kind)]
+        return [self._by_name[kind][name] for name in getattr(self, kind)]
 
     @property
     def _groups(self) -> dict[str, Demand] | None:
@@ -134,6 +176,7 @@ class Selection:
         if lost := lost_measures(self._items("frames") + self._items("records")):
             found.append(f"The store is damaged: {in_words(lost)}. {LIST_AGAIN}")
         found += cautions.of_dropped(self._items("frames"), self._items("records"))
+        found += cautions.of_invalid(self._items("frames"), self._attributes)
         return found + cautions.of_numerics(self.runs)
 
     def _warn_of_cautions(self) -> None:
@@ -142,9 +185,17 @@ class Selection:
 
     def _warn_if_unfilled(self, *frames: str | None) -> None:
         """For what is read between a curve's runs."""
+        for frame, found in self._of_unfilled(*frames).items():
+            for caution in found:
+                warn(f"{frame}: {caution}", stacklevel=4)
+
+    def _of_unfilled(self, *frames: str | None) -> dict[str, list[str]]:
+        """The cautions, by frame. Several variants of one count together, under its name."""
+        together: dict[str, list[FrameRuns]] = {}
         for runs in map(self._runs_of, frames):
-            for caution in cautions.of_unfilled(runs):
-                warn(f"{runs.frame}: {caution}", stacklevel=4)
+            variant = runs.described.get("variant")
+            together.setdefault(variant["of"] if variant else runs.frame, []).append(runs)
+        return {frame: cautions.of_unfilled(*runs) for frame, runs in together.items()}
 
     def _runs_of(self, frame: str | None) -> FrameRuns:
         if not self._loaded:
@@ -189,8 +240,7 @@ class Selection:
         return measure._replace(period=self._frame_attributes(frame)["measure_period"])
 
     def _frame_attributes(self, frame: str | None) -> dict[str, Any]:
-        frame = choose("frame", frame, self.frames)
-        return next(item for item in self._attributes["frames"] if item["name"] == frame)
+        return self._by_name["frames"][choose("frame", frame, self.frames)]
 
     def _of_frame(self, frame: str | None) -> xr.Dataset:
         frame = choose("frame", frame, self.frames)

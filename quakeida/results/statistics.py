@@ -26,7 +26,7 @@ def ida_curves(results: Selection, frame: str | None, demand: str = "drift") -> 
 
 
 def capacities(results: Selection, limit_state: str, frame: str | None) -> xr.Dataset:
-    lower, upper = results._runs_of(frame).capacities(_limit(results, limit_state, frame))
+    lower, upper = results._runs_of(frame).capacities(limit_of(results, limit_state, frame))
     bounds = {"lower": ("record", lower), "upper": ("record", upper)}
     return xr.Dataset(bounds, results.runs.pga.coords)
 
@@ -38,7 +38,7 @@ def fragility(
     options: Options,
     unconverged_collapse: bool = False,
 ) -> Fragility:
-    limit, runs = _limit(results, limit_state, frame), results._runs_of(frame)
+    limit, runs = limit_of(results, limit_state, frame), results._runs_of(frame)
     if runs.is_cloud and results._measure.name == "scale":
         runs = results.with_measure("sa")._runs_of(frame)
     try:
@@ -131,7 +131,7 @@ def _of_two_axes(results: Selection, curve: Pushover) -> Iterator[str]:
         )
 
 
-def _limit(results: Selection, text: str, frame: str | None) -> limit_states.LimitState:
+def limit_of(results: Selection, text: str, frame: str | None) -> limit_states.LimitState:
     limit = limit_states.parse(text, results._frame_attributes(frame)["braced"], results._groups)
     stops_at = results._attributes["settings"]["collapse_drift"]
     row = with_axes().get(limit.demand)

@@ -26,12 +26,13 @@ def campaign_status(store: str | Path) -> dict[str, Any]:
     waiting, damage = receipts.read_all(location, progress)
     if damage:
         warn(f"{location}: the store is damaged: {in_words(damage)}. Those runs are not counted.")
-    outcomes, troubled = count_outcomes(np.empty(0)), []
+    outcomes, troubled, invalid = count_outcomes(np.empty(0)), [], []
     runs_left = progress.get("runs_left")
     if reader.arrays or reader.damage:  # else it was stopped before its first save
         results = Selection(reader)
         status = results.runs.status.values
         outcomes, troubled = count_outcomes(status), troubled_runs(results)
+        invalid = results.invalid_variants
         for ending in _not_in_the_table(waiting, results, status):
             outcomes[ending.name.lower()] += 1
             runs_left = runs_left and runs_left - 1
@@ -50,6 +51,7 @@ def campaign_status(store: str | Path) -> dict[str, Any]:
         "outcomes": outcomes,
         "failures": [run for run in troubled if run["status"] == "failed"],
         "not_converged": [run for run in troubled if run["status"] == "not_converged"],
+        "invalid_variants": invalid,
     }
 
 

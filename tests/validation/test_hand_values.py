@@ -3,9 +3,11 @@ can catch a wrong one."""
 
 import numpy as np
 import pytest
+from buildings import BEARINGS, building
 from design_checks import check
 from helpers import G, model_of, portal, push
 
+from quakeida import InputError
 from quakeida.frames.frame import load_frame
 from quakeida.workers.native.cpu import NativeEngine
 
@@ -69,17 +71,74 @@ def test_post_yield_slope_is_the_members_hardening():
     assert (shear[2] - shear[1]) / 0.1 == pytest.approx(0.03 * elastic, rel=2e-5)
 
 
-def test_a_deteriorating_column_has_the_regressions_backbone():
-    keys = portal(
-        beams=RIGID, bay_widths=[100.0], columns={"sections": "BOX400x16", "hinges": "imk"}
-    )
+@pytest.mark.parametrize(("on_my", "on_theta_p", "on_theta_pc"), [(1, 1, 1), (1.2, 0.7, 0.5)])
+def test_a_deteriorating_column_has_the_regressions_backbone(on_my, on_theta_p, on_theta_pc):
+    columns = {"sections": "BOX400x16", "hinges": "imk", "strength_factor": on_my}
+    columns |= {"plastic_rotation_factor": on_theta_p, "post_capping_rotation_factor": on_theta_pc}
+    keys = portal(beams=RIGID, bay_widths=[100.0], columns=columns)
     inertia, plastic = (0.4**4 - 0.368**4) / 12, FY * (0.4**3 - 0.368**3) / 4
     grade = FY / 344.738e6
     to_cap, to_zero = 0.572 / 25 * grade**-0.838, 14.51 * 25**-1.217 * grade**-0.498
+    plastic, to_cap, to_zero = on_my * plastic, on_theta_p * to_cap, on_theta_pc * to_zero
     at_yield = plastic * HEIGHT / (6 * E * inertia)
     rotations = np.array([at_yield, at_yield + to_cap, at_yield + to_cap + 0.25 * to_zero])
     moments = push(model_of(**keys), HEIGHT * rotations) * HEIGHT / 4
     assert moments / plastic == pytest.approx([1, 1.1, 0.75 * 1.1], rel=2e-4)
+
+
+def test_the_factors_of_beams_and_columns_go_each_to_their_own():
+    def hinges(**factors):
+        tables = {"beams": {"hinges": "imk"}, "columns": {"hinges": "imk"}}
+        model = model_of(**portal(**{n: one | factors.get(n, {}) for n, one in tables.items()}))
+        return {one.name: model.elements[one.elements[0]].material for one in model.recorders}
+
+    plain = hinges()
+    changed = hinges(
+        beams={"lambda_factor": 0.5, "strength_factor": 2}, columns={"lambda_factor": 3}
+    )
+    assert len(plain) == 6
+    for name, hinge in changed.items():
+        on_lambda, on_my = (0.5, 2) if name.startswith("beam") else (3, 1)
+        assert hinge.positive.strength == pytest.approx(on_my * plain[name].positive.strength)
+        capacities = [
+            [part.capacity for part in vars(one).values() if hasattr(part, "capacity")]
+            for one in (hinge, plain[name])
+        ]
+        assert np.divide(*capacities) == pytest.approx([on_lambda] * 3)
+
+
+@pytest.mark.parametrize("frame", [portal, building])
+@pytest.mark.parametrize("more", [{}, {"bearings": BEARINGS}])
+def test_a_mass_factor_changes_nothing_but_the_masses(frame, more):
+    plain, heavy = (model_of(**frame(loads={"mass_factor": one}, **more)) for one in (1, 1.44))
+    assert heavy.elements == plain.elements
+    assert np.array_equal(heavy.nodal("load"), plain.nodal("load"))
+    assert NativeEngine(heavy).periods == pytest.approx(1.2 * NativeEngine(plain).periods, rel=1e-7)
+
+
+@pytest.mark.parametrize("axis", [0, 1])
+def test_a_buildings_strength_factor_is_on_both_axes_of_its_columns(axis):
+    def strength(factor):
+        columns = {"sections": "HEB300", "hinges": "bilinear", "strength_factor": factor}
+        model = model_of(**building(columns=columns))
+        hinge = model.elements[0].points[0].section
+        return (hinge.bending_z, hinge.bending_y)[axis].strength
+
+    assert strength(1.3) == pytest.approx(1.3 * strength(1))
+
+
+@pytest.mark.parametrize(
+    ("beams", "message"),
+    [
+        ({"lambda_factor": 2}, 'lambda_factor is for hinges = "imk"'),
+        ({"hinges": "fibre", "strength_factor": 2}, "The strength of fibres is steel.yield_stress"),
+        ({"strength_factor": 110}, 'write "110 %"'),
+        ({"strength_factor": 0.05}, "fails under gravity"),
+    ],
+)
+def test_a_factor_that_cannot_act_is_refused(beams, message):
+    with pytest.raises(InputError, match=message):
+        model_of(**portal(beams=beams, loads={"beams": "30 kN/m"}))
 
 
 def test_panel_zones_yield_at_krawinklers_shears():
