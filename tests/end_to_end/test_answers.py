@@ -208,12 +208,14 @@ def test_the_report_in_a_browser(results, tmp_path):
 
 
 @pytest.mark.slow
-def test_the_notebook(tmp_path):
+@pytest.mark.parametrize(("name", "pictures"), [("tour", 5), ("variants", 4)])
+def test_the_notebooks(tmp_path, name, pictures):
     nbclient, nbformat = pytest.importorskip("nbclient"), pytest.importorskip("nbformat")
-    notebook = nbformat.read(Path(__file__).parents[2] / "notebooks" / "tour.ipynb", 4)
+    notebook = nbformat.read(Path(__file__).parents[2] / "notebooks" / f"{name}.ipynb", 4)
     nbclient.execute(notebook, cwd=str(tmp_path))
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
-    assert sum("<svg" in output.get("data", {}).get("text/html", "") for output in outputs) >= 5
+    pages = [output.get("data", {}).get("text/html", "") for output in outputs]
+    assert sum("<svg" in page for page in pages) >= pictures
 
 
 def test_a_fit_with_no_interval_says_why(run):
