@@ -1,5 +1,7 @@
+import gc
 import sys
 
+import dask
 import matplotlib
 import pytest
 from campaigns import HUNT, OSCILLATOR, RECORDS, table, write_campaign
@@ -8,6 +10,7 @@ from helpers import Command
 
 import quakeida
 from quakeida import Campaign
+from quakeida.cluster import connect
 
 pytest_plugins = ["no_skips", "pytester"]
 
@@ -23,6 +26,12 @@ if sys.platform == "win32":
 matplotlib.use("Agg")
 
 
+def pytest_collection_finish():
+    """The garbage collector would otherwise visit every imported object, again and again."""
+    gc.freeze()
+    gc.set_threshold(50_000)
+
+
 @pytest.fixture
 def command(capsys):
     return Command(capsys)
@@ -31,13 +40,15 @@ def command(capsys):
 @pytest.fixture(scope="session")
 def client():
     """A real scheduler and workers, in this process so that it starts at once."""
-    with Client(
-        processes=False,
-        n_workers=2,
-        threads_per_worker=1,
-        dashboard_address="127.0.0.1:0",
-        set_as_default=False,
-    ) as client:
+    with dask.config.set(connect._QUIET):
+        client = Client(
+            processes=False,
+            n_workers=2,
+            threads_per_worker=1,
+            dashboard_address="127.0.0.1:0",
+            set_as_default=False,
+        )
+    with client:
         yield client
 
 

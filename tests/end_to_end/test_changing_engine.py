@@ -47,6 +47,7 @@ def said(campaign, client):
     return said
 
 
+@pytest.mark.slow
 def test_it_goes_on_there_and_says_how_to_move_it(campaign, said, monkeypatch, command, client):
     store = campaign.parent / "other.zarr"
     monkeypatch.delitem(MATERIALS, "Steel01")

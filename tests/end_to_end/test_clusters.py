@@ -63,6 +63,7 @@ def test_one_allocation(slurm, hunt, undisturbed, command):
         ({"setup": ["echo no such module", "exit 1"]}, "no such module"),
     ],
 )
+@pytest.mark.slow
 def test_a_job_that_cannot_work_says_why(slurm, hunt, command, monkeypatch, changes, message):
     monkeypatch.setattr("quakeida.cluster.batch_jobs.SECONDS_BETWEEN_QUESTIONS", 1)
     add_cluster(hunt, interface="lo", **changes)

@@ -24,6 +24,7 @@ def campaign(tmp_path):
     return folder / "campaign.toml"
 
 
+@pytest.mark.slow
 def test_the_demo(command, tmp_path):
     ran = command.json("demo", tmp_path)
     assert ran["outcomes"]["not_converged"] < 0.01 * ran["runs_new"]
@@ -103,6 +104,7 @@ def test_records(command, campaign):
     assert entry["pga"] == entry["sa"][0] == pytest.approx(0.4)
 
 
+@pytest.mark.slow
 def test_a_script_needs_no_main_guard(campaign):
     script = campaign.with_name("script.py")
     script.write_text("import quakeida\nprint(quakeida.run('campaign.toml').fragility().n)")

@@ -116,6 +116,7 @@ def test_workers_are_killed_and_a_second_driver_is_refused(hunt, undisturbed, co
     assert table(quakeida.open_results(store)).equals(undisturbed)
 
 
+@pytest.mark.slow
 def test_the_disk_fills(hunt, undisturbed, client, tmp_path, monkeypatch):
     disk = tmp_path / "disk"
     disk.mkdir()

@@ -54,6 +54,7 @@ def test_frames_that_extend_each_other_are_refused(command, tmp_path):
 
 @pytest.mark.filterwarnings("ignore::quakeida.QuakeidaWarning")
 @pytest.mark.parametrize("study", examples.study_names())
+@pytest.mark.slow
 def test_every_study_stands_as_init_writes_it(command, tmp_path, study):
     campaign, *frames = command.json("init", study, tmp_path)["files"]
     study = prepare(*resolve(campaign))

@@ -45,6 +45,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize(("line", "name"), OUTPUTS)
+@pytest.mark.slow
 def test_a_users_file_is_overwritten_only_by_force(store, command, tmp_path, line, name):
     words = [store if word == "STORE" else word for word in line.split()]
     Path(name).write_text("record,file\nyears,of work\n")
@@ -93,6 +94,7 @@ def test_tables_appear_together_or_not_at_all(store, command, tmp_path, monkeypa
     assert files(tmp_path) == before
 
 
+@pytest.mark.slow
 def test_unfinished_results_say_so_everywhere(client, command, tmp_path, monkeypatch):
     campaign, store = write_campaign(tmp_path, LEVELS), tmp_path / "results.zarr"
     assert quakeida.run(campaign, client=client, progress=False).finished

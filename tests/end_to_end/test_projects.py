@@ -221,6 +221,7 @@ ops.equalDOF_Mixed(3, 4, 1, 2, 2)
         pytest.param("tcl/hinges.tcl", [[1, 3], [2, 4]], ("in", "kip"), marks=needs_tcl),
     ],
 )
+@pytest.mark.slow
 def test_init_from_a_script(command, tmp_path, script, floors, units):
     campaign, frame = command.json("init", "--from", SCRIPTS / script, tmp_path)["files"]
     text = (tmp_path / frame).read_text()

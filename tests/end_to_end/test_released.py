@@ -101,6 +101,7 @@ def assert_repaired(store, client, key):
 
 
 @pytest.mark.parametrize("name", ["history_batch", "status", "im", "peak_drift"])
+@pytest.mark.slow
 def test_a_missing_chunk(store, client, command, name):
     (chunk,) = [key for key in keys(store) if key.startswith(f"{name}/c/")]
     (store / chunk).unlink()

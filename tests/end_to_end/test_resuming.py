@@ -114,6 +114,7 @@ def test_redo_replaces_one_frames_runs(run, frame, made, tmp_path, command):
         run(frames, redo="fame", **keys)
 
 
+@pytest.mark.slow
 def test_a_redo_that_is_interrupted_goes_on(run, made, monkeypatch):
     whole, original = table(run()), tasks.CampaignPlugin.run
     made.clear()

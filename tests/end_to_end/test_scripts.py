@@ -62,6 +62,7 @@ def by_hand(name, motions, scale):
 @pytest.mark.parametrize(
     ("name", "scale", "drift"), [("hinged", 2.5, 0.02), ("braced", 1.5, 0.005)]
 )
+@pytest.mark.slow
 def test_a_plane_script_gives_the_peaks_of_a_plain_loop(run, tmp_path, name, scale, drift):
     before, (wanted,) = files(SCRIPTS), by_hand(name, [MOTION], scale)
     assert wanted.max() > drift  # well past yield
@@ -79,6 +80,7 @@ def test_a_plane_script_gives_the_peaks_of_a_plain_loop(run, tmp_path, name, sca
 
 
 @pytest.mark.parametrize("engine", ["native", "opensees"])
+@pytest.mark.slow
 def test_a_3d_script_takes_both_horizontals(run, tmp_path, engine):
     for name, motion in (("a", MOTION), ("b", ACROSS)):
         (tmp_path / f"{name}.AT2").write_text(at2_text(motion))

@@ -53,6 +53,7 @@ def runs_in(tasks):
 
 @pytest.mark.parametrize("workers", [1, 2, 8, 32])
 @pytest.mark.parametrize("name", ["1,000 runs", *HUNTS])
+@pytest.mark.slow
 def test_no_gpu_makes_a_campaign_a_tenth_slower_than_the_cpus_alone(name, workers):
     """Their timing batches take no time here."""
     alone = on_cpus(name, workers)

@@ -259,9 +259,10 @@ def script_of(folder, case):
     return read_script(ScriptFile(type="opensees", **keys), folder, "test")[0]
 
 
-# Each takes over a second, so the quicker tests have every second one.
+# Each takes over a second, so the quicker tests have every fourth one.
 @pytest.mark.parametrize(
-    "name", [pytest.param(one, marks=[pytest.mark.slow] * (n % 2)) for n, one in enumerate(CASES)]
+    "name",
+    [pytest.param(one, marks=[pytest.mark.slow] * (n % 4 > 0)) for n, one in enumerate(CASES)],
 )
 def test_as_in_opensees(tmp_path, child, name):
     # A part that breaks lets go one step later than in OpenSees.

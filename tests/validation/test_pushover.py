@@ -91,6 +91,7 @@ def curves_apart_by_rounding(name, drifts, count):
     return [native.pushover(one * forces / forces.sum(), height * drifts) for one in noise]
 
 
+@pytest.mark.slow
 def test_a_snap_leaves_no_damage_of_its_own():
     for curve in curves_apart_by_rounding("dual-10-rbs", 5e-5 * np.arange(1, 101), 8):
         assert (len(curve), curve[-1]) == pytest.approx((100, 2_308_244), rel=5e-4)  # by OpenSees
