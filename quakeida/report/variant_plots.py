@@ -51,7 +51,7 @@ def plot_sweep(sweep: Sweep, key: str, ax: Axes | None) -> Axes:
     elif (
         len(places) <= _MOST_TICKS and np.diff(list(places.values())).min(initial=1e300) > 9 * apart
     ):
-        ax.set_xticks(list(places.values()), [f"{place:.4g}" for place in places.values()])
+        ax.set_xticks(list(places.values()), [f"{place:.6g}" for place in places.values()])
     measure = shared_label([point.fit._measure.label for point in points])
     ax.set(xlabel=plain(key) + f" [{unit}]" * bool(unit), ylabel=f"Median {measure}")
     frames = {point.of for point in points}
