@@ -39,11 +39,10 @@ class Cost(NamedTuple):
     fit: str
 
 
-def usage():
-    return time.process_time(), 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-
-
 def drive(samples, options):
+    def usage():  # in here, so that it is sent to the workers whole
+        return time.process_time(), 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+
     import quakeida
     from quakeida.cluster.connect import local_cluster
 
