@@ -10,15 +10,17 @@ import subprocess
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
-from campaigns import table
+from campaigns import table, write_campaign
 from clusters import add_cluster, free_port, jobs, output, running_slurm
 from distributed import Client, Security
 from processes import batches, finish, start, wait_for
 
 import quakeida
 from quakeida.cluster import connect, keys
+from quakeida.cluster.batch_jobs import BatchJobs
 from quakeida.cluster.site import Site
 
 needs_root = pytest.mark.skipif(os.geteuid() != 0, reason="this needs root")
@@ -44,6 +46,17 @@ def test_a_submitted_campaign_outlives_its_cancelled_workers(slurm, hunt, undist
     wait_for(lambda: not jobs("quakeida") + jobs("quakeida-worker"))
     assert "Store:" in log.read_text()
     assert table(quakeida.open_results(store)).equals(undisturbed)
+
+
+@pytest.mark.slow
+def test_the_job_that_prepares_a_sweep_stays_for_its_runs(slurm, tmp_path, monkeypatch):
+    submitted, submit = [], BatchJobs._submit
+    monkeypatch.setattr(BatchJobs, "_submit", lambda self: submitted.append(1) or submit(self))
+    more = "[intensity]\nlevels = [0.1]\n[sweep]\ndamping = [0.02, 0.05, 0.1]\n"
+    add_cluster(campaign := write_campaign(tmp_path, more), jobs=1, cores=1, interface="lo")
+    drifts = quakeida.run(campaign, progress=False).runs.peak_drift.values
+    assert len(submitted) == 1 and (np.diff(drifts.mean(axis=1).ravel()) < 0).all()
+    wait_for(lambda: not jobs("quakeida-worker"), 30)
 
 
 @pytest.mark.slow

@@ -19,7 +19,7 @@ from quakeida import FitError, InputError, QuakeidaWarning
 from quakeida.common.arguments import UnsupportedError
 from quakeida.frames.script import ScriptFile
 from quakeida.pipeline import groups
-from quakeida.report.figures import figures
+from quakeida.report.figures import Contents, figures
 from quakeida.results.overview import overview
 from quakeida.scripts.capture.reader import capture
 from quakeida.scripts.child import Child
@@ -255,7 +255,7 @@ def test_a_group_reaches_the_limit_states_the_exports_and_the_report(run, tmp_pa
     table = pd.read_csv(tmp_path / "tables/runs.csv").query("frame == 'frame'")
     assert table.peak_springs.values == pytest.approx(np.outer(per_g, [0.02, 0.2]).ravel())
     assert "peak_base" in pd.read_csv(tmp_path / "tables/storeys.csv")
-    drawn = figures(results, overview(results, ()), ["roof_drift"])
+    drawn = figures(results, Contents(overview(results, ()), [], [], []), ["roof_drift"])
     names = {"ida-roof-drift", "ida-springs", "ida-base", "springs", "base"}
     assert names <= {figure.name for figure in drawn if figure.frame == "frame"}
     assert "no demand 'roof'" in command.refused("report", results.store, "--demand", "roof")
