@@ -63,6 +63,18 @@ def test_no_gpu_makes_a_campaign_a_tenth_slower_than_the_cpus_alone(name, worker
         assert shared.seconds <= 1.1 * alone.seconds, kind
 
 
+def test_a_gpu_is_timed_once_for_all_the_variants_of_a_frame():
+    campaign = Campaign(
+        frames=["example:moment-3"],
+        records={"suite": "p695-far-field"},
+        intensity=CAMPAIGNS["1,000 runs"],
+        analysis={"pushover": False},
+        sweep={"damping.ratio": [0.02, 0.03, 0.05]},
+    )
+    shared = simulate(prepare(*resolve(campaign)), 2, [FAST])
+    assert shared.timings == 1 and len({task.work.frame for task in shared.on_gpus}) == 3
+
+
 @pytest.mark.parametrize("cores", [4, 12])
 def test_a_gpu_takes_its_share_and_ends_with_the_cpus(cores):
     shared = simulate(study_of("4,000 runs"), 4, [StandIn(5e-5, cores)])
