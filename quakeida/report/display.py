@@ -50,4 +50,5 @@ def as_html(title: str, facts: Mapping[str, Any], plot: "Plot | Figure | None" =
     )
     table = f"<table><caption><b>{html.escape(title)}</b></caption>{rows}</table>"
     picture = svg_of(plot) if plot else ""
-    return f'<div style="display:flex;flex-wrap:wrap;align-items:start;gap:1em">{table}{picture}</div>'
+    style = "display:flex;flex-wrap:wrap;align-items:start;gap:1em"
+    return f'<div style="{style}">{table}{picture}</div>'
