@@ -36,6 +36,20 @@ def as_toml_value(value: Any) -> Any:
     return value
 
 
+def by_dotted_key(given: Any, holds_keys: Callable[[Definition], bool]) -> Any:
+    """TOML reads a dotted key that has no quotes as tables within tables. This joins them again."""
+    if not isinstance(given, dict):
+        return given
+    found: Definition = {}
+    for key, value in given.items():
+        if isinstance(value, dict) and value and holds_keys(value):
+            inner = by_dotted_key(value, holds_keys)
+            found |= {f"{key}.{name}": one for name, one in inner.items()}
+        else:
+            found[key] = value
+    return found
+
+
 def with_values(definition: Definition, changes: Mapping[str, Any]) -> Definition:
     """A copy. None takes its key out."""
     changed = as_toml_value(definition)

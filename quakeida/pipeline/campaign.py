@@ -36,7 +36,7 @@ from quakeida.common.units import (
 )
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.frames.frame_file import FrameInMemory, matching, name_of
-from quakeida.frames.keys import as_toml_value
+from quakeida.frames.keys import as_toml_value, by_dotted_key
 from quakeida.pipeline.sampling import Sampling
 from quakeida.records.record import Record
 from quakeida.records.soil import Layer
@@ -234,16 +234,9 @@ def _as_frame(given: Any) -> Any:
 
 
 def _as_sweep(given: Any) -> Any:
-    """TOML reads a dotted key that has no quotes as tables within tables."""
     if not isinstance(given, dict):
         return given
-    found: dict[str, Any] = {}
-    for key, values in as_toml_value(given).items():
-        if isinstance(values, dict) and values:
-            found |= {f"{key}.{inner}": one for inner, one in _as_sweep(values).items()}
-        else:
-            found[key] = values
-    return found
+    return by_dotted_key(as_toml_value(given), lambda _: True)  # its values are lists
 
 
 _Frame = Annotated[

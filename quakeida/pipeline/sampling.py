@@ -13,6 +13,7 @@ from quakeida.common.arrays import Floats
 from quakeida.common.errors import suggest
 from quakeida.common.schema import Table
 from quakeida.common.units import Plain, Whole, share, unquoted
+from quakeida.frames.keys import by_dotted_key
 
 _ROUNDING = 1e-9
 
@@ -42,17 +43,9 @@ class Variable(Table):
         return np.exp(deviations) if self.distribution == "lognormal" else 1 + deviations
 
 
-def _by_dotted_key(given: Any) -> Any:
-    """TOML reads a dotted key that has no quotes as tables within tables."""
-    if not isinstance(given, dict):
-        return given
-    found: dict[str, Any] = {}
-    for key, value in given.items():
-        if isinstance(value, dict) and value and all(isinstance(v, dict) for v in value.values()):
-            found |= {f"{key}.{inner}": one for inner, one in _by_dotted_key(value).items()}
-        else:
-            found[key] = value
-    return found
+def _as_variables(given: Any) -> Any:
+    """A variable's own table is the one that holds anything but tables."""
+    return by_dotted_key(given, lambda table: all(isinstance(one, dict) for one in table.values()))
 
 
 def _as_correlation(given: Any) -> Any:
@@ -69,7 +62,7 @@ _Correlation = Annotated[
 class Sampling(Table):
     samples: Annotated[Whole, Field(ge=2)]
     seed: Annotated[int, Field(strict=True, ge=0), BeforeValidator(unquoted)] = 0
-    variables: Annotated[dict[str, Variable], BeforeValidator(_by_dotted_key), Field(min_length=1)]
+    variables: Annotated[dict[str, Variable], BeforeValidator(_as_variables), Field(min_length=1)]
     correlations: tuple[_Correlation, ...] = ()
 
     @model_validator(mode="after")

@@ -84,6 +84,11 @@ class Fragility:
     _observed: tuple[Floats, Floats] = field(repr=False, compare=False)
     finished: bool = True  # whether its campaign is
 
+    @property
+    def _is_extrapolated(self) -> bool:
+        levels, shares = self._observed
+        return bool(self.median > levels.max() or shares.max() < 0.25)
+
     def probability(self, im: ArrayLike) -> Floats:
         with np.errstate(divide="ignore", invalid="ignore"):
             if self.method != "empirical":

@@ -162,7 +162,7 @@ def _of_fits(results: Selection, frame: str, fits: list[Fragility]) -> list[str]
                 f"Collapse is not bracketed within 2 % for {', '.join(wide[:10])}"
                 f"{' and others' if wide[10:] else ''}: fitted as an interval."
             )
-        if fit.median > fit._observed[0].max() or fit._observed[1].max() < 0.25:
+        if fit._is_extrapolated:
             cautions.append(f"The median for {fit.limit_state} is extrapolated. Run higher levels.")
         if fit.confidence and fit.median_interval is None:
             cautions.append(

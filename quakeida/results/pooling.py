@@ -55,7 +55,6 @@ class _Fits(NamedTuple):
     dispersion: Floats
     of_records: Floats
     of_modelling: Floats
-    base_mean: Floats
     own_means: Floats
     own_dispersions: Floats
 
@@ -79,7 +78,7 @@ def pool(
             for ones in (record_counts, sample_counts)
         )
     # The first row is the data as they are.
-    fits = _fit(together, samples, base, record_counts, sample_counts)
+    fits = _fit(together, samples, record_counts, sample_counts)
     if np.isfinite(fits.own_means[0]).sum() < 2:
         raise FitError(
             "the dispersions cannot be told apart, since under two samples have a fit of their "
@@ -91,9 +90,10 @@ def pool(
         medians, spreads = bootstrap.from_pivots(
             fits.mean[1:], fits.dispersion[1:], fits.mean[0], fits.dispersion[0], confidence
         )
-    shifts, has_base = np.expm1(fits.mean - fits.base_mean), np.isfinite(fits.base_mean[0])
+    of_base = _fit_of(base, record_counts)
+    shifts, base_fit = np.expm1(fits.mean - of_base[0]), of_base[:, 0]
+    has_base = np.isfinite(base_fit[0])
     effects, explained = ranking.rank(variables, fits.own_means, sample_counts, confidence)
-    base_fit = _fit_of(base, record_counts[:1])[:, 0]
     shared: dict[str, Any] = {one.name: getattr(whole, one.name) for one in fields(whole)}
     shared |= {
         "n": np.unique(together.record % records).size,
@@ -124,11 +124,10 @@ def pool(
 def _fit(
     together: Observations,
     samples: Sequence[Observations],
-    base: Observations | None,
     record_counts: Floats,
     sample_counts: Floats,
 ) -> _Fits:
-    """The counts say how often each is taken. All samples and the base take the same records."""
+    """The counts say how often each is taken. All samples take the same records."""
     sample, record = np.divmod(together.records, record_counts.shape[1])
     at_once, parts = max(int(_VALUES_AT_ONCE // sample.size), 1), []
     for start in range(0, len(record_counts), at_once):
@@ -147,8 +146,7 @@ def _fit(
         within = average(own_dispersions**2)
         # Where every capacity is known, the two add up to β² already.
         of_records, of_modelling = dispersion * np.sqrt([within, between] / (within + between))
-    base_mean = _fit_of(base, record_counts)[0]
-    return _Fits(mean, dispersion, of_records, of_modelling, base_mean, own_means, own_dispersions)
+    return _Fits(mean, dispersion, of_records, of_modelling, own_means, own_dispersions)
 
 
 def _fit_of(frame: Observations | None, record_counts: Floats) -> Floats:

@@ -84,7 +84,9 @@ def pooled(
         except FitError as error:
             reasons[name] = str(error)
     taken = [item for item in items if item["name"] in found]
-    left_out = [item | {"reason": reasons[item["name"]]} for item in items if item not in taken]
+    left_out = [
+        item | {"reason": reasons[item["name"]]} for item in items if item["name"] in reasons
+    ]
     try:
         if len(taken) < 2:
             raise FitError(left_out[0]["reason"] if left_out else "it takes two samples or more.")
@@ -178,5 +180,5 @@ def _of_fit(fit: PooledFragility, taken: list[Item]) -> Iterator[str]:
             f"{first_few(unfit)}. They count in the curve, but not in the split of its dispersion "
             "or in the ranking. Run more levels, or raise intensity.max."
         )
-    if fit.median > fit._observed[0].max() or fit._observed[1].max() < 0.25:
+    if fit._is_extrapolated:
         yield f"The pooled median for {fit.limit_state} is extrapolated. Run higher levels."
