@@ -15,6 +15,7 @@ from quakeida.common.errors import InputError, first_few, redo_options, warn
 from quakeida.common.layout import is_listed
 from quakeida.common.outcomes import Status
 from quakeida.common.outputs import MARK, write_outputs
+from quakeida.report import column_units, curve_tables
 from quakeida.results import samples, statistics
 from quakeida.results.cautions import UNFINISHED_MARK
 from quakeida.results.frame_runs import FrameRuns
@@ -27,6 +28,7 @@ _MOST_ROWS_IN_A_SHEET = 1_048_575
 _FORMULA = r"^(?=[=+\-@\t\r])"
 _SHEETS = ("runs", "storeys", "records", "fragility")
 _SHEETS_OF_VARIANTS = ("pooled", "ranking", "invalid_variants")
+_ADDED_SHEETS = (*curve_tables.COLUMNS, "units")  # earlier versions wrote none of these
 _OF_A_FIT = ["frame", "limit_state", "median", "dispersion"]
 _OF_AN_EFFECT = ["frame", "limit_state", "key", "effect", "effect_low", "effect_high"]
 # How each of our CSV files starts. A table of the user's own records has a column for their files.
@@ -35,6 +37,9 @@ _OUR_HEADER = re.compile(
     "|frame,limit_state,key,effect,|frame,invalid_because,"
     r"|record(?!.*,(file|file_?name|path)[,\r\n])(?=.*,normalisation)(?=.*,significant_duration))"
     f"|{MARK}.*,1-PID-1-1,"
+    # A user's own list of units could well have the same headings, so its first row counts too.
+    r"|\ufefftable,column,unit,meaning.*\nruns,frame,,frame name[,\r\n]"
+    + "".join(f"|\ufeff{','.join(columns)}[,\r\n]" for columns in curve_tables.COLUMNS.values())
 )
 
 
@@ -74,7 +79,10 @@ def run_rows(results: Selection) -> pd.DataFrame:
                 columns[name] = labels.values[cells[0]]
         tables.append(pd.DataFrame(columns))
     table = _without_silent_blanks(pd.concat(tables, ignore_index=True), results)
-    return _marked(_with_varied_keys(table, results), results)
+    table = _marked(_with_varied_keys(table, results), results)
+    described = column_units.described(results, "runs", table.columns)
+    table.attrs["units"] = {name: column.unit for name, column in described.items()}
+    return table
 
 
 def _without_silent_blanks(table: pd.DataFrame, results: Selection) -> pd.DataFrame:
@@ -95,14 +103,16 @@ def _without_silent_blanks(table: pd.DataFrame, results: Selection) -> pd.DataFr
     return table
 
 
-def _marked(table: pd.DataFrame, results: Selection) -> pd.DataFrame:
+def _marked(table: pd.DataFrame, results: Selection, uses_records: bool = True) -> pd.DataFrame:
     """A fit, which has no record of its own, is marked if it takes in any that was dropped."""
     frames, records = (
         [item["name"] for item in results._items(kind) if not is_listed(item)]
         for kind in ("frames", "records")
     )
     if frames or records:
-        of_record = table.record.isin(records) if "record" in table else bool(records)
+        of_record = (
+            table.record.isin(records) if "record" in table else bool(records) and uses_records
+        )
         table = table.assign(dropped=of_record | ("frame" in table and table.frame.isin(frames)))
     return table if results.finished else table.assign(unfinished=UNFINISHED_MARK)
 
@@ -165,11 +175,16 @@ def _with_varied_keys(table: pd.DataFrame, results: Selection) -> pd.DataFrame:
     if "frame" not in table:
         return table
     labels = results.runs.frame.coords
-    varied = {str(name): labels[name].to_series() for name in labels if name != "frame"}
-    return table.assign(**{name: table.frame.map(own) for name, own in varied.items()})
+    varied = {}
+    for name in (str(name) for name in labels if name != "frame"):
+        # A key may have the name of one of the table's own columns, as an oscillator's height has.
+        heading = f"frame_{name}" if name in table else name
+        varied[heading] = table.frame.map(labels[name].to_series())
+    return table.assign(**varied)
 
 
-def write_tables(results: Selection, path: Path, force: bool) -> list[Path]:
+def _tables(results: Selection) -> dict[str, pd.DataFrame]:
+    """New tables come last, since a program may take the files by their position."""
     of_records = [name for name, values in results.runs.items() if values.dims == ("record",)]
     records = results.runs[of_records].to_dataframe().reset_index()
     others = (_storey_rows(results), records, _fit_rows(results))
@@ -177,13 +192,25 @@ def write_tables(results: Selection, path: Path, force: bool) -> list[Path]:
     for name, table in zip(_SHEETS[1:], others, strict=True):
         tables[name] = _marked(_with_varied_keys(table, results), results)
     tables |= {name: _marked(table, results) for name, table in _of_variants(results).items()}
+    for name, table in curve_tables.tables(results).items():
+        uses_records = name not in curve_tables.OF_PUSHOVERS
+        tables[name] = _marked(_with_varied_keys(table, results), results, uses_records)
+    mark = {} if results.finished else {"unfinished": UNFINISHED_MARK}
+    headings = {name: list(table.columns) for name, table in tables.items()}
+    headings["units"] = [*column_units.HEADER, *mark]
+    return tables | {"units": column_units.units_table(results, headings).assign(**mark)}
+
+
+def write_tables(results: Selection, path: Path, force: bool) -> list[Path]:
     if path.suffix.lower() == ".xlsx":
-        return write_outputs({path: _workbook(tables, path)}, force, _is_our_workbook)
-    is_one_file = path.suffix.lower() == ".csv"
-    files = {"runs": path} if is_one_file else {name: path / f"{name}.csv" for name in tables}
+        return write_outputs({path: _workbook(_tables(results), path)}, force, _is_our_workbook)
+    if path.suffix.lower() == ".csv":
+        files = {path: run_rows(results)}
+    else:
+        files = {path / f"{name}.csv": table for name, table in _tables(results).items()}
     contents = {}
-    for name, file in files.items():
-        text = tables[name].replace(_FORMULA, "'", regex=True).to_csv(index=False)
+    for file, table in files.items():
+        text = table.replace(_FORMULA, "'", regex=True).to_csv(index=False)
         contents[file] = text.encode("utf-8-sig")  # its mark tells Excel that this is UTF-8
     return write_outputs(contents, force, _is_our_csv)
 
@@ -200,9 +227,8 @@ def _is_our_workbook(content: bytes) -> bool:
             is_as_written = b"lastModifiedBy" not in book.read("docProps/core.xml")
     except (zipfile.BadZipFile, KeyError, ValueError):
         return False
-    return (
-        tuple(one for one in sheets if one not in _SHEETS_OF_VARIANTS) == _SHEETS and is_as_written
-    )
+    usual = tuple(one for one in sheets if one not in _SHEETS_OF_VARIANTS)
+    return usual in (_SHEETS, _SHEETS + _ADDED_SHEETS) and is_as_written
 
 
 def _workbook(tables: dict[str, pd.DataFrame], path: Path) -> bytes:

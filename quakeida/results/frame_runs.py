@@ -207,8 +207,7 @@ class FrameRuns:
         if method is None and not (self.was_hunted or limit.softens):
             method = "cloud" if self.is_cloud else "stripes"
         if method not in ("stripes", "cloud"):
-            if limit.softens and not self.was_hunted and (self.status > 0).sum(axis=1).min() < 4:
-                raise FitError("its slope needs four levels of each record. Hunt and fill instead.")
+            self.require_levels_for(limit)
             lower, upper = self.capacities(limit)
             return of_capacities(lower, upper, method or "likelihood")
         if self.planned is None:
@@ -222,6 +221,10 @@ class FrameRuns:
         demand, collapsed = self.largest(limit.demand)[used], self.status[used] == Status.COLLAPSED
         columns = (self.im[used], demand, collapsed)
         return Observations(method, np.nonzero(used)[0], columns, limit.threshold)
+
+    def require_levels_for(self, limit: LimitState) -> None:
+        if limit.softens and not self.was_hunted and (self.status > 0).sum(axis=1).min() < 4:
+            raise FitError("its slope needs four levels of each record. Hunt and fill instead.")
 
     def _require_answers(self) -> None:
         if np.isin(self.status, (Status.COMPLETED, Status.COLLAPSED)).any():

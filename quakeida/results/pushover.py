@@ -38,6 +38,8 @@ DEFINITIONS = {
     "behaviour_factor": "R = Rμ·Ω, with Ω by first yield (Uang)",
     "deflection_amplification": "Cd = μ·Ω, with Ω by first yield (Uang)",
 }
+FORCES = ("peak_shear", "first_yield_shear", "yield_shear", "design_shear")
+DRIFTS = ("yield_drift", "ultimate_drift")
 _REMAINING_SHARE, _SECANT_SHARE = 0.8, 0.6
 _ROUNDING = 1e-6
 _GOVERNING = ("governed_by", "governing_limit", "governing_storey", "governing_member")
