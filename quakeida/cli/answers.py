@@ -7,9 +7,18 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from quakeida.cli.fits import Row, print_fits, print_pooled, print_sweep, rows_of
-from quakeida.cli.output import AsJson, Force, print_json, print_table, ratio, seconds_option, tell
+from quakeida.cli.output import (
+    AsJson,
+    Force,
+    Units,
+    print_json,
+    print_table,
+    ratio,
+    seconds_option,
+    tell,
+)
 from quakeida.common.errors import FitError, InputError
-from quakeida.common.variants import plain_values
+from quakeida.common.variants import INVALID, plain_values, value_in_words, values_of
 
 if TYPE_CHECKING:
     from quakeida.report.results import Results
@@ -28,7 +37,7 @@ Listed = Annotated[
 ]
 
 
-def status(store: str, as_json: AsJson = False) -> None:
+def status(store: str, units: Units = None, as_json: AsJson = False) -> None:
     """Show a campaign's progress, outcomes and time left."""
     from quakeida.results.status import campaign_status
 
@@ -56,9 +65,19 @@ def status(store: str, as_json: AsJson = False) -> None:
         )
     for run in state["failures"]:
         print(f"\n{run['frame']}, {run['record']} at {run['im']:g} failed: {run['log']}")
-    for one in state["invalid_variants"]:
-        values = ", ".join(f"{key} = {value}" for key, value in one["values"].items())
-        print(f"{one['frame']} is invalid, with {values}: {one['reason']}")
+    if state["invalid_variants"]:
+        _print_invalid_variants(store)
+
+
+def _print_invalid_variants(store: str) -> None:
+    """From the store, which has the units of their values."""
+    from quakeida.common.location import Location
+    from quakeida.store.reading import StoreReader
+
+    for one in StoreReader(Location.of(store)).attributes.get(INVALID, []):
+        values = values_of(one["variant"])
+        listed = ", ".join(f"{key} = {value_in_words(value)}" for key, value in values.items())
+        print(f"{one['name']} is invalid, with {listed}: {one['reason']}")
 
 
 def check(store: str, as_json: AsJson = False) -> None:
@@ -105,6 +124,7 @@ def fragility(
     measure: MeasureName = None,
     period: Period = None,
     listed: Listed = False,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Fit lognormal fragility curves."""

@@ -9,8 +9,8 @@ import typer
 
 from quakeida import examples
 from quakeida.cli.answers import print_outcomes, print_overview
-from quakeida.cli.output import AsJson, Force, print_json, print_table, tell
-from quakeida.common import garbage, stopping
+from quakeida.cli.output import AsJson, Force, Units, print_json, print_table, tell
+from quakeida.common import display_units, garbage, stopping
 from quakeida.common.errors import InputError
 
 if TYPE_CHECKING:
@@ -31,6 +31,7 @@ def demo(
     folder: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("quakeida-demo"),
     workers: Workers = None,
     force: Force = False,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Take a steel frame to collapse under 44 real records."""
@@ -97,6 +98,7 @@ def run(
     retry_failed: RetryFailed = False,
     redo: Redo = None,
     dashboard: Annotated[bool, typer.Option("--dashboard", help="Dask's, on loopback.")] = False,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a campaign, or go on with it."""
@@ -113,12 +115,15 @@ def submit(
     retry_failed: RetryFailed = False,
     redo: Redo = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show the scripts.")] = False,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Run a campaign as a batch job, which outlives the login."""
     from quakeida import api
 
     given = {"store": store, "engine": engine, "device": device}
+    if units or display_units.system() != "si":  # the job may not inherit this environment
+        given["units"] = display_units.system()
     arguments = ["run", *(f"--{name}={value}" for name, value in given.items() if value)]
     arguments += [f"--redo={name}" for name in redo or ()]
     arguments += ["--retry-failed"] * retry_failed + [str(campaign.absolute())]

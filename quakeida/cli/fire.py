@@ -6,7 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from quakeida.cli.frames import FrameName
-from quakeida.cli.output import AsJson, print_json, print_table
+from quakeida.cli.output import AsJson, Units, print_json, print_table
+from quakeida.common.display_units import unit_of
 from quakeida.common.errors import InputError, warn
 
 _HEADER = ("storey", "line", "section", "N", "e", "KL", "formula", "core", "factor", "strength")
@@ -29,6 +30,7 @@ def fire(
     out_of_plane_eccentricity: Annotated[
         str | None, typer.Option(metavar="LENGTH", help="Such as 50mm.")
     ] = None,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Check concrete-filled columns in fire. Each option replaces its key in [fire]."""
@@ -43,10 +45,13 @@ def fire(
     if as_json:
         return print_json(found)
     used = sorted({part["coefficient"] for part in found["columns"] if "coefficient" in part})
+    force, displacement, length = (unit_of(one).name for one in ("force", "displacement", "length"))
+    displacement = "inches" if displacement == "in" else displacement
     print(
         f"{found['required_time'] / 60:g} min of fire under D + {found['live_factor']:g}L, with "
-        f"f = {', '.join(f'{one:g}' for one in used)}. Forces are in kN, e in mm, KL in m and "
-        "time in min.\nstrength = factor for e × the lesser of formula and core; "
+        f"f = {', '.join(f'{one:g}' for one in used)}. Forces are in {force}, "
+        f"e in {displacement}, KL in {length} and time in min.\n"
+        "strength = factor for e × the lesser of formula and core; "
         "ratio = N / strength.\n"
     )
     # Far past the formula's two hours, a time would only mislead.
@@ -93,17 +98,18 @@ def _check(frame: str, options: dict[str, Any]) -> dict[str, Any]:
 
 def _row(part: dict[str, Any], longest: float) -> tuple[Any, ...]:
     section = part["section"] + ("" if part["part"] == "whole" else f" ({part['part']})")
-    start = (part["storey"], part["line"], section, f"{part['compression'] / 1e3:.0f}")
+    force = unit_of("force")
+    start = (part["storey"], part["line"], section, force.fixed(part["compression"], 1e3))
     if part["reason"]:
         return (*start, *["-"] * 8, "not checked", part["reason"])
     time = part["resistance_time"]
     return (
         *start,
-        f"{1e3 * part['eccentricity']:.0f}",
-        f"{part['effective_length']:.2f}",
-        *(f"{part[key] / 1e3:.0f}" for key in ("formula_strength", "core_strength")),
+        unit_of("displacement").fixed(part["eccentricity"], 1e-3),
+        unit_of("length").fixed(part["effective_length"], 0.01),
+        *(force.fixed(part[key], 1e3) for key in ("formula_strength", "core_strength")),
         f"{part['eccentricity_factor']:.2f}",
-        f"{part['strength'] / 1e3:.0f}",
+        force.fixed(part["strength"], 1e3),
         f"{part['ratio']:.2f}",
         "-" if time is None else f">{longest / 60:g}" if time > longest else int(time // 60),
         "passes" if part["passes"] else "FAILS",

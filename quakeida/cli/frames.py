@@ -5,7 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
+from quakeida.cli.output import AsJson, Force, Picture, Units, print_json, print_table, save_picture
+from quakeida.common.display_units import unit_of
 from quakeida.common.errors import InputError
 from quakeida.common.outputs import write_outputs
 
@@ -13,7 +14,11 @@ FrameName = Annotated[str, typer.Argument(help="A frame file, or example:NAME.")
 
 
 def modes(
-    frame: FrameName, plot: Picture = None, force: Force = False, as_json: AsJson = False
+    frame: FrameName,
+    plot: Picture = None,
+    force: Force = False,
+    units: Units = None,
+    as_json: AsJson = False,
 ) -> None:
     """Show a frame's weight, masses, damping and periods under gravity."""
     from quakeida import modal
@@ -41,8 +46,9 @@ def modes(
 
 
 def _print_modes_of_building(facts: dict[str, Any]) -> None:
-    (x, y), radius = facts["centre_of_mass"], facts["radius_of_gyration"]
-    print(f"  centre of mass  x = {x:.4g} m, y = {y:.4g} m; radius of gyration {radius:.4g} m\n")
+    lengths = (*facts["centre_of_mass"], facts["radius_of_gyration"])
+    x, y, radius = (unit_of("length").text(length, ".4g") for length in lengths)
+    print(f"  centre of mass  x = {x}, y = {y}; radius of gyration {radius}\n")
     rows = []
     for mode in facts["modes"]:
         shares = (f"{100 * mode[along]:.1f} %" for along in ("x", "y", "torsion"))
@@ -67,12 +73,13 @@ def pushover(
     ] = "0.10",
     plot: Picture = None,
     force: Force = False,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Push a frame over, and give its ductility and overstrength."""
     from quakeida import statics
-    from quakeida.report.display import figure_of, words
-    from quakeida.results.pushover import DEFINITIONS
+    from quakeida.report import pushover_table
+    from quakeida.report.display import figure_of
 
     curve = statics.pushover(
         frame,
@@ -89,15 +96,13 @@ def pushover(
         return print_json(curve.to_dict())
     curves = curve.by_axis if curve.across else {"value": curve}
     periods = " and ".join(f"{one.period:.3f}" for one in curves.values())
-    print(f"{curve.frame}, {pattern} pattern: T1 = {periods} s, W = {curve.weight:.4g} N\n")
-    rows = (
-        (
-            name.replace("_", " "),
-            *(words(one.factors[name]) for one in curves.values()),
-            DEFINITIONS[name],
-        )
-        for name in curve.factors
-    )
+    weight = unit_of("force").text(curve.weight)
+    print(f"{curve.frame}, {pattern} pattern: T1 = {periods} s, W = {weight}\n")
+    tables = [pushover_table.rows(one) for one in curves.values()]
+    rows = []
+    for name, (label, _) in tables[0].items():
+        values = [table[name][1] for table in tables]
+        rows.append((name.replace("_", " "), *values, label))
     print_table(("", *curves, "definition"), rows)
     print()
     for axis, one in curve.by_axis.items():

@@ -5,8 +5,12 @@ from typing import Annotated, Any
 import typer
 
 from quakeida.cli.frames import FrameName
-from quakeida.cli.output import AsJson, Force, Picture, print_json, print_table, save_picture
+from quakeida.cli.output import AsJson, Force, Picture, Units, print_json, print_table, save_picture
+from quakeida.common.display_units import Unit, number, unit_of
 from quakeida.common.errors import InputError, say_read, warn
+
+_RESOLUTION = 100  # of a force in N, and of a moment in N m
+_QUANTITIES = {"N": "force", "N/m": "stiffness", "m": "displacement"}  # of a member's facts
 
 
 def capacity(
@@ -14,6 +18,7 @@ def capacity(
     brace_modulus: Annotated[
         str, typer.Option(help="The near-zero modulus that the temperatures are for.")
     ] = "1 kgf/cm^2",
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Check beams and columns for their braces' expected forces, by AISC 341."""
@@ -23,8 +28,10 @@ def capacity(
     if as_json:
         return print_json(found)
     states = ("tension", "compression", "post_buckling")
+    force, moment = unit_of("force"), unit_of("moment")
     print(
-        f"Braces, in kN. ΔT is in °C, for E = {brace_modulus} and α = {found['thermal_expansion']}."
+        f"Braces, in {force.name}. ΔT is in °C, for E = {brace_modulus} and "
+        f"α = {found['thermal_expansion']}."
     )
     print_table(
         (
@@ -44,15 +51,15 @@ def capacity(
             (
                 *(brace[key] for key in ("storey", "bay", "section", "pulls_when_pushed")),
                 f"{brace['slenderness']:.0f}{_flag(brace['slenderness_ok'])}",
-                *(f"{brace[state] / 1e3:.1f}" for state in states),
+                *(force.fixed(brace[state], _RESOLUTION) for state in states),
                 *(f"{brace['temperature'][state]:.6g}" for state in states),
             )
             for brace in found["braces"]
         ),
     )
+    forces = {"tension": force, "compression": force, "moment": moment, "shear": force}
     for kind, place in (("columns", "line"), ("beams", "bay")):
-        print(f"\n{kind.capitalize()}, in kN and kN m")
-        forces = ("tension", "compression", "moment", "shear")
+        print(f"\n{kind.capitalize()}, in {force.name} and {moment.name}")
         rows = (_member_row(member, place, forces) for member in found[kind])
         print_table(("storey", place, "section", *forces, "ratio", "governing case"), rows)
     print("\nThe share of each storey's shear in its tension braces, pushed right")
@@ -67,10 +74,10 @@ def _flag(is_ok: bool) -> str:
     return "" if is_ok else " !"
 
 
-def _member_row(member: dict[str, Any], place: str, forces: tuple[str, ...]) -> tuple[Any, ...]:
+def _member_row(member: dict[str, Any], place: str, forces: dict[str, Unit]) -> tuple[Any, ...]:
     return (
         *(member[key] for key in ("storey", place, "section")),
-        *(f"{member[force] / 1e3:.1f}" for force in forces),
+        *(unit.fixed(member[force], _RESOLUTION) for force, unit in forces.items()),
         f"{member['ratio']:.2f}{_flag(member['ratio'] <= 1)}",
         ", ".join(member["case"].values()).replace("_", "-"),
     )
@@ -101,6 +108,7 @@ def cycle(
     period: Annotated[str, typer.Option(help="Of a cycle, for a damper.")] = "1 s",
     plot: Picture = None,
     force: Force = False,
+    units: Units = None,
     as_json: AsJson = False,
 ) -> None:
     """Put one brace, damper, link, bearing or connection through cycles, alone."""
@@ -111,11 +119,7 @@ def cycle(
         listed = statics.members(frame)
         if as_json:
             return print_json(listed)
-        rows = (
-            (name, kind, ", ".join(f"{key} = {value:.4g}" for key, value in list(one.items())[2:]))
-            for one in listed
-            for name, kind in [(one["name"], one["kind"])]
-        )
+        rows = ((one["name"], one["kind"], _facts_in_words(one)) for one in listed)
         return print_table(("member", "kind", ""), rows)
     if not amplitudes:
         raise InputError("Give the protocol's amplitudes, as in --amplitudes 10mm,20mm.")
@@ -126,7 +130,26 @@ def cycle(
     if as_json:
         series = {"deformation": loop.deformation.tolist(), "force": loop.force.tolist()}
         return print_json({"member": member, "energy": loop.energy} | series)
+    unit = unit_of("moment" if loop.is_rotation else "force")
     print(
-        f"{member}: from {loop.force.min() / 1e3:.4g} to {loop.force.max() / 1e3:.4g} "
-        f"{'kN m' if loop.is_rotation else 'kN'}, with {loop.energy / 1e3:.4g} kJ dissipated."
+        f"{member}: from {number(loop.force.min() / unit.size)} to {unit.text(loop.force.max())}, "
+        f"with {unit_of('energy').text(loop.energy)} dissipated."
     )
+
+
+def _facts_in_words(member: dict[str, Any]) -> str:
+    """A fact's key ends in its SI unit, if it has one: "Py [N]"."""
+    facts = []
+    for key, value in member.items():
+        if key in ("name", "kind"):
+            continue
+        name, _, stored = key.removesuffix("]").partition(" [")
+        unit = Unit(stored, 1.0)
+        if stored in _QUANTITIES:
+            unit = unit_of(_QUANTITIES[stored])
+        elif name == "coefficient":
+            force, velocity = unit_of("force"), unit_of("velocity")
+            size = force.size / velocity.size ** member["exponent"]
+            unit = Unit(f"{force.name}/({velocity.name})^α", size)
+        facts.append(f"{name} = {unit.text(value)}".rstrip())
+    return ", ".join(facts)

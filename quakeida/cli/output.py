@@ -9,12 +9,31 @@ from typing import Annotated, Any
 
 import typer
 
+from quakeida.common import display_units
 from quakeida.common.errors import InputError
 from quakeida.common.outputs import is_our_picture, picture, write_outputs
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print only JSON.")]
 Force = Annotated[
     bool, typer.Option("--force", help="Overwrite a file that quakeida did not write.")
+]
+
+
+def _choose_units(context: typer.Context, units: str | None) -> str | None:
+    # On the root, because a command's own context is not closed if a later option is refused.
+    context.find_root().with_resource(display_units.using(units))
+    return units
+
+
+# A command only declares it. The choice then holds until the command ends.
+Units = Annotated[
+    str | None,
+    typer.Option(
+        "--units",
+        metavar="si|us",
+        callback=_choose_units,
+        help=f"Of what is printed and drawn. Default: ${display_units.VARIABLE}, or si.",
+    ),
 ]
 
 

@@ -1,6 +1,7 @@
 """The engineering units that people read, SI or US. Stores, JSON and exports stay in base SI."""
 
 import contextlib
+import math
 import os
 from collections.abc import Iterator
 from contextvars import ContextVar
@@ -9,7 +10,7 @@ from typing import NamedTuple
 from quakeida.common.errors import InputError, suggest
 
 SYSTEMS, VARIABLE = ("si", "us"), "QUAKEIDA_UNITS"
-_KIP, _INCH, _FOOT = 4448.2216152605, 0.0254, 0.3048
+_KIP, _POUND, _INCH, _FOOT = 4448.2216152605, 0.45359237, 0.0254, 0.3048
 
 
 class Unit(NamedTuple):
@@ -21,6 +22,11 @@ class Unit(NamedTuple):
         shown = value / self.size
         return f"{format(shown, style) if style else number(shown)} {self.name}"
 
+    def fixed(self, value: float, resolution: float) -> str:
+        """With no name, and with the decimals that show `resolution`. Both are in base SI."""
+        decimals = math.ceil(round(math.log10(self.size / resolution), 9))
+        return f"{value / self.size:.{max(decimals, 0)}f}"
+
 
 _UNITS = {
     "force": (Unit("kN", 1e3), Unit("kip", _KIP)),
@@ -31,8 +37,25 @@ _UNITS = {
     "mass": (Unit("t", 1e3), Unit("kip s²/in", _KIP / _INCH)),
     "energy": (Unit("kJ", 1e3), Unit("kip ft", _KIP * _FOOT)),
     "stress": (Unit("MPa", 1e6), Unit("ksi", _KIP / _INCH**2)),
+    "stiffness": (Unit("kN/mm", 1e6), Unit("kip/in", _KIP / _INCH)),
+    "velocity": (Unit("m/s", 1.0), Unit("in/s", _INCH)),
+    "area": (Unit("m^2", 1.0), Unit("in^2", _INCH**2)),
+    "second moment": (Unit("m^4", 1.0), Unit("in^4", _INCH**4)),
+    "density": (Unit("kg/m^3", 1.0), Unit("lb/ft^3", _POUND / _FOOT**3)),
 }
 _OF_DEMANDS = {"N": "force", "N m": "moment", "m": "displacement"}
+_OF_KEYS = {
+    "N": "force",
+    "N m": "moment",
+    "N/m": "line load",
+    "Pa": "stress",
+    "m": "length",
+    "kg": "mass",
+    "m/s": "velocity",
+    "m^2": "area",
+    "m^4": "second moment",
+    "kg/m^3": "density",
+}
 _chosen: ContextVar[str | None] = ContextVar("units", default=None)
 
 
@@ -65,6 +88,14 @@ def unit_of_demand(stored: str) -> Unit:
     return unit_of(_OF_DEMANDS[stored]) if stored in _OF_DEMANDS else Unit(stored, 1.0)
 
 
+def unit_of_key(stored: str) -> Unit:
+    """From the unit that a varied key has in the store."""
+    # An oscillator's mass is 1 kg unless it is given, which tonnes would hide.
+    if stored not in _OF_KEYS or (stored == "kg" and system() == "si"):
+        return Unit("" if stored == "1" else stored, 1.0)
+    return unit_of(_OF_KEYS[stored])
+
+
 def number(value: float) -> str:
     """To four digits or the nearest whole, and with no exponent for a large one."""
-    return f"{value:,.0f}" if 1000 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"
+    return f"{value:,.0f}" if 999.95 <= abs(value) < 1e12 else f"{value + 0.0:.4g}"

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Any, TypedDict
 
+from quakeida.common.display_units import unit_of_key
+
 # Coordinates along the frames. A history has a dimension that is named "sample".
 VARIANT_OF, SAMPLE_NUMBER = "variant_of", "sample_number"
 INVALID, COORDINATES = "invalid_variants", "varied_keys"  # attributes of the root
-_LARGER_UNITS = {"Pa": "MPa", "N": "kN", "N/m": "kN/m", "N m": "kN m"}
 
 
 class Value(TypedDict):
@@ -44,13 +45,13 @@ def is_swept(frame: Mapping[str, Any]) -> bool:
 
 
 def for_display(value: float, unit: str) -> tuple[float, str]:
-    """In the unit that engineers give it in."""
-    if unit not in _LARGER_UNITS:
-        return value, "" if unit == "1" else unit
-    return value / (1e6 if unit == "Pa" else 1e3), _LARGER_UNITS[unit]
+    """In the unit that engineers give it in, SI or US."""
+    shown = unit_of_key(unit)
+    return value / shown.size, shown.name
 
 
 def value_in_words(one: Value) -> str:
+    """In the chosen units. Whatever is stored or goes into JSON must choose SI first."""
     if isinstance(one["value"], bool | str):
         return str(one["value"]).lower() if isinstance(one["value"], bool) else one["value"]
     number, unit = for_display(one["value"], one["unit"])

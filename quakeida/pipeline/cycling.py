@@ -41,6 +41,7 @@ def facts_of(model: Model, recorder: Recorder) -> dict[str, float]:
         return {
             "coefficient [N/(m/s)^α]": material.coefficient,
             "stiffness [N/m]": material.stiffness,
+            "exponent": material.exponent,
         }
     return dict(recorder.facts)
 

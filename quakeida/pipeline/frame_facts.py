@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import Any
 
+from quakeida.common.display_units import Unit, unit_of
 from quakeida.common.errors import first_few
 from quakeida.common.units import GRAVITY
 from quakeida.elements import beam_loads
@@ -47,12 +48,12 @@ def in_words(name: str, facts: dict[str, Any]) -> str:
     engine = "native" if facts["engine"] == "native" else "OpenSees"
     if facts["fall_back"]:
         engine += ", and not the native one, since"
-    weight, load = facts["weight"] / 1e3, facts["gravity_load"] / 1e3
+    weight, load = (unit_of("force").text(facts[key], ",.1f") for key in ("weight", "gravity_load"))
     rows = {
-        "weight": f"{weight:,.1f} kN, under {load:,.1f} kN of gravity load",
-        "floor masses": f"{_listed([mass / 1e3 for mass in facts['floor_masses']])} t",
-        "storey heights": f"{_listed(facts['storey_heights'])} m",
-        "periods": f"{_listed(facts['periods'][:3])} s",
+        "weight": f"{weight}, under {load} of gravity load",
+        "floor masses": _listed(facts["floor_masses"], unit_of("mass")),
+        "storey heights": _listed(facts["storey_heights"], unit_of("length")),
+        "periods": _listed(facts["periods"][:3], Unit("s", 1.0)),
         "damping at T1": f"{100 * facts['damping']:.2f} %" if facts["damping"] else "NONE",
         "engine": engine,
     }
@@ -74,21 +75,22 @@ def _corners(facts: dict[str, Any]) -> str:
             f"none, so no twist is stored: {facts['why_no_corners']}. The frame file's `corners` "
             "can name them."
         )
-    lowest = facts["corners"][0]
+    lowest, (name, size) = facts["corners"][0], unit_of("length")
     places = first_few(
-        [f"({along + 0:.4g}, {across + 0:.4g})" for along, across in lowest], ", ", 8
+        [f"({along / size + 0:.4g}, {across / size + 0:.4g})" for along, across in lowest], ", ", 8
     )
-    return f"{places} m" + " in storey 1" * any(one != lowest for one in facts["corners"])
+    return f"{places} {name}" + " in storey 1" * any(one != lowest for one in facts["corners"])
 
 
-def _listed(values: Sequence[float]) -> str:
+def _listed(values: Sequence[float], unit: Unit) -> str:
     """From the lowest up. A run of equal values is given once, with its count."""
     runs: list[list[str]] = []
-    for text in (f"{value:.4g}" for value in values):
+    for text in (f"{value / unit.size:.4g}" for value in values):
         if not runs or runs[-1][0] != text:
             runs.append([])
         runs[-1].append(text)
-    return ", ".join(f"{len(run)} × {run[0]}" if run[1:] else run[0] for run in runs)
+    listed = ", ".join(f"{len(run)} × {run[0]}" if run[1:] else run[0] for run in runs)
+    return f"{listed} {unit.name}"
 
 
 def _gravity_load(model: Model) -> float:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from quakeida.common import layout, variants
+from quakeida.common import display_units, layout, variants
 from quakeida.common.errors import InputError
 from quakeida.pipeline.study import Study
 from quakeida.store.run_table import Coordinate, RunTable
@@ -83,7 +83,8 @@ def _of_variants(attributes: dict[str, Any], columns: Container[str]) -> dict[st
         units = {one["unit"] for one in known}
         labels: list[Any]
         if any(isinstance(one["value"], str) for one in known):
-            labels = [variants.value_in_words(own[key]) if key in own else "" for own in varied]
+            with display_units.using("si"):  # a store is the same in any units
+                labels = [variants.value_in_words(own[key]) if key in own else "" for own in varied]
         else:
             labels = [float(own[key]["value"]) if key in own else np.nan for own in varied]
         found[name] = Coordinate(labels, units.pop() if len(units) == 1 else "", key)

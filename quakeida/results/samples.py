@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from quakeida.common import display_units
 from quakeida.common.errors import FitError, InputError, first_few, warn
 from quakeida.common.layout import is_listed
 from quakeida.common.outcomes import Status
@@ -105,9 +106,10 @@ def pooled(
         raise FitError(
             f"{base}: no pooled fragility can be fitted for {limit.name}: {error}{wait}"
         ) from None
-    named = tuple(map(invalid_in_words, invalid + left_out))
+    with display_units.using("si"):  # since these go into the JSON
+        named = tuple(map(invalid_in_words, invalid + left_out))
     fit = replace(fit, left_out=named, finished=results.finished)
-    cautions = [*_of_samples(results, fit, items), *_of_fit(fit, taken)]
+    cautions = [*_of_samples(results, fit, items, invalid + left_out), *_of_fit(fit, taken)]
     return fit, [f"{base}: {caution}" for caution in cautions]
 
 
@@ -143,13 +145,16 @@ def _on_its_scale(items: Sequence[Item], key: str) -> np.ndarray:
     return np.log(np.abs(values)) if drawn[0]["distribution"] == "lognormal" else values
 
 
-def _of_samples(results: Selection, fit: PooledFragility, items: list[Item]) -> Iterator[str]:
-    if count := len(fit.left_out):
+def _of_samples(
+    results: Selection, fit: PooledFragility, items: list[Item], left_out: list[Item]
+) -> Iterator[str]:
+    if count := len(left_out):
+        named = [invalid_in_words(item) for item in left_out]
         share = count / (count + fit.samples)
         yield (
             f"{count} of {count + fit.samples} samples are left out of the pooled fit, which may "
             f"therefore be too safe. If they cannot stand at all, the probability of collapse is "
-            f"at least {share:.1%} at any intensity.\n  " + first_few(fit.left_out, "\n  ")
+            f"at least {share:.1%} at any intensity.\n  " + first_few(named, "\n  ")
         )
         if fit.limit_state == COLLAPSE and share < 0.5:
             fall = math.expm1(fit.dispersion * special.ndtri((0.5 - share) / (1 - share)))
