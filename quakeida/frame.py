@@ -17,7 +17,7 @@ from quakeida.report.display import as_html
 from quakeida.scripts.request import request_for
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes
 
 
 class Frame(FrameInMemory):
@@ -78,11 +78,11 @@ class Frame(FrameInMemory):
         keys = tomli_w.dumps(self._file.seen_from(path.parent.resolve())).encode()
         return write_outputs({path: _heading(keys) + keys}, force, _is_as_saved)[0]
 
-    def plot(self) -> "Figure":
-        """The frame and its first modes."""
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
+        """As `quakeida.modes(frame).plot`."""
         from quakeida.modal import modes
 
-        return modes(self).plot()
+        return modes(self).plot(ax, **keywords)
 
     def _repr_html_(self) -> str:
         from quakeida.modal import modes

@@ -1,20 +1,22 @@
 """A frame's modes under gravity, with its weight, masses and damping."""
 
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
+from quakeida.common.display_units import unit_of
 from quakeida.common.errors import InputError
-from quakeida.elements.dofs import SPACE
+from quakeida.drawing.wireframe import ModeShape, Wireframe
 from quakeida.frames.building_layout import BuildingLayout
 from quakeida.frames.frame import BuiltFrame, check_period
 from quakeida.frames.frame_file import Reference
-from quakeida.frames.steel_building_file import SteelBuildingFile
-from quakeida.pipeline import frame_facts, frame_modes
+from quakeida.pipeline import frame_drawings, frame_facts, frame_modes
 from quakeida.pipeline.opening import open_frame
 from quakeida.report.display import as_html
 from quakeida.workers.native.cpu import NativeEngine, native_engine
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
@@ -37,32 +39,59 @@ class Modes:
         """What `quakeida modes --json` prints."""
         return {"periods": self.periods, "mass_shares": self.mass_shares} | self._facts
 
-    def plot(self) -> "Figure":
-        """The frame and its first modes."""
-        from quakeida.frames import drawing, drawing_in_space
+    def plot(self, ax: "Axes | None" = None, *, mode: int | None = None, **keywords: Any) -> "Axes":
+        """The frame with its supports, loads and masses, or one `mode`, counted from 1.
 
-        built = self._built
-        if built.obstacles:
-            raise InputError(f"{built.source}: only what the native engine can run can be drawn.")
-        native = native_engine(built)
-        if layout := _layout(built):
-            named = [(one.name, one.period, one.shape) for one in frame_modes.of_building(native)]
-            return drawing_in_space.draw(built.model, built.name, named, layout)
-        shapes = frame_modes.shapes_at(native, self.periods)
-        if built.model.node_dofs != SPACE:
-            return drawing.draw(built.model, built.name, self.periods, shapes)
-        named = [(str(n + 1), period, shapes[n]) for n, period in enumerate(self.periods)]
-        return drawing_in_space.draw(built.model, built.name, named)
+        With neither `ax` nor `mode`, the new figure also has the first three modes.
+        """
+        from quakeida.drawing import building, modes
+        from quakeida.drawing.axes import with_keywords
+
+        wireframe, shapes = self._drawn
+        if mode is not None:
+            if mode not in range(1, len(shapes) + 1):
+                raise InputError(f"{self.frame} has modes 1 to {len(shapes)}, and no mode {mode}.")
+            plot = partial(modes.draw_mode, wireframe, shapes[mode - 1])
+            return with_keywords(plot, ax, keywords)
+        if ax is not None:
+            plot = partial(building.draw_building, wireframe, self.frame)
+            return with_keywords(plot, ax, keywords)
+        from matplotlib import pyplot
+
+        size = keywords.pop("figsize", modes.sheet_size(wireframe, len(shapes)))
+        return self._sheet(pyplot.figure(figsize=size, layout="constrained"), keywords)
+
+    def _figure(self) -> "Figure":
+        """That of `plot`, without pyplot."""
+        from matplotlib.figure import Figure
+
+        from quakeida.drawing.modes import sheet_size
+
+        wireframe, shapes = self._drawn
+        figure = Figure(figsize=sheet_size(wireframe, len(shapes)), layout="constrained")
+        self._sheet(figure, {})
+        return figure
+
+    def _sheet(self, figure: "Figure", keywords: dict[str, Any]) -> "Axes":
+        from quakeida.drawing.axes import with_keywords
+        from quakeida.drawing.modes import Sheet
+
+        sheet = Sheet(*self._drawn, figure)
+        return with_keywords(lambda _, style: sheet.draw(self.frame, style), sheet.ax, keywords)
+
+    @cached_property
+    def _drawn(self) -> tuple[Wireframe, list[ModeShape]]:
+        return frame_drawings.with_modes(self._built)
 
     def _repr_html_(self) -> str:
         facts = {
             "periods [s]": ", ".join(f"{period:.4g}" for period in self.periods[:3]),
-            "weight [kN]": f"{self.weight / 1e3:,.1f}",
+            "weight": unit_of("force").text(self.weight),
             "storeys": len(self.storey_heights),
             "damping at T1": f"{100 * self.damping:.2f} %",
             "engine": self.engine,
         }
-        return as_html(self.frame, facts, None if self._built.obstacles else self.plot())
+        return as_html(self.frame, facts, self._figure())
 
 
 def modes(frame: Reference) -> Modes:
@@ -76,7 +105,7 @@ def modes(frame: Reference) -> Modes:
         model = native.model
         periods, shares = native.periods.tolist(), native.modes().mass_shares.tolist()
         check_period(built, periods[0])
-        if layout := _layout(built):
+        if layout := frame_drawings.layout_of(built):
             in_plan = _of_building(native, layout)
     facts = frame_facts.facts_of(built, model, periods, "opensees" if built.obstacles else "native")
     named = ("weight", "floor_masses", "storey_heights", "damping", "engine")
@@ -88,12 +117,6 @@ def modes(frame: Reference) -> Modes:
         _facts=facts | in_plan,
         _built=built,
     )
-
-
-def _layout(built: BuiltFrame) -> BuildingLayout | None:
-    if built.definition["type"] != "steel-building":
-        return None
-    return BuildingLayout(SteelBuildingFile.model_validate(built.definition))
 
 
 def _of_building(native: NativeEngine, layout: BuildingLayout) -> dict[str, Any]:

@@ -26,7 +26,7 @@ def modes(
 
     found = modal.modes(frame)
     if plot is not None:
-        save_picture(found.plot(), plot, f"{found.frame}-modes", force)
+        save_picture(found._figure(), plot, f"{found.frame}-modes", force)
     facts = found.to_dict()
     if as_json:
         return print_json(facts)

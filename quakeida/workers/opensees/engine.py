@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from quakeida.common.errors import InputError
+from quakeida.drawing.wireframe import ModeShape, Wireframe
 from quakeida.frames import dampers
 from quakeida.frames.script import Script
 from quakeida.model.damping import Rayleigh
@@ -17,7 +18,7 @@ from quakeida.scripts.events import ScriptError
 from quakeida.scripts.replay import GravityError
 from quakeida.scripts.translation import translate
 from quakeida.workers.engine import ATTEMPTS, Gravity, LoadCase, Modes, Response, Settings
-from quakeida.workers.opensees import at_rest, pushover, transient
+from quakeida.workers.opensees import at_rest, pushover, transient, wireframe
 from quakeida.workers.pushed import Pushed
 
 _RUNS_IN_A_PROCESS = 100  # OpenSees leaks
@@ -36,6 +37,10 @@ class OpenSeesEngine:
     def modes(self) -> Modes:
         """Of the tangent under gravity, to which a plate wall's slack strips add nothing."""
         return _analyse(at_rest.modes, _static_commands(self.source))
+
+    def wireframe(self) -> tuple[Wireframe, list[ModeShape]]:
+        """Of a script. A Model is drawn without an engine."""
+        return _analyse(wireframe.wireframe, self.source)
 
     def pushover(
         self, pattern: Sequence[float], roofs: Sequence[float], lowest_share: float = 0.0

@@ -1,0 +1,1 @@
+"""Draws a structure from plain arrays. Importing the package does not import Matplotlib."""
