@@ -39,6 +39,11 @@ class Group(NamedTuple):
             for row, low, high in limits
         ]
 
+    def failure_rows(self, at: int) -> list[int]:
+        """That which is above zero once any of its fibres has failed, if they can."""
+        own = self.fibres * len(self.component.material.initial_state())
+        return [at + own + failure.ANY_FAILED] * self.component.can_fail
+
     def kernel(self) -> Kernel:
         from quakeida.materials.registry import check_material  # which imports Series, and so this
 

@@ -2,6 +2,7 @@
 
 import itertools
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +35,19 @@ class _SharedSections(NamedTuple):
     places: dict[str, int]  # in the tables of `Sections`
     initial_state: list[float]
     yield_limits: list[YieldLimit]
+    # For each of those: its point, and the curvature of a unit strain, or 0 if it is a fibre.
+    sections: list[tuple[int, float]]
+    failure_rows: list[int]  # of the groups of fibres
+
+
+class YieldingTerm(NamedTuple):
+    """The strains that one term keeps. Their rows count from `at`."""
+
+    at: int
+    limits: list[YieldLimit]
+    failure_rows: Sequence[int] = ()
+    points: _Points = ()
+    sections: Sequence[tuple[int, float]] = ()
 
 
 class ElementTables:
@@ -50,15 +64,17 @@ class ElementTables:
         self._fibres_3d: list[tuple[float, ...]] = []
         self._groups: list[tuple[int, int]] = []
 
-    def add_spring(self, row: int, tangent: int, component: Component) -> None:
+    def add_spring(self, row: int, tangent: int, component: Component) -> YieldingTerm:
         group, at = Group(component, fibres=1), len(self.initial_state)
         weight = float(component.force * component.deformation)
         places = {"row": row, "tangent": tangent, "state": at, "weight": weight}
         self._elements[spring_kernel(group.kernel())].append(merged(group.constants(), places))
         self.initial_state += group.initial_state()
         self._yield_limits += group.yield_limits(at)
+        return YieldingTerm(at, group.yield_limits(0), group.failure_rows(0))
 
-    def add_nonlinear(self, row: int, tangent: int, term: Nonlinear) -> None:
+    def add_nonlinear(self, row: int, tangent: int, term: Nonlinear) -> YieldingTerm:
+        yielding = YieldingTerm(0, [])
         places = {"row": row, "tangent": tangent, "state": len(self.initial_state)}
         self.initial_state += term.initial_state
         if term.points:
@@ -68,7 +84,11 @@ class ElementTables:
             places |= shared.places | {"fibre_state": at}
             self.initial_state += shared.initial_state
             self._yield_limits += [(at + own, low, high) for own, low, high in shared.yield_limits]
+            yielding = YieldingTerm(
+                at, shared.yield_limits, shared.failure_rows, term.points, shared.sections
+            )
         self._elements[term.kernel].append(merged(as_floats(term.constants), places))
+        return yielding
 
     def elements(self) -> Elements:
         kinds = Kinds(Kind(for_each(one), as_records(rows)) for one, rows in self._elements.items())
@@ -102,21 +122,30 @@ class ElementTables:
         # The fibres of one material make one group, whichever points they belong to.
         counts = Counter(one for parts, _ in rows for part in parts for one, *_ in part)
         state, limits, next_fibre, first = list[float](), list[YieldLimit](), {}, 0
+        fibre_of_limit, section_of_fibre, failures = list[int](), {}, list[tuple[int, int]]()
         for component, count in counts.items():
             group = Group(component, fibres=count)
             self._add_group(group, {"first_fibre": first, "state": len(state)})
-            limits += group.yield_limits(len(state))
+            limits += (own := group.yield_limits(len(state)))
+            fibre_of_limit += [first + n * count // len(own) for n in range(len(own))]
+            failures += [(first, row) for row in group.failure_rows(len(state))]
             state += group.initial_state()
             next_fibre[component], first = itertools.count(first), first + count
-        for parts, numbers in rows:
+        for point, (parts, numbers) in enumerate(rows):
             bounds = [len(fibres)]
             for part in parts:
-                fibres += [(next(next_fibre[one]) * work.ROWS, *rest) for one, *rest in part]
+                for row in part:
+                    fibre = next(next_fibre[row[0]])
+                    fibres.append((fibre * work.ROWS, *row[1:]))
+                    section_of_fibre[fibre] = (point, section_rows.unit_curvature(row))
                 bounds.append(len(fibres))
             table.append((*bounds, *numbers))
         self.work_rows = max(self.work_rows, (first + UNROLL) * work.ROWS)
         places["groups"] = len(self._groups) - places["first_group"]
-        return _SharedSections(places, state, limits)
+        # A group of hinges spans both ends of a member, and cannot say which has failed.
+        failure_rows = [row for fibre, row in failures if not section_of_fibre[fibre][1]]
+        of_limits = [section_of_fibre[fibre] for fibre in fibre_of_limit]
+        return _SharedSections(places, state, limits, of_limits, failure_rows)
 
     def _add_group(self, group: Group, places: dict[str, int]) -> None:
         respond = sections.fibre_kernel(group.kernel())

@@ -67,6 +67,15 @@ class LaneRuns(Generic[Key]):
     def steps_done(self, key: Key) -> int:
         return int(self._state.run[rows.STEPS_DONE, self._lane_of[key]])
 
+    def lane_of(self, key: Key) -> int:
+        return self._lane_of[key]
+
+    def state_in(self, lane: int) -> tuple[float, Floats, Floats]:
+        """The time, displacements and readings at its last step, even if its run has ended."""
+        run, state = self._state.run[:, lane], self._state
+        time = (run[rows.STEPS_DONE] + run[rows.PROGRESS]) * run[rows.TIME_STEP]
+        return float(time), state.displacement[:, lane], state.readings[:, lane]
+
     def start(self, key: Key, load_case: LoadCase) -> None:
         lane = min(set(range(len(self._histories))) - set(self._lane_of.values()))
         column = runs.column(load_case, self._settings, self._first_samples)

@@ -10,14 +10,14 @@ from scipy import sparse
 
 from quakeida.common.arrays import Floats
 from quakeida.common.triplets import Triplets
-from quakeida.elements.dofs import NodeDof
+from quakeida.elements.dofs import TRANSLATIONS, NodeDof
 from quakeida.elements.registry import check_element
 from quakeida.elements.terms import UNDAMPED, DampingFactors, Load, Nonlinear, Spring, Stiffness
 from quakeida.materials.base import Component
 from quakeida.materials.elastic import Elastic
 from quakeida.model.dof_map import DofMap
 from quakeida.model.model import Model
-from quakeida.workers.native.element_tables import ElementTables
+from quakeida.workers.native.element_tables import ElementTables, YieldingTerm
 from quakeida.workers.native.stage import Stage
 
 Source = tuple[int, int | None]  # an element, and the face if it is a Joint2D's hinge
@@ -57,6 +57,8 @@ class NodalTerms:
         # What an element's force is made of: rows of the nonlinear forces, and a linear stiffness.
         self.force_rows: dict[Source, dict[int, float]] = defaultdict(dict)
         self.linear_stiffness: dict[Source, float] = defaultdict(float)
+        # With the rotation of a unit strain, if the term is a rotational spring, and otherwise 0.
+        self.yielding: list[tuple[Source, YieldingTerm, float]] = []
         self._stiffness, self._damped, self._viscosity = Triplets(), Triplets(), Triplets()
         self._deformations, self._chords = Triplets(), Triplets()
         self._rows = self._chord_rows = 0
@@ -125,7 +127,9 @@ class NodalTerms:
             # A dashpot's tangent comes of the time step, and is no stiffness to put damping on.
             damping = UNDAMPED if material.is_viscous else spring.damping
             block = self._add_block(dofs, weights / component.deformation, 1, damping)
-            self.tables.add_spring(block.row, block.tangent, component)
+            strains = self.tables.add_spring(block.row, block.tangent, component)
+            turns = not any(dof in TRANSLATIONS for _, dof in spring.deformation)
+            self.yielding.append((source, strains, abs(component.deformation) * turns))
             self.refactoring.append(block.tangent)
             self.curved_rows += [block.row] * (not material.is_piecewise_linear)
             self.spring_rows.append(block.row)
@@ -147,7 +151,8 @@ class NodalTerms:
         block = self._add_block(dofs, term.deformations[:coupled], size, term.damping)
         for row in term.deformations[coupled:]:
             self._add_block(dofs, row[None], 1, term.damping)
-        self.tables.add_nonlinear(block.row, block.tangent, term)
+        strains = self.tables.add_nonlinear(block.row, block.tangent, term)
+        self.yielding.append((source, strains, 0.0))
         self.curved_rows += [
             *range(block.row, block.row + size),
             *range(block.row + coupled, self._rows),

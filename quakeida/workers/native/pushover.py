@@ -46,6 +46,10 @@ class Pushover:
         """The base shear, the displacements and the elements' forces."""
         return self.base_shear, self._static.displacement, self._static.element_forces
 
+    @property
+    def committed(self) -> Floats:
+        return self._static.state.elements.committed[:, 0]
+
     def through(self, targets: Sequence[float] | Floats) -> Iterator[Self]:
         """Itself at each roof displacement in turn, until one cannot be reached."""
         for target in targets:

@@ -60,6 +60,8 @@ class Recorders(NamedTuple):
     member_forces: Rows
     width: int  # of a row of the history, with the watched members' channels
     kept: int  # the channels that go into the history. The others keep only their peaks
+    # Rows of the committed state. The last readings are the lowest and the highest of each.
+    strains: Indices
 
 
 def base_shear(assembly: Assembly, direction: Dof) -> Channels:
@@ -133,6 +135,7 @@ def plan(assembly: Assembly, displacement: Floats, force: Floats) -> tuple[Recor
         member_forces=members.forces,
         width=kept + len(watched),
         kept=kept,
+        strains=np.empty(0, np.uint32),
     )
     return recorders, watched
 
@@ -140,8 +143,8 @@ def plan(assembly: Assembly, displacement: Floats, force: Floats) -> tuple[Recor
 def nothing() -> Recorders:
     """For a static analysis."""
     terms, rows = as_terms(np.zeros((0, 0))), as_rows(np.zeros((0, 0)))
-    channels, drifts = Channels._make([terms] * len(Channels._fields)), np.empty(0, np.uint32)
-    return Recorders(channels, np.empty(0), drifts, np.empty(0, MEMBER), rows, rows, 0, 0)
+    channels, none = Channels._make([terms] * len(Channels._fields)), np.empty(0, np.uint32)
+    return Recorders(channels, np.empty(0), none, np.empty(0, MEMBER), rows, rows, 0, 0, none)
 
 
 @kernel
@@ -163,11 +166,22 @@ def record(recorders: Recorders, state: State, history: Floats, at: Value, whole
         size = abs(load(values, channel) - recorders.at_rest[channel])
         store_if(whole, state.readings, own, maximum(size, load(state.readings, own)))
     _record_members(recorders, state, history, at, whole)
+    _record_strains(recorders.strains, state, whole)
     largest = broadcast(0.0)
     for number in prange(len(recorders.drifts)):
         channel = recorders.drifts[number]
         largest = maximum(abs(load(values, channel) - recorders.at_rest[channel]), largest)
     return reduce_max(largest)
+
+
+@kernel
+def _record_strains(strains: Indices, state: State, whole: Mask) -> None:
+    readings = state.readings
+    for number in prange(len(strains)):
+        strain = load(state.elements.committed, strains[number])
+        own = len(readings) - 2 * (len(strains) - number)
+        store_if(whole, readings, own, minimum(strain, load(readings, own)))
+        store_if(whole, readings, own + 1, maximum(strain, load(readings, own + 1)))
 
 
 @kernel

@@ -51,6 +51,14 @@ def of_point(point: IntegrationPoint | IntegrationPoint3d) -> LaidOut:
     return LaidOut([[row for row in part if not _is_linear(row)] for part in parts], numbers)
 
 
+def unit_curvature(row: tuple[Any, ...]) -> float:
+    """That which gives a moment-curvature material a strain of one. For any other row, 0."""
+    if isinstance(row, Row):
+        return 0.0 if row.area or not row.height else 1 / abs(row.height)
+    _, axial, about_z, about_y, _ = row
+    return 0.0 if axial else 1 / abs(about_z + about_y)
+
+
 def _of_material(material: Material | None) -> list[Row]:
     rows = []
     for one in material.components() if material else []:

@@ -92,6 +92,7 @@ def plan_transient(
 def sizes(assembly: Assembly, system: System) -> dict[str, int]:
     """The rows of the tables of `State`."""
     tables, recording = assembly.nodal.tables, system.recorders
+    corners = len(recording.at_rest) - recording.kept
     return {
         "run": state.RUN_ROWS,
         "dofs": len(assembly.dofs),
@@ -104,5 +105,5 @@ def sizes(assembly: Assembly, system: System) -> dict[str, int]:
         "work": tables.work_rows,
         "components": len(assembly.model.horizontal) + 1,
         "channels": len(recording.at_rest),
-        "readings": READINGS * len(recording.members) + len(recording.at_rest) - recording.kept,
+        "readings": READINGS * len(recording.members) + corners + 2 * len(recording.strains),
     }
