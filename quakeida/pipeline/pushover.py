@@ -43,10 +43,7 @@ def push_over(
     if frame.script and not frame.obstacles:
         frame = replace(frame, model=groups.with_groups(frame.model, frame.script))
     native = None if frame.obstacles else native or native_engine(frame)
-    if frame.script:
-        period, mode = frame.script.periods[0], np.array(frame.script.first_mode)
-    else:
-        period, mode = _first_mode(frame, native)
+    period, mode = _own_first_mode(frame, native)
     fields = _along_the_first_axis(frame, native, period, mode, pattern, drift, engine)
     if not has_two_axes(frame):
         return fields
@@ -55,6 +52,18 @@ def push_over(
     period, mode = _first_mode(frame, native)
     across = _along_the_first_axis(frame, native, period, mode, pattern, drift, engine)
     return fields | {"across": across}
+
+
+def first_mode_forces(frame: BuiltFrame, native: NativeEngine) -> list[float]:
+    """The pattern of a campaign's pushover, along the first axis."""
+    forces = np.array(frame.model.floor_masses) * _own_first_mode(frame, native)[1]
+    return (forces / forces.sum()).tolist()
+
+
+def _own_first_mode(frame: BuiltFrame, native: NativeEngine | None) -> tuple[float, Floats]:
+    if frame.script:
+        return frame.script.periods[0], np.array(frame.script.first_mode)
+    return _first_mode(frame, native)
 
 
 def _with_axes_swapped(frame: BuiltFrame) -> BuiltFrame:
@@ -86,7 +95,7 @@ def _along_the_first_axis(
         raise InputError(f"{frame.source}: a pushover needs masses on the nodes, and it has none.")
     mode = mode / mode[-1]
     forces = _forces(frame, masses, period, pattern, mode)
-    forces, roofs = (forces / forces.sum()).tolist(), (height * _drifts(drift)).tolist()
+    forces, roofs = (forces / forces.sum()).tolist(), (height * roof_drifts(drift)).tolist()
 
     pushing: Engine
     if native and engine != "opensees":
@@ -130,7 +139,8 @@ def _forces(frame: BuiltFrame, masses: Floats, period: float, pattern: str, mode
     return forces
 
 
-def _drifts(last: float) -> Floats:
+def roof_drifts(last: float) -> Floats:
+    """The steps of a pushover."""
     starts = itertools.chain([0.0], (end for end, _ in _STEPS))
     drifts = np.concatenate(
         [
