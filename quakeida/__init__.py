@@ -15,8 +15,9 @@ if TYPE_CHECKING:
     from quakeida.modal import modes
     from quakeida.pipeline.campaign import Campaign
     from quakeida.records.record import Record
-    from quakeida.report.results import Results, open_results
+    from quakeida.report.results import Results
     from quakeida.statics import capacity, cycle, pushover
+    from quakeida.stores import open_results
 
 __all__ = [
     "Campaign",
@@ -47,7 +48,7 @@ _HOMES = {
     "cycle": "quakeida.statics",
     "modes": "quakeida.modal",
     "verify": "quakeida.api",
-    "open_results": "quakeida.report.results",
+    "open_results": "quakeida.stores",
     "pushover": "quakeida.statics",
     "run": "quakeida.api",
 }

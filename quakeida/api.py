@@ -26,9 +26,10 @@ from quakeida.pipeline.opening import say_nothing
 from quakeida.pipeline.pools import Need, Opener, Pools
 from quakeida.pipeline.progress import tell
 from quakeida.pipeline.study import Study, prepare
-from quakeida.report.results import Results, open_results
+from quakeida.report.results import Results
 from quakeida.results.verification import summarised
 from quakeida.store.reading import StoreReader
+from quakeida.stores import results_of
 
 _MOST_THREADS = 4  # beyond which they would queue for the interpreter
 
@@ -102,7 +103,7 @@ def conduct(campaign: Campaign | str | Path, choices: Choices) -> Outcome:
             choices.progress,
             redo,
         )
-    return Outcome(open_results(location.address).listed(), tally)
+    return Outcome(results_of(location.address, campaign, study).listed(), tally)
 
 
 def _opener(choices: Choices, site: Site | None, choice: devices.Choice, need: Need) -> Opener:

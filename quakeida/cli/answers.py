@@ -17,24 +17,20 @@ from quakeida.cli.output import (
     seconds_option,
     tell,
 )
+from quakeida.cli.stores import (
+    CampaignPath,
+    FrameName,
+    Listed,
+    MeasureName,
+    Period,
+    beside,
+    open_store,
+)
 from quakeida.common.errors import FitError, InputError
 from quakeida.common.variants import INVALID, plain_values, value_in_words, values_of
 
 if TYPE_CHECKING:
     from quakeida.report.results import Results
-
-MeasureName = Annotated[
-    str | None,
-    typer.Option(
-        help="In place of the campaign's: sa, sa_geomean, sa_rotd50, avgsa, fiv3, pga, pgv, "
-        "arias, cav."
-    ),
-]
-Period = Annotated[float | None, seconds_option("One period of Sa or AvgSa for every frame.")]
-FrameName = Annotated[str | None, typer.Option(help="Only this frame.")]
-Listed = Annotated[
-    bool, typer.Option("--listed", help="Leave out frames and records that the campaign dropped.")
-]
 
 
 def status(store: str, units: Units = None, as_json: AsJson = False) -> None:
@@ -135,7 +131,7 @@ def fragility(
     options = Options(method, added, ratio("--confidence", confidence), seed)
     results, unshown = None, 0
     if "://" in source or Path(source).is_dir() or source.lower().endswith((".zarr", ".zip")):
-        results = _open(source, listed, None if pool else frame, measure, period)
+        results = open_store(source, listed, None if pool else frame, measure, period)
         if pool:
             results = _with_its_samples(results, frame)
         elif not as_json:
@@ -173,7 +169,7 @@ def p695(
     """Give FEMA P695's collapse margin and verdict."""
     from quakeida.report.display import words
 
-    results = _open(store, listed, frame)._without_samples()
+    results = open_store(store, listed, frame)._without_samples()
     keys = {"category": category, "ratings": ratings.replace(",", ""), "period": period}
     verdicts = [results.p695(name, **keys).to_dict() for name in results.frames]  # type: ignore[arg-type]
     if as_json:
@@ -195,17 +191,33 @@ def report(
     demand: Annotated[
         list[str] | None, typer.Option(help="Draw this too, as roof_drift. May be repeated.")
     ] = None,
+    im: Annotated[
+        float | None, typer.Option(help="The intensity of the damage map and the profiles.")
+    ] = None,
+    hazard: Annotated[Path | None, typer.Option(help="A hazard curve, for annual rates.")] = None,
+    p695: Annotated[bool, typer.Option("--p695", help="Add FEMA P695's verdict.")] = False,
+    category: Annotated[str | None, typer.Option(help="For --p695. Default: Dmax.")] = None,
+    ratings: Annotated[str | None, typer.Option(help="For --p695. Default: BBB.")] = None,
+    code_period: Annotated[float | None, seconds_option("For --p695: Cu·Ta.")] = None,
     frame: FrameName = None,
     measure: MeasureName = None,
     period: Period = None,
     listed: Listed = False,
+    campaign: CampaignPath = None,
+    store_only: Annotated[
+        bool, typer.Option("--store-only", help="Read no script, and repeat no run.")
+    ] = False,
+    units: Units = None,
     force: Force = False,
     as_json: AsJson = False,
 ) -> None:
     """Write the results as one HTML file."""
-    results = _open(store, listed, frame, measure, period)
-    options: dict[str, Any] = {"demand": demand or (), "force": force}
-    path = results.report(output or _beside(results) / "report.html", **options)
+    results = open_store(store, listed, frame, measure, period, campaign)
+    keys = {"category": category, "ratings": ratings and ratings.replace(",", "")}
+    given = {key: one for key, one in (keys | {"period": code_period}).items() if one is not None}
+    options: dict[str, Any] = {"demand": demand or (), "im": im, "hazard": hazard}
+    options |= {"p695": given or p695, "store_only": store_only, "force": force}
+    path = results.report(output or beside(results) / "report.html", **options)
     saved = results.save_figures(figures, **options) if figures else []
     if as_json:
         return print_json({"report": str(path), "figures": list(map(str, saved))})
@@ -234,12 +246,12 @@ def export(
     as_json: AsJson = False,
 ) -> None:
     """Write tables for other tools."""
-    results = _open(store, listed, None if pool else frame, measure, period)
+    results = open_store(store, listed, None if pool else frame, measure, period)
     results = _with_its_samples(results, frame) if pool else results
     if pelicun is None:
-        files = results.export(output or _beside(results) / "tables", force=force)
+        files = results.export(output or beside(results) / "tables", force=force)
     else:
-        path = output or _beside(results) / "demands.csv"
+        path = output or beside(results) / "demands.csv"
         files = [results.to_pelicun(path, pelicun, pool=pool, force=force)]
     if as_json:
         return print_json({"files": list(map(str, files))})
@@ -267,30 +279,6 @@ def print_overview(results: "Results") -> None:
         print("\nThe samples together:")
         print_pooled(rows_of(results, pooled))
     print(*remarks, *general_cautions(results), sep="\n")
-
-
-def _open(
-    store: str,
-    listed: bool,
-    frame: str | None,
-    measure: str | None = None,
-    period: float | None = None,
-) -> "Results":
-    from quakeida.common.layout import SPECTRA
-    from quakeida.report.results import open_results
-
-    results = open_results(store).listed() if listed else open_results(store)
-    if measure or period is not None:
-        own = results._measure.name
-        results = results.with_measure(measure or (own if own in SPECTRA else "sa"), period)
-    variants = (item.get("variant") or {} for item in results._items("frames"))
-    if frame not in results.frames and any(one.get("of", "") == frame for one in variants):
-        return results.select(variant_of=frame)
-    return results.select(frame=frame) if frame else results
-
-
-def _beside(results: "Results") -> Path:
-    return results.store.parent if isinstance(results.store, Path) else Path()
 
 
 def _limit_states(extra: list[str], method: str | None) -> list[str]:

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from quakeida.cli import answers, campaigns, fire, frames, members, records
+from quakeida.cli import answers, campaigns, failure, fire, frames, members, records
 from quakeida.cli.output import PICTURE_SUFFIXES, tell
 from quakeida.common import garbage
 from quakeida.common.errors import READINGS, QuakeidaError, QuakeidaWarning
@@ -35,6 +35,9 @@ for _command in (
     campaigns.verify,
     answers.fragility,
     answers.p695,
+    failure.mechanisms,
+    failure.damage,
+    failure.animate,
     answers.report,
     answers.export,
     records.records,

@@ -137,10 +137,6 @@ class Demand:
         return "" if self.along == "storey" else "a demand of members is by storey."
 
     @property
-    def axis_label(self) -> str:
-        return self.label if self.unit == "1" else f"{self.label} [{self.unit}]"
-
-    @property
     def is_of_members(self) -> bool:
         return isinstance(self.source, FromMembers | FromGroup)
 

@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from quakeida.common.arrays import Floats
+from quakeida.drawing.axes import legend
 from quakeida.records.record import Record
 from quakeida.records.spectra import spectrum
 
@@ -39,5 +40,5 @@ def draw(
         ax.plot(_PERIODS, list(map(code[1], _PERIODS)), "k--", linewidth=2, label=code[0])
     ax.set(xlabel="Period [s]", ylabel=f"Sa ({100 * damping:g} %) [g]", xlim=(0, 5), ylim=(0, None))
     ax.spines[["top", "right"]].set_visible(False)
-    ax.legend(frameon=False)
+    legend(ax)
     return figure

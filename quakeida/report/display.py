@@ -1,4 +1,4 @@
-"""How result objects show themselves in a notebook."""
+"""How result objects show themselves, in a notebook and on a page."""
 
 import html
 import io
@@ -12,9 +12,22 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 Plot = Callable[["Axes"], object]
+# Placing a title by itself takes a tenth of a plot's time, and ours have nothing above them.
+_ON_A_PAGE: Any = {"svg.fonttype": "none", "axes.titley": 1.0}
 
 
-def figure_of(plot: Plot, size: tuple[float, float] = (5.4, 4.0)) -> "Figure":
+def drawn(
+    plot: Callable[..., object],
+    ax: "Axes | None",
+    keywords: Mapping[str, Any],
+    size: tuple[float, float] = (6, 4.6),
+) -> "Axes":
+    from quakeida.drawing.axes import with_keywords
+
+    return with_keywords(plot, ax, keywords, size)
+
+
+def figure_of(plot: Plot, size: tuple[float, float] = (5.4, 4.4)) -> "Figure":
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=size, layout="constrained")
@@ -22,16 +35,30 @@ def figure_of(plot: Plot, size: tuple[float, float] = (5.4, 4.0)) -> "Figure":
     return figure
 
 
-def svg_of(plot: "Plot | Figure") -> str:
-    """To stand inline. Its words stay text, so the browser has fonts for any script."""
-    import matplotlib
+def svg_of(plot: "Plot | Figure", size: tuple[float, float] = (4.6, 3.3)) -> str:
+    """To stand inline. Its words stay text, so the browser has fonts for any script.
 
-    svg = io.StringIO()
-    with matplotlib.rc_context({"svg.fonttype": "none"}), warnings.catch_warnings():
+    `size` is that of a plot's axes, in inches. The picture is cut to what is drawn around them,
+    which is quicker than laying out a figure.
+    """
+    import matplotlib
+    from matplotlib.backends.backend_svg import FigureCanvasSVG, RendererSVG
+    from matplotlib.figure import Figure
+
+    svg, box = io.StringIO(), None
+    with matplotlib.rc_context(_ON_A_PAGE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently does not support")
+        if callable(plot):
+            figure = Figure(figsize=size, dpi=72)
+            figure.set_layout_engine("none")
+            FigureCanvasSVG(figure)
+            plot(figure.add_axes((0, 0, 1, 1)))
+            # The browser's font may be a little wider.
+            box = figure.get_tightbbox(RendererSVG(1, 1, io.StringIO())).padded(0.12, 0.06)
+        else:
+            figure = plot
         blank = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-        figure = figure_of(plot) if callable(plot) else plot
-        figure.savefig(svg, format="svg", metadata=blank)
+        figure.savefig(svg, format="svg", metadata=blank, bbox_inches=box)
     inline = svg.getvalue()[svg.getvalue().index("<svg") :]
     return re.sub(r' xmlns(:\w+)?="[^"]*"', "", inline, count=2)
 

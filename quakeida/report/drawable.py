@@ -13,8 +13,20 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from xarray.plot.accessor import DatasetPlotAccessor
 
-from quakeida.report.display import as_html, svg_of
-from quakeida.results import curves, fragility, p695, pooling, pushover, risk, sweep, views
+from quakeida.common.display_units import unit_of
+from quakeida.report import pushover_table
+from quakeida.report.display import as_html, drawn, svg_of
+from quakeida.results import (
+    curves,
+    fragility,
+    mechanisms,
+    p695,
+    pooling,
+    pushover,
+    risk,
+    sweep,
+    views,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -28,11 +40,11 @@ class _Drawable:
 
 
 class IdaCurves(curves.IdaCurves, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """Every record's curve, with the 16, 50 and 84 % fractiles."""
         from quakeida.report.plots import plot_ida
 
-        return plot_ida(self, ax)
+        return drawn(partial(plot_ida, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         collapsed = sum(math.isfinite(curve.collapses) for curve in self.curves.values())
@@ -41,11 +53,11 @@ class IdaCurves(curves.IdaCurves, _Drawable):
 
 
 class Risk(risk.Risk, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """Which intensities the rate comes from."""
         from quakeida.report.plots import plot_risk
 
-        return plot_risk(self, ax)
+        return drawn(partial(plot_risk, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         return as_html("Risk", self.to_dict(), self.plot)
@@ -55,28 +67,28 @@ class Fragility(fragility.Fragility, _Drawable):
     def risk(self, hazard: str | Path | ArrayLike, rates: ArrayLike | None = None) -> Risk:
         return Risk._of(super().risk(hazard, rates))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """The fitted curve over the observed fractions, with the median's interval."""
         from quakeida.report.plots import plot_fragility
 
-        return plot_fragility(self, ax)
+        return drawn(partial(plot_fragility, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         return as_html("Fragility", self.to_dict(), self.plot)
 
 
 class PooledFragility(pooling.PooledFragility, Fragility):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """The pooled curve, over each sample's own and the base frame's."""
         from quakeida.report.variant_plots import plot_pooled
 
-        return plot_pooled(self, ax)
+        return drawn(partial(plot_pooled, self), ax, keywords)
 
-    def plot_ranking(self, ax: "Axes | None" = None) -> "Axes":
+    def plot_ranking(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """Each variable's effect on the median, with its interval."""
         from quakeida.report.variant_plots import plot_ranking
 
-        return plot_ranking(self, ax)
+        return drawn(partial(plot_ranking, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         facts = self.to_dict() | {"left_out": len(self.left_out)}
@@ -85,11 +97,11 @@ class PooledFragility(pooling.PooledFragility, Fragility):
 
 
 class Sweep(sweep.Sweep, _Drawable):
-    def plot(self, ax: "Axes | None" = None, key: str | None = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, key: str | None = None, **keywords: Any) -> "Axes":
         """The median against a key, by default the first, with a line for each of the others."""
         from quakeida.report.variant_plots import plot_sweep
 
-        return plot_sweep(self, self._choose(key or self.keys[0]), ax)
+        return drawn(partial(plot_sweep, self, self._choose(key or self.keys[0])), ax, keywords)
 
     def _repr_html_(self) -> str:
         pictures = "".join(svg_of(partial(self.plot, key=key)) for key in self._varying_keys())
@@ -97,71 +109,83 @@ class Sweep(sweep.Sweep, _Drawable):
 
 
 class P695(p695.P695, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """The adjusted fragility, with the maximum considered earthquake."""
         from quakeida.report.plots import plot_p695
 
-        return plot_p695(self, ax)
+        return drawn(partial(plot_p695, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         return as_html("FEMA P695", self.to_dict(), self.plot)
 
 
 class Pushover(pushover.Pushover, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """The curve, with its bilinear fit, its first yield, δu and the design shear."""
         from quakeida.report.plots import plot_pushover
 
-        return plot_pushover(self, ax)
+        return drawn(partial(plot_pushover, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         facts: dict[str, Any] = {}
         for axis, curve in self.by_axis.items():
-            own = {pushover.DEFINITIONS[name]: value for name, value in curve.factors.items()}
-            rows = (*own.items(), ("δu is governed by", curve.governed_in_words))
+            governed = ("δu is governed by", curve.governed_in_words)
+            rows = (*pushover_table.rows(curve).values(), governed)
             facts |= {f"{axis}{': ' * bool(axis)}{name}": value for name, value in rows}
         return as_html(f"Pushover of {self.frame}", facts, self.plot)
 
 
 class Profile(views.Profile, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         from quakeida.report.plots import plot_profile
 
-        return plot_profile(self, ax)
+        return drawn(partial(plot_profile, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         return as_html(f"Profile of {self.frame}", {self.im_label: self.im}, self.plot)
 
 
+class Mechanisms(mechanisms.Mechanisms, _Drawable):
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
+        """Each storey's share of the collapses."""
+        from quakeida.report.plots import plot_mechanisms
+
+        return drawn(partial(plot_mechanisms, self), ax, keywords)
+
+    def _repr_html_(self) -> str:
+        facts = {mechanisms.in_words(own): f"{share:.0%}" for own, share in self.shares.items()}
+        return as_html(f"Collapses of {self.frame}", facts, self.plot)
+
+
 class Loop(views.Loop, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         from quakeida.report.plots import plot_loop
 
-        return plot_loop(self, ax)
+        return drawn(partial(plot_loop, self), ax, keywords)
 
     def _repr_html_(self) -> str:
         peaks = {
-            "roof drift": abs(self.roof_drift).max(),
-            "base shear [N]": abs(self.base_shear).max(),
+            "roof drift": f"{100 * abs(self.roof_drift).max():.3g} %",
+            "base shear": unit_of("force").text(abs(self.base_shear).max()),
         }
         return as_html(self.title, peaks, self.plot)
 
 
 class MemberLoop(views.MemberLoop, _Drawable):
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         from quakeida.report.plots import plot_member_loop
 
-        return plot_member_loop(self, ax)
+        return drawn(partial(plot_member_loop, self), ax, keywords)
 
     def _repr_html_(self) -> str:
-        return as_html(self.title, {"energy [J]": self.energy}, self.plot)
+        return as_html(self.title, {"energy": unit_of("energy").text(self.energy)}, self.plot)
 
 
 class _HistoryPlots(DatasetPlotAccessor):
-    def __call__(self, ax: Any = None, demand: str = "drift") -> Any:  # type: ignore[override]
+    def __call__(self, ax: Any = None, demand: str = "drift", **keywords: Any) -> Any:  # type: ignore[override]
         from quakeida.report.plots import plot_history
 
-        return plot_history(self._ds, demand, ax)
+        return drawn(partial(plot_history, self._ds, demand), ax, keywords)
 
 
 class History(xr.Dataset):

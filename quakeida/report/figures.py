@@ -1,34 +1,25 @@
 """The figures of a study, for the report and as files."""
 
-import re
 from collections.abc import Sequence
 from functools import partial
-from pathlib import Path
-from typing import Any, NamedTuple
-
-import matplotlib
-import numpy as np
+from typing import NamedTuple
 
 from quakeida.common.demands import AXES, choose_demand
-from quakeida.common.errors import FitError, InputError, suggest, warn
-from quakeida.common.outputs import is_our_picture, picture, write_outputs
-from quakeida.common.variants import is_sample, is_swept
+from quakeida.common.errors import FitError, warn
 from quakeida.report import plots, variant_plots
-from quakeida.report.display import Plot, figure_of
-from quakeida.results import samples, statistics
-from quakeida.results.cautions import UNFINISHED_MARK
+from quakeida.report.contents import Assessments, Contents, mechanisms_of, pushovers
+from quakeida.report.display import Plot
+from quakeida.results import mechanisms, statistics, typical_runs
 from quakeida.results.curves import IdaCurves
 from quakeida.results.limit_states import COLLAPSE, STANDARD
-from quakeida.results.overview import FrameOverview, overview
+from quakeida.results.overview import FrameOverview
 from quakeida.results.pooling import PooledFragility
-from quakeida.results.pushover import Pushover
 from quakeida.results.selection import Selection
 from quakeida.results.sweep import from_fits
 
-_FORMATS = ("svg", "pdf", "png")
-_MOST_POOLED = 6  # that are drawn
-# Journals refuse Type 3 fonts, which are Matplotlib's default.
-_FOR_PRINT: Any = {"pdf.fonttype": 42, "savefig.dpi": 400}
+_MOST_POOLED, _MOST_ASSESSED = 6, 12  # that are drawn
+_MOST_MECHANISMS = 4  # that a caption names
+GRAPH = (3.9, 3.0)
 
 
 class Figure(NamedTuple):
@@ -37,104 +28,89 @@ class Figure(NamedTuple):
     frame: str  # empty for one that compares them
     caption: str
     plot: Plot
+    size: tuple[float, float] = GRAPH  # of its axes, in inches
 
 
-class Contents(NamedTuple):
-    """A campaign may have hundreds of variants, so they have no figures of their own."""
-
-    frames: list[FrameOverview]
-    swept: list[FrameOverview]
-    pooled: list[PooledFragility]
-    of_pooled: list[str]  # the cautions
-
-
-def contents_of(results: Selection) -> Contents:
-    if len(results.frames) == 1:
-        return Contents(overview(results), [], [], [])
-    items = results._items("frames")
-    swept = {item["name"] for item in items if is_swept(item)}
-    frames = [] if all(map(is_sample, items)) else overview(results._without_samples())
-    return Contents(
-        [frame for frame in frames if frame.name not in swept],
-        [frame for frame in frames if frame.name in swept],
-        *samples.standard_fits(results),
-    )
-
-
-def pushovers(results: Selection, frames: list[FrameOverview]) -> list[Pushover]:
-    return [curve for one in frames if (curve := statistics.pushover_if_made(results, one.name))]
-
-
-def figures(results: Selection, contents: Contents, demands: Sequence[str] = ()) -> list[Figure]:
-    """`demands` are drawn beside the usual ones, as a frame's own groups are."""
+def figures(
+    results: Selection, contents: Contents, demands: Sequence[str] = (), im: float | None = None
+) -> list[Figure]:
+    """Those that the store alone gives. `demands` are drawn beside the usual ones."""
     asked, frames = [choose_demand(name, results._groups).name for name in demands], contents.frames
     if asked and not frames:
         warn("No demand is drawn for variants. To draw one variant in full, name it with --frame.")
-    collapses = [frame.collapse for frame in frames if frame.collapse]
     idas = {frame.name: statistics.ida_curves(results, frame.name) for frame in frames}
-    plot: Plot = partial(plots.plot_medians, list(idas.values()))
-    found = [Figure("answer", "median-ida", "", "Median IDA curves.", plot)] * bool(frames)
-    if collapses:
-        caption = (
-            "Collapse fragility: median and β, the observed shares, and the median's 90 % interval."
-        )
-        found.insert(
-            0, Figure("answer", "collapse", "", caption, partial(plots.plot_fragilities, collapses))
-        )
+    found = []
+    plot: Plot
+    if collapses := [frame.collapse for frame in frames if frame.collapse]:
+        caption = "Collapse fragility, with the observed shares and the median's 90 % interval."
+        plot = partial(plots.plot_fragilities, collapses)
+        found.append(Figure("answer", "collapse", "", caption, plot))
+    if frames:
+        plot = partial(plots.plot_medians, list(idas.values()))
+        found.append(Figure("medians", "median-ida", "", "Median IDA curves.", plot))
     if len(curves := pushovers(results, frames)) > 1:
         plot = partial(plots.plot_pushovers, curves)
-        found.append(Figure("pushovers", "pushovers", "", "First-mode pushovers.", plot))
+        found.append(Figure("medians", "pushovers", "", "First-mode pushovers.", plot))
     for curve in curves:
-        found.append(
-            Figure(
-                "pushovers",
-                "pushover",
-                curve.frame,
-                " ".join(caution[0].upper() + caution[1:] for caution in curve.cautions),
-                partial(plots.plot_pushover, curve),
-            )
-        )
-    where = " on rock" * results._measure.on_rock
-    caption = f"The records' spectra{where}, and each frame's first period."
-    found.append(
-        Figure(
-            "spectra",
-            "spectra",
-            "",
-            caption,
-            partial(plots.plot_spectra, results._without_samples().runs),
-        )
-    )
+        caption = " ".join(caution[0].upper() + caution[1:] for caution in curve.cautions)
+        plot = partial(plots.plot_pushover, curve)
+        found.append(Figure("pushover", "pushover", curve.frame, caption, plot))
+    caption = f"The records' spectra{' on rock' * results._measure.on_rock}, and each frame's T1."
+    plot = partial(plots.plot_spectra, results._without_samples().runs)
+    found.append(Figure("spectra", "spectra", "", caption, plot))
     for frame in frames:
-        name, ida = frame.name, idas[frame.name]
-        described = results._frame_attributes(name)
-        caption = "Fractiles are those of drift at each intensity."
-        caption += " It is the larger along the two axes." * described["two_axes"]
-        found.append(Figure("ida", "ida", name, caption, partial(plots.plot_ida, ida)))
-        others = _other_curves(results, name, asked)
-        for demand, other in others.items():
-            if demand != "drift":
-                stem, plot = f"ida-{demand.replace('_', '-')}", partial(plots.plot_ida, other)
-                found.append(Figure("ida", stem, name, "Each curve ends at its collapse.", plot))
-        if frame.fits:
-            found.append(
-                Figure(
-                    "fragilities",
-                    "fragility",
-                    name,
-                    "",
-                    partial(plots.plot_fragilities, frame.fits),
-                )
-            )
-        # Half way to collapse, where nearly every record stands.
-        if level := float(f"{np.median([curve.stands for curve in ida.curves.values()]) / 2:.2g}"):
-            by_level = [demand for demand, other in others.items() if other._axis.along]
-            axes = list(AXES) if described["two_axes"] else [""]
-            usual = [demand + axis for demand in ("drift", "floor_acceleration") for axis in axes]
-            for demand in dict.fromkeys((*usual, *by_level)):
-                plot = partial(plots.plot_profile, statistics.profile(results, level, name, demand))
-                found.append(Figure("profiles", demand.replace("_", "-"), name, "", plot))
+        found += _of_frame(results, frame, idas[frame.name], asked, im)
+    for name, own in mechanisms_of(results, frames).items():
+        shares = list(own.shares.items())[:_MOST_MECHANISMS]
+        listed = [f"{100 * share:.0f} % in {mechanisms.in_words(one)}" for one, share in shares]
+        listed += ["the rest elsewhere"] * (len(own.shares) > len(shares))
+        caption = f"Where the records' first collapses form: {'; '.join(listed)}."
+        plot = partial(plots.plot_mechanisms, own)
+        found.append(Figure("ida", "mechanisms", name, caption, plot))
     return found + _of_sweep(results, contents.swept) + _of_pooled(contents.pooled)
+
+
+def _of_frame(
+    results: Selection, frame: FrameOverview, ida: IdaCurves, asked: list[str], im: float | None
+) -> list[Figure]:
+    name, two_axes = frame.name, results._frame_attributes(frame.name)["two_axes"]
+    caption = "IDA curves, with the fractiles of drift at each intensity."
+    caption += " It is the larger along the two axes." * two_axes
+    found = [Figure("ida", "ida", name, caption, partial(plots.plot_ida, ida))]
+    plot: Plot
+    if frame.fits:
+        plot = partial(plots.plot_fragilities, frame.fits)
+        found.append(Figure("demands", "fragility", name, "Each limit state's fragility.", plot))
+    others = _other_curves(results, name, asked)
+    for demand, other in others.items():
+        if demand != "drift":
+            stem, plot = f"ida-{demand.replace('_', '-')}", partial(plots.plot_ida, other)
+            found.append(Figure("demands", stem, name, "Each curve ends at its collapse.", plot))
+    if level := im or typical_runs.usual_level(results._runs_of(name)):
+        by_level = [demand for demand, other in others.items() if other._axis.along]
+        axes = list(AXES) if two_axes else [""]
+        usual = [demand + axis for demand in ("drift", "floor_acceleration") for axis in axes]
+        for demand in dict.fromkeys((*usual, *by_level)):
+            plot = partial(plots.plot_profile, statistics.profile(results, level, name, demand))
+            found.append(Figure("demands", demand.replace("_", "-"), name, "", plot))
+    return found
+
+
+def of_assessments(assessed: Assessments) -> list[Figure]:
+    found, risks = [], [one for one in assessed.risks if not isinstance(one[0], PooledFragility)]
+    risks = risks or assessed.risks
+    collapses = [(fit, risk) for fit, risk in risks if fit.limit_state == COLLAPSE][:_MOST_ASSESSED]
+    if shown := risks if len({fit.frame for fit, _ in risks}) == 1 else collapses:
+        caption = "The site's hazard curve, and each annual rate at its fragility's median."
+        found.append(Figure("risk", "hazard", "", caption, partial(plots.plot_hazard, shown)))
+    for _, risk in collapses:
+        caption = "The intensities that the rate of collapse comes from."
+        found.append(Figure("risk", "risk", risk.frame, caption, partial(plots.plot_risk, risk)))
+    for verdict in assessed.verdicts[:_MOST_ASSESSED]:
+        caption = "The fragility as FEMA P695 adjusts it, at the maximum considered earthquake."
+        plot = partial(plots.plot_p695, verdict)
+        found.append(Figure("p695", "p695", verdict.frame, caption, plot))
+    return found
 
 
 def _of_sweep(results: Selection, swept: list[FrameOverview]) -> list[Figure]:
@@ -174,23 +150,3 @@ def _other_curves(results: Selection, frame: str, asked: list[str]) -> dict[str,
         except FitError as error:
             warn(f"{frame}: {demand} is not drawn: {error}")
     return found
-
-
-def save_figures(
-    results: Selection, folder: Path, formats: Sequence[str], demands: Sequence[str], force: bool
-) -> list[Path]:
-    for kind in formats:
-        if kind not in _FORMATS:
-            raise InputError(f"There is no figure format '{kind}'. {suggest(kind, _FORMATS)}")
-    files, is_finished, contents = {}, results.finished, contents_of(results)
-    for caution in contents.of_pooled:
-        warn(caution)
-    with matplotlib.rc_context(_FOR_PRINT):
-        for figure in figures(results, contents, demands):
-            drawn, stem = figure_of(figure.plot, (4.8, 3.6)), f"{figure.name}-{figure.frame}"
-            if not is_finished:
-                drawn.suptitle(UNFINISHED_MARK.capitalize(), color="firebrick", size="medium")
-            for kind in formats:
-                path = folder / (re.sub(r"[^\w.+-]", "_", stem).rstrip("-") + f".{kind}")
-                files[path] = picture(drawn, path)
-    return write_outputs(files, force, is_our_picture)

@@ -5,20 +5,33 @@ import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import jinja2
 
 from quakeida.common import variants
+from quakeida.common.display_units import unit_of
 from quakeida.common.errors import warn
 from quakeida.common.layout import soil_in_words
 from quakeida.common.outputs import write_outputs
+from quakeida.report import pushover_table, run_viewer
+from quakeida.report.contents import (
+    Contents,
+    Wanted,
+    assessments,
+    contents_of,
+    failures,
+    mechanisms_of,
+    pushovers,
+)
 from quakeida.report.display import svg_of, words
-from quakeida.report.figures import contents_of, figures, pushovers
+from quakeida.report.failure_figures import failure_figures
+from quakeida.report.figures import Figure, figures, of_assessments
 from quakeida.report.plots import MOST_CURVES, shared_label
-from quakeida.results import overview, statistics, verification
+from quakeida.results import mechanisms, overview, statistics, verification
 from quakeida.results.cautions import revisions_of
 from quakeida.results.limit_states import STANDARD
-from quakeida.results.pushover import DEFINITIONS
+from quakeida.results.measure import intensity_in_words
 from quakeida.results.selection import Selection
 from quakeida.store import verification as stored_verification
 from quakeida.store.damage import in_words
@@ -29,7 +42,39 @@ _OUR_PAGE = re.compile(
 )
 
 
-def write_report(results: Selection, path: Path, demands: Sequence[str], force: bool) -> Path:
+class _Picture(NamedTuple):
+    section: str
+    name: str
+    frame: str
+    caption: str
+    svg: str
+
+
+def write_report(results: Selection, path: Path, wanted: Wanted, force: bool) -> Path:
+    contents = contents_of(results)
+    names, assessed = [one.name for one in contents.frames], assessments(results, contents, wanted)
+    listed = figures(results, contents, wanted.demands, wanted.im) + of_assessments(assessed)
+    if len(names) == 1:  # its IDA curves have the median
+        listed = [figure for figure in listed if figure.section != "medians"]
+    with failures(results, contents.frames, wanted) as wait:
+        pictures, facts = _drawn(listed), _facts(results, contents)
+        runs = run_viewer.of_frames(results, names, MOST_CURVES)
+        failed = wait()
+    for failure in failed:
+        pictures += _drawn(failure_figures(failure))
+    lacks = {failure.frame: failure.lacks for failure in failed}
+    typical = {one.frame: one.collapse and one.collapse.records[0] for one in failed}
+    page = _template().render(
+        facts, pictures=pictures, runs=runs, lacks=lacks, typical=typical, assessed=assessed
+    )
+    return write_outputs({path: page.encode()}, force, lambda old: bool(_OUR_PAGE.match(old)))[0]
+
+
+def _drawn(listed: Sequence[Figure]) -> list[_Picture]:
+    return [_Picture(*figure[:4], svg_of(figure.plot, figure.size)) for figure in listed]
+
+
+def _template() -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,
@@ -37,9 +82,21 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"words": words, "svg": svg_of, "pretty": _pretty, "soil": soil_in_words}
-    environment.filters["value"] = variants.value_in_words
-    contents = contents_of(results)
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    environment.filters |= {
+        "words": words,
+        "pretty": _pretty,
+        "soil": soil_in_words,
+        "value": variants.value_in_words,
+        "storeys": mechanisms.in_words,
+        "at": intensity_in_words,
+        "factors": pushover_table.rows,
+    }
+    return environment.get_template("report.html")
+
+
+def _facts(results: Selection, contents: Contents) -> dict[str, Any]:
+    """What the page's tables and sentences are made of."""
     frames, items = contents.frames, {item["name"]: item for item in results._items("frames")}
     # A sweep's first variant stands for the others, in the method.
     swept = [frame.name for frame in contents.swept]
@@ -57,8 +114,10 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
     of_swept = {
         one.name: one.no_fits + one.cautions + items[one.name]["notes"] for one in contents.swept
     }
-    page = environment.get_template("report.html").render(
+    return dict(  # noqa: C408
         frames=frames,
+        mechanisms=mechanisms_of(results, frames),
+        length=unit_of("length"),
         titles=dict.fromkeys(
             (one.get("variant") or {"of": name})["of"] for name, one in items.items()
         ),
@@ -87,18 +146,11 @@ def write_report(results: Selection, path: Path, demands: Sequence[str], force: 
             for found in comparisons.values()
             for summary in [verification.summarised(found)]
         ],
-        pushovers=[
-            (f"{both.frame}{', ' * bool(axis)}{axis}", curve)
-            for both in pushovers(results, frames)
-            for axis, curve in both.by_axis.items()
-        ],
+        pushovers={curve.frame: curve.by_axis for curve in pushovers(results, frames)},
         angles=sorted({record.get("angle", 0.0) for record in results._items("records")}),
-        definitions=DEFINITIONS,
-        figures=figures(results, contents, demands),
         store=results._attributes,
         infinity=math.inf,
     )
-    return write_outputs({path: page.encode()}, force, lambda old: bool(_OUR_PAGE.match(old)))[0]
 
 
 def _pretty(value: object) -> str:

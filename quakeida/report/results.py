@@ -3,29 +3,36 @@
 Matplotlib is slow to import, so the modules that use it are imported where they are needed.
 """
 
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import xarray as xr
 
-from quakeida.common.errors import first_few, warn
-from quakeida.common.location import Location
-from quakeida.report import export
-from quakeida.report.display import as_html
+from quakeida.common import display_units
+from quakeida.common.errors import InputError, first_few, warn
+from quakeida.common.units import to_drift
+from quakeida.drawing.repeats import Repeater
+from quakeida.report import export, failure
+from quakeida.report.contents import Wanted
+from quakeida.report.damage_maps import DamageMap
+from quakeida.report.display import as_html, drawn
 from quakeida.report.drawable import (
     P695,
     Fragility,
     History,
     IdaCurves,
     Loop,
+    Mechanisms,
     MemberLoop,
     PooledFragility,
     Profile,
     Pushover,
     Sweep,
 )
-from quakeida.results import cautions, samples, single_runs, statistics, sweep
+from quakeida.results import cautions, mechanisms, samples, single_runs, statistics, sweep
 from quakeida.results.fragility import Options
 from quakeida.results.limit_states import is_collapse
 from quakeida.results.selection import Selection
@@ -36,13 +43,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-def open_results(store: str | Path) -> "Results":
-    """The results in a store, as they stand now. Values are read only when they are used."""
-    return Results(StoreReader(Location.of(store), warns=True))
-
-
 class Results(Selection):
     """Wherever a method takes `frame`, it may be left out if there is only one."""
+
+    def __init__(self, reader: StoreReader, repeater: Repeater) -> None:
+        super().__init__(reader)
+        self._repeater = repeater
 
     def __repr__(self) -> str:
         facts = [first_few(self.frames, most=8), f"{len(self.records)} records"]
@@ -187,12 +193,48 @@ class Results(Selection):
         """The collapse margin, with the records scaled as a set at the code's `period`."""
         return P695._of(statistics.collapse_margin(self, frame, category, ratings, period))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(self, ax: "Axes | None" = None, **keywords: Any) -> "Axes":
         """Each frame's median IDA curve, without those of samples."""
         from quakeida.report.plots import plot_medians
 
         frames = self._without_samples().frames
-        return plot_medians([self.ida_curves(frame) for frame in frames], ax)
+        return drawn(partial(plot_medians, [self.ida_curves(one) for one in frames]), ax, keywords)
+
+    # How it fails.
+
+    def mechanisms(self, frame: str | None = None) -> Mechanisms:
+        """The storeys in which each record's first collapse forms, and their shares."""
+        return Mechanisms._of(mechanisms.mechanisms(self._runs_of(frame)))
+
+    def damage(
+        self,
+        frame: str | None = None,
+        record: str | None = None,
+        *,
+        im: float | None = None,
+        roof_drift: float | str | None = None,
+    ) -> DamageMap:
+        """The demand on every hinge, brace and fibre member, from a few runs that are made again.
+
+        By default it is at a typical record's first collapse. With `im` it is the median at that
+        intensity, or else `record`'s own. With `roof_drift` it is that far along the pushover.
+        """
+        drift = None if roof_drift is None else to_drift(roof_drift)
+        return failure.damage(self, self._repeater, frame, record, im, drift)
+
+    def animate(
+        self,
+        path: str | Path,
+        frame: str | None = None,
+        record: str | None = None,
+        *,
+        im: float | None = None,
+        force: bool = False,
+    ) -> Path:
+        """Writes a GIF of one run, which is by default a typical record's first collapse."""
+        from quakeida.report.animation import animate
+
+        return animate(self, self._repeater, Path(path), frame, record, im, force)
 
     # Exports. `force` overwrites a file that quakeida did not write.
 
@@ -223,12 +265,28 @@ class Results(Selection):
         return export.write_demands(self, Path(path), im, frames, force)
 
     def report(
-        self, path: str | Path, *, demand: str | Sequence[str] = (), force: bool = False
+        self,
+        path: str | Path,
+        *,
+        demand: str | Sequence[str] = (),
+        im: float | None = None,
+        hazard: "str | Path | pd.DataFrame | None" = None,
+        p695: bool | Mapping[str, Any] = False,
+        units: str | None = None,
+        store_only: bool = False,
+        force: bool = False,
     ) -> Path:
-        """Writes one HTML file that needs no network. It also draws each `demand`."""
+        """Writes one HTML file that needs no network. It also draws each `demand`.
+
+        `im` is the intensity of the damage map and the profiles. A `hazard` curve adds annual
+        rates. `p695` adds that verdict, and may hold the arguments of the method `p695`. With
+        `store_only`, no script is read and no run is repeated.
+        """
         from quakeida.report.page import write_report
 
-        return write_report(self, Path(path), _listed(demand), force)
+        wanted = self._wanted(demand, im, hazard, p695, store_only)
+        with display_units.using(units):
+            return write_report(self, Path(path), wanted, force)
 
     def save_figures(
         self,
@@ -236,14 +294,35 @@ class Results(Selection):
         formats: Sequence[str] = ("svg", "pdf", "png"),
         *,
         demand: str | Sequence[str] = (),
+        im: float | None = None,
+        hazard: "str | Path | pd.DataFrame | None" = None,
+        p695: bool | Mapping[str, Any] = False,
+        units: str | None = None,
+        store_only: bool = False,
         force: bool = False,
     ) -> list[Path]:
         """The report's figures, each in a file of its own."""
-        from quakeida.report.figures import save_figures
+        from quakeida.report.saved_figures import save_figures
 
         self._warn_if_unfilled(*self._without_samples().frames)
-        return save_figures(self, Path(folder), formats, _listed(demand), force)
+        wanted = self._wanted(demand, im, hazard, p695, store_only)
+        with display_units.using(units):
+            return save_figures(self, Path(folder), formats, wanted, force)
 
-
-def _listed(names: str | Sequence[str]) -> Sequence[str]:
-    return [names] if isinstance(names, str) else names
+    def _wanted(
+        self,
+        demand: str | Sequence[str],
+        im: float | None,
+        hazard: Any,
+        p695: bool | Mapping[str, Any],
+        store_only: bool,
+    ) -> Wanted:
+        if im is not None and not 0 < im < math.inf:
+            raise InputError(f"An intensity must be above zero, not {im:g}.")
+        return Wanted(
+            demands=[demand] if isinstance(demand, str) else demand,
+            im=im,
+            hazard=hazard,
+            p695=p695 if isinstance(p695, Mapping) else {} if p695 else None,
+            repeater=None if store_only else self._repeater,
+        )

@@ -9,17 +9,19 @@ from scipy import special
 
 from quakeida.common.errors import FitError
 from quakeida.common.variants import for_display, value_in_words
-from quakeida.report.plots import MOST_CURVES, axes_or_new, plain, plot_fragility, shared_label
+from quakeida.drawing.axes import NO_STYLE, Style, graph, legend, plain, shortened
+from quakeida.report.plots import MOST_CURVES, draw_fragility, of_bars, shared_label
 from quakeida.results.pooling import PooledFragility
 from quakeida.results.sweep import Sweep
 
-_MOST_NAMED_LINES, _MOST_TICKS, _LONGEST_LABEL = 10, 8, 24
+_MOST_NAMED_LINES, _MOST_TICKS = 10, 8
+_ROOM_FOR_LETTERS = 48  # along the axis
 _MARKERS = "osD^v"
 
 
-def plot_sweep(sweep: Sweep, key: str, ax: Axes | None) -> Axes:
+def plot_sweep(sweep: Sweep, key: str, ax: Axes, style: Style = NO_STYLE) -> Axes:
     """A line for each combination of the other keys."""
-    ax, points, lines = axes_or_new(ax), sweep._along(key), sweep._lines(key)
+    ax, points, lines = graph(ax), sweep._along(key), sweep._lines(key)
     values = [point.values[key] for point in points]
     is_numeric = not any(isinstance(one["value"], str | bool) for one in values)
     places: dict[str, float] = {}
@@ -37,16 +39,18 @@ def plot_sweep(sweep: Sweep, key: str, ax: Axes | None) -> Axes:
         x += apart * (number - (len(lines) - 1) / 2)
         medians = [point.fit.median for point in line]
         if not are_named:
-            ax.plot(x, medians, ".-", color="0.55", linewidth=0.7)
+            ax.plot(x, medians, **{"marker": ".", "color": "0.55", "linewidth": 0.7, **style})
             continue
-        style = _MARKERS[number % len(_MARKERS)] + ("-" if is_numeric else ":")
-        (drawn,) = ax.plot(x, medians, style, markersize=5, label=plain(_short(label)))
+        own: dict[str, Any] = {"marker": _MARKERS[number % len(_MARKERS)], "markersize": 5}
+        own |= {"linestyle": "-" if is_numeric else ":", **style}
+        own["label"] = ", ".join(filter(None, [style.get("label"), plain(label)]))
+        (drawn,) = ax.plot(x, medians, **own)
         ends = [point.fit.median_interval or (np.nan, np.nan) for point in line]
         ax.vlines(x, *np.transpose(ends), color=drawn.get_color(), linewidth=1, alpha=0.6)
     if not is_numeric:
-        is_crowded = sum(map(len, places)) > 2 * _LONGEST_LABEL
+        is_crowded = sum(map(len, places)) > _ROOM_FOR_LETTERS
         slant: dict[str, Any] = {"rotation": 25, "ha": "right"} if is_crowded else {}
-        ax.set_xticks(list(places.values()), [plain(_short(one)) for one in places], **slant)
+        ax.set_xticks(list(places.values()), [plain(shortened(one)) for one in places], **slant)
         ax.set_xlim(-0.5, len(places) - 0.5)
     elif (
         len(places) <= _MOST_TICKS and np.diff(list(places.values())).min(initial=1e300) > 9 * apart
@@ -59,25 +63,14 @@ def plot_sweep(sweep: Sweep, key: str, ax: Axes | None) -> Axes:
     ax.set_title(plain(f"{min(frames)}: {title}" if len(frames) == 1 else title.capitalize()))
     if are_named and len(lines) > 1:
         others = ["frame"] * (len(frames) > 1) + [other for other in sweep.keys if other != key]
-        ax.legend(
-            title=plain(", ".join(others)),
-            loc="upper center",
-            bbox_to_anchor=(0.5, -0.2),
-            ncols=max(1, min(5, 44 // max(len(_short(label)) + 5 for label in lines))),
-            frameon=False,
-            fontsize=9,
-            title_fontsize=9,
-        )
+        legend(ax, title=plain(", ".join(others)))
+    elif "label" in style:
+        legend(ax)
     return ax
 
 
-def _short(label: str) -> str:
-    half = _LONGEST_LABEL
-    return label if len(label) <= 2 * half else f"{label[: half - 1]}…{label[-half:]}"
-
-
-def plot_pooled(fit: PooledFragility, ax: Axes | None) -> Axes:
-    ax = plot_fragility(fit, ax, "pooled")
+def plot_pooled(fit: PooledFragility, ax: Axes, style: Style = NO_STYLE) -> Axes:
+    draw_fragility(fit, graph(ax), style, "pooled")
     im = np.linspace(0, ax.get_xlim()[1], 200)[1:]
     own = fit._own_fits[:, np.isfinite(fit._own_fits[0])][:, :MOST_CURVES]
     curves = special.ndtr((np.log(im)[:, None] - own[0]) / own[1])
@@ -90,16 +83,17 @@ def plot_pooled(fit: PooledFragility, ax: Axes | None) -> Axes:
         ax.plot(im, special.ndtr((np.log(im) - mean) / dispersion), "k--", lw=1.3, label=label)
     left_out = f", without {len(fit.left_out)} of its samples" * bool(fit.left_out)
     ax.set_title(plain(fit.frame) + left_out, wrap=True)
-    ax.legend(loc="lower right", frameon=False, fontsize=9)
+    legend(ax)
     return ax
 
 
-def plot_ranking(fit: PooledFragility, ax: Axes | None) -> Axes:
+def plot_ranking(fit: PooledFragility, ax: Axes, style: Style = NO_STYLE) -> Axes:
     if not fit.ranking:
         raise FitError(f"{fit.frame}: a ranking takes three more samples than there are variables.")
-    ax, places = axes_or_new(ax), np.arange(len(fit.ranking))[::-1]
+    ax, places = graph(ax), np.arange(len(fit.ranking))[::-1]
     changes = np.expm1([one.effect for one in fit.ranking])
-    ax.barh(places, changes, height=0.45, color=["C0" if one > 0 else "C1" for one in changes])
+    usual: dict[str, Any] = {"color": ["C0" if one > 0 else "C1" for one in changes]}
+    ax.barh(places, changes, 0.45, **usual | of_bars(style))
     ends = np.expm1([one.interval or (np.nan, np.nan) for one in fit.ranking])
     ax.hlines(places, *ends.T, color="0.15", linewidth=1)
     ax.axvline(0, color="0.3", linewidth=0.8)

@@ -78,6 +78,26 @@ def read_runs(reader: StoreReader, runs: xr.Dataset, frame: dict[str, Any]) -> x
     return xr.Dataset(variables, coordinates).assign_coords(time=time)
 
 
+class DriftReader:
+    """Reads one storey's drift from many of a frame's runs, opening each batch once."""
+
+    def __init__(self, reader: StoreReader, runs: xr.Dataset, frame: dict[str, Any]) -> None:
+        self._source, self._batches = _source(reader), dict[int, BatchReader]()
+        self._names = ["drift", "drift_y"][: 1 + frame["two_axes"]]
+        needed = runs[[*PLACE, *(PEAKS[name] for name in self._names)]].compute()
+        self._values = {str(name): values.values for name, values in needed.items()}
+
+    def read(self, record: int, run: int, storey: int) -> np.ndarray:
+        """Along the axis on which it is larger. All three are positions."""
+        if not all(np.isfinite(self._values[name][record, run]) for name in PLACE):
+            raise InputError(f"{self._source.store}: a run has lost its history.")
+        stored = stored_run(self._values, (record, run), self._names)
+        name = max(self._names, key=lambda name: stored.peaks[name][storey])
+        if stored.batch not in self._batches:
+            self._batches[stored.batch] = BatchReader(*self._source[:2], stored.batch)
+        return self._batches[stored.batch].read(name, stored)[:, storey]
+
+
 def _attributes(name: str) -> dict[str, str]:
     return {"units": ALL_HISTORIES[name].units, "long_name": ALL_HISTORIES[name].meaning}
 

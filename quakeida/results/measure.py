@@ -41,6 +41,11 @@ class Measure(NamedTuple):
         return self.unit or _UNITS.get(self.name, "")
 
     @property
+    def power(self) -> int:
+        """Of the scale factor, which it grows with."""
+        return 2 if self.name == "arias" else 1
+
+    @property
     def label(self) -> str:
         if self.name in ("", "scale"):
             return NAMES.get(self.name, "Intensity")
@@ -51,3 +56,9 @@ class Measure(NamedTuple):
         whose += " on rock" if self.on_rock else ""
         name = NAMES.get(self.name) or _OF_OTHERS.get(self.name, self.name)
         return f"{name}{f'({at})' if at else ''}{whose}{f' [{self.units}]' if self.units else ''}"
+
+
+def intensity_in_words(label: str, im: float) -> str:
+    """From a measure's label, as "PGA = 0.5 g"."""
+    name, _, unit = label.partition(" [")
+    return f"{name} = {im:.4g} {unit.removesuffix(']')}".strip()

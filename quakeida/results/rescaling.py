@@ -15,7 +15,7 @@ def intensities(runs: xr.Dataset, measure: Measure, listed: xr.DataArray) -> xr.
     """
     if measure.name not in NAMES:
         raise InputError(f"There is no measure '{measure.name}'. {suggest(measure.name, NAMES)}")
-    power = 2 if measure.name == "arias" else 1
+    power = measure.power
     if measure.name in OF_A_PAIR:
         _require_pairs(runs, measure)
     recorded = _as_recorded(runs, measure)

@@ -46,6 +46,7 @@ class Risk:
     annual_rate: float
     probability_in_50_years: float
     _density: tuple[Floats, Floats, str] = field(repr=False, compare=False)
+    _hazard: Hazard = field(repr=False, compare=False)
 
     def to_dict(self) -> dict[str, Any]:
         return {key: value for key, value in vars(self).items() if not key.startswith("_")}
@@ -83,7 +84,8 @@ def assess(fragility: FragilityCurve, hazard: Hazard) -> Risk:
             )
     with np.errstate(invalid="ignore", divide="ignore"):
         density = (middles, np.cumsum(shares) / rate, fragility._measure.label)
-    return Risk(fragility.frame, fragility.limit_state, rate, -math.expm1(-50 * rate), density)
+    in_50_years = -math.expm1(-50 * rate)
+    return Risk(fragility.frame, fragility.limit_state, rate, in_50_years, density, hazard)
 
 
 def _first_slope(hazard: Hazard) -> float:

@@ -1,8 +1,4 @@
-import html
-import json
-import re
 import shutil
-import subprocess
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,11 +8,10 @@ import openpyxl
 import pandas as pd
 import pytest
 from helpers import noise
-from matplotlib.figure import Figure
 from stores import set_status
 
 import quakeida
-from quakeida import Campaign, FitError, InputError, QuakeidaWarning
+from quakeida import Campaign, FitError, InputError
 from quakeida.records.measures import spectral_acceleration
 from quakeida.results.overview import overview
 
@@ -120,19 +115,6 @@ def test_rates_and_groups_on_the_command_line(results, command, tmp_path):
         )
 
 
-def test_every_result_draws_itself_and_has_a_page(moment, tmp_path):
-    (tmp_path / "h").write_text("0.001 1\n100 1e-10")
-    with pytest.warns(QuakeidaWarning):
-        margin = moment.p695()
-    run, fit = {"record": NAMES[0], "im": 0.1}, moment.fragility()
-    objects = [moment, fit, moment.ida_curves(), moment.pushover(), moment.profile(0.5), margin]
-    for result in (*objects, moment.loop(**run), moment.history(**run), fit.risk(tmp_path / "h")):
-        ax = Figure().add_subplot()
-        assert result.plot(ax=ax) is ax
-        assert ax.lines and ax.get_xlabel()
-        assert "<script>alert" not in result._repr_html_()
-
-
 def test_names_stay_text_in_exports(results, command, tmp_path):
     command("export", results.store, "-o", tmp_path / "tables")
     runs = pd.read_csv(tmp_path / "tables" / "runs.csv")
@@ -167,44 +149,6 @@ def test_figures_for_print(results, tmp_path):
     paths = results.select(frame="oscillator").save_figures(tmp_path)
     assert {path.suffix for path in paths} == {".svg", ".pdf", ".png"}
     assert b"Type3" not in (tmp_path / "collapse.pdf").read_bytes()
-
-
-PROBE = """<script>
-const shown = (query) =>
-  [...document.querySelectorAll(query)].filter((n) => n.getBoundingClientRect().height).length;
-const curve = document.querySelectorAll('[data-frame="moment-3"] g[data-record]')[0];
-curve.scrollIntoView({block: "center"});
-const path = curve.querySelector(".reach");
-const point = path.getPointAtLength(path.getTotalLength() * 0.8)
-  .matrixTransform(path.getScreenCTM());
-document.elementFromPoint(point.x, point.y)
-  .dispatchEvent(new MouseEvent("mousemove", {bubbles: true}));
-const seen = {tip: document.getElementById("tip").textContent,
-  fetched: performance.getEntriesByType("resource").length};
-for (const [kind, name] of [["record", "d"], ["frame", "oscillator"]]) {
-  const query = `g[data-${kind}="${name}"], figure[data-${kind}="${name}"]`, before = shown(query);
-  document.querySelector(`input[value="${name}"]`).click();
-  seen[kind] = [before, shown(query)];
-}
-document.title = JSON.stringify(seen);
-</script>"""
-
-
-@pytest.mark.skipif(not shutil.which("chromium"), reason="Chromium is not installed")
-def test_the_report_in_a_browser(results, tmp_path):
-    page = results.report(tmp_path / "report.html").read_text()
-    assert "<script>alert" not in page
-    assert not re.search(r"https?://", page)
-    (tmp_path / "probe.html").write_text(page.replace("</body>", PROBE + "</body>"))
-    options = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-background-networking"]
-    options += [f"--user-data-dir={tmp_path / 'profile'}", "--dump-dom"]
-    dom = subprocess.check_output(
-        ["chromium", *options, tmp_path / "probe.html"], text=True, timeout=120
-    )
-    seen = json.loads(html.unescape(re.search("<title>(.*?)</title>", dom)[1]))
-    assert (seen["tip"], seen["fetched"]) == (NAMES[0], 0)
-    assert seen["record"][0] > 0 == seen["record"][1]
-    assert seen["frame"][0] > 0 == seen["frame"][1]
 
 
 @pytest.mark.slow

@@ -33,7 +33,9 @@ def test_the_demo(command, tmp_path):
     assert (fit["frame"], fit["n"], fit["n_censored"], fit["n_interval"]) == ("moment-3", 44, 0, 0)
     # From the same campaign in OpenSees: benchmarks/agreement.py.
     assert fit["median"] == pytest.approx(1.619, rel=0.01)
-    assert (tmp_path / "report.html").read_text().count("<svg") == 8
+    page = (tmp_path / "report.html").read_text()
+    assert page.count("<figure") == 17 and 'class="lacks"' not in page
+    assert "did not repeat" not in page and (tmp_path / "report.html").stat().st_size < 5e6
     (margin,) = command.json("p695", tmp_path / "results.zarr", "--period", 1.0)
     assert margin["cmr"] == pytest.approx(margin["collapse_intensity"] / 0.9)
     assert margin["ductility_governed_by"] == "a 20 % loss of strength"

@@ -251,7 +251,7 @@ def test_a_group_reaches_the_limit_states_the_exports_and_the_report(run, tmp_pa
     assert results.profile(0.1, "frame", "Springs").values.values.max(1) == pytest.approx(
         per_g / 10
     )
-    assert results.ida_curves("frame", "base").plot().get_xlabel() == "Peak force of base [N]"
+    assert results.ida_curves("frame", "base").plot().get_xlabel() == "Peak force of base [kN]"
     with pytest.warns(QuakeidaWarning, match='If you mean mm, write "2 mm"'):
         results.capacities("springs=2", "frame")
     with pytest.raises(FitError, match="the runs of oscillator have no group springs"):
