@@ -67,8 +67,9 @@ def _amplitude(wireframe: Wireframe, mode: ModeShape) -> float:
 
 
 def is_tall(wireframe: Wireframe) -> bool:
+    """Whether its modes fit best beside it. A 3D one has its plan there."""
     width, height = shapes.extent(wireframe)
-    return height > 0.8 * width
+    return height > 0.8 * width and not wireframe.in_space
 
 
 def sheet_size(wireframe: Wireframe, modes: int) -> tuple[float, float]:

@@ -18,7 +18,7 @@ from quakeida.frames.frame_file import FrameFile, read_frame_file
 from quakeida.pipeline import motions, record_set
 from quakeida.pipeline.campaign import Campaign, CampaignFile, resolve
 from quakeida.pipeline.motions import Motion, Shaking
-from quakeida.pipeline.opening import NOT_ASKED_FOR, Say, open_frame
+from quakeida.pipeline.opening import Say, open_frame
 from quakeida.pipeline.study import Study
 from quakeida.pipeline.variants import variants_of
 from quakeida.records.entries import Entry
@@ -41,27 +41,28 @@ class Sources:
         self._store, self._attributes, self._study, self._say = store, attributes, study, say
         self._given = None if campaign is None else resolve(campaign)
         self._folder = store.address.parent if isinstance(store.address, Path) else None
+        self._frames: dict[str, BuiltFrame] = {}
 
     def item(self, kind: str, name: str) -> dict[str, Any]:
         return next(one for one in self._attributes[kind] if one["name"] == name)
 
     def frame(self, name: str) -> BuiltFrame:
-        item = self.item("frames", name)
-        if self._study and name in self._study.frames:
-            frame = self._study.frames[name].unpacked().frame
-            if NOT_ASKED_FOR not in frame.obstacles:
-                return frame
+        if name not in self._frames:
+            with holding_warnings():  # the campaign has given them
+                self._frames[name] = self._open(name, self.item("frames", name))
+        return self._frames[name]
+
+    def _open(self, name: str, item: dict[str, Any]) -> BuiltFrame:
+        is_native = item["engine"] == "native"
+        if is_native and self._study and name in self._study.frames:
+            return self._study.frames[name].unpacked().frame
         vertical = any(record["vertical"] for record in self._attributes["records"])
-        with holding_warnings():  # the campaign has given them
-            if item["definition"].get("type") != "opensees":
-                return build_frame(item["definition"], name, name, vertical)
-            file = self._script_file(name, item)
-            is_barred = item["engine"] != "native" and item.get("fall_back") != [NOT_ASKED_FOR]
-            engine, begun = "opensees" if is_barred else "auto", {file.name: item}
-            stored = begun if item["engine"] == "native" else None
-            frame = open_frame(
-                file, Path(), vertical, engine, with_trial=False, stored=stored, say=self._say
-            )
+        if item["definition"].get("type") != "opensees":
+            return build_frame(item["definition"], name, name, vertical)
+        file = self._script_file(name, item)
+        # One that ran on OpenSees must pass its trial before the native engine may stand in.
+        tried = {file.name: item} if is_native else None
+        frame = open_frame(file, Path(), vertical, stored=tried, say=self._say)
         if frame.script is None or item["checksum"] not in frame.script.checksums():
             raise InputError(f"{file.source} no longer builds the model that was run.")
         return frame

@@ -48,7 +48,8 @@ def failure_figures(failure: Failure) -> list[Figure]:
             plot = partial(draw_plan, wireframe)
             found.append(Figure("building", "plan", frame, "", plot, (5.0, 4.6)))
         for number, mode in enumerate(failure.modes[:MOST_MODES], 1):
-            size, plot = _size(wireframe, (3.0, 3.6)), partial(draw_mode, wireframe, mode)
+            size = _size(wireframe, (2.0, 4.6) if is_tall(wireframe) else (3.0, 3.6))
+            plot = partial(draw_mode, wireframe, mode)
             found.append(Figure("modes", f"mode-{number}", frame, "", plot, size))
     return found
 

@@ -14,6 +14,7 @@ from quakeida.common.display_units import unit_of
 from quakeida.common.errors import warn
 from quakeida.common.layout import soil_in_words
 from quakeida.common.outputs import write_outputs
+from quakeida.drawing.modes import is_tall
 from quakeida.report import pushover_table, run_viewer
 from quakeida.report.contents import (
     Contents,
@@ -64,9 +65,9 @@ def write_report(results: Selection, path: Path, wanted: Wanted, force: bool) ->
         pictures += _drawn(failure_figures(failure))
     lacks = {failure.frame: failure.lacks for failure in failed}
     typical = {one.frame: one.collapse and one.collapse.records[0] for one in failed}
-    page = _template().render(
-        facts, pictures=pictures, runs=runs, lacks=lacks, typical=typical, assessed=assessed
-    )
+    tall = [one.frame for one in failed if one.wireframe and is_tall(one.wireframe)]
+    of_frames = {"runs": runs, "lacks": lacks, "typical": typical, "tall": tall}
+    page = _template().render(facts | of_frames, pictures=pictures, assessed=assessed)
     return write_outputs({path: page.encode()}, force, lambda old: bool(_OUR_PAGE.match(old)))[0]
 
 
