@@ -95,10 +95,16 @@ if __name__ == "__main__":
         describe(results, frame, free if frame.endswith("uplift") else anchored)
     free.set(title="Free to lift", xlabel="Roof drift [%]", ylabel="Base shear / weight")
     anchored.set(title="Anchored", xlabel="Roof drift [%]", xlim=0, ylim=0)
-    free.legend(frameon=False, ncols=2)
+    figure.legend(
+        *free.get_legend_handles_labels(),
+        loc="outside lower center",
+        ncols=6,
+        frameon=False,
+        fontsize=8,
+    )
     figure.savefig(PICTURES / "connections-pushovers.svg", metadata={"Date": None})
     figure.savefig(folder / "pushovers.png")
     lifting = results.select(frame=[name for name in results.frames if name.endswith("uplift")])
-    lifting.save_figures(folder / "figures", ["svg", "png"], force=True)
+    lifting.save_figures(folder / "figures", ["svg", "png"], store_only=True, force=True)
     for name in ("median-ida", "collapse"):
         shutil.copy(folder / "figures" / f"{name}.svg", PICTURES / f"connections-{name}.svg")

@@ -25,8 +25,9 @@ def blocks(page, language):
 def test_python_examples(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
-    for block in blocks("results.md", "python") + blocks("store.md", "python"):
-        exec(block, names)
+    for page in ("results.md", "store.md", "failure.md", "report.md"):
+        for block in blocks(page, "python"):
+            exec(block, names)
     assert names["fragility"].n == 44
     peak = abs(names["history"].drift).max("sample").values
     assert peak == pytest.approx(names["run"].peak_drift.values)

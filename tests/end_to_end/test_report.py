@@ -104,9 +104,7 @@ for (const [kind, name] of [["record", "d"], ["frame", "moment-3"]]) {
 
 
 @needs_chromium
-def test_clicking_a_curve_shows_the_runs_around_its_collapse(
-    results, pages, tmp_path
-):
+def test_clicking_a_curve_shows_the_runs_around_its_collapse(results, pages, tmp_path):
     seen = seen_by(CLICKS, pages["two"], tmp_path)
     assert list(seen["clicked"]) == NAMES
     for name, shown in seen["clicked"].items():
