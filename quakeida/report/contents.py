@@ -93,7 +93,7 @@ def assessments(results: Selection, contents: Contents, wanted: Wanted) -> Asses
                 except FitError as error:
                     held.append(f"There is no P695 verdict. {error}")
     for caution in (cautions := list(dict.fromkeys(held))):
-        warn(caution)
+        warn(caution, stacklevel=2)
     return Assessments(risks, verdicts, cautions)
 
 

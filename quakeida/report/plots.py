@@ -366,7 +366,8 @@ def plot_hazard(risks: Sequence[tuple[Fragility, Risk]], ax: Axes) -> Axes:
     for fit, risk in risks:
         name = fit.limit_state.replace("-", " ") if of_one_frame else plain(fit.frame)
         ax.plot(fit.median, risk.annual_rate, "o", label=f"{name}: {risk.annual_rate:.3g}")
-    ax.set_xlabel(shared_label([fit._measure.label for fit, _ in risks]))
+    measures = [hazard.measure] if hazard.measure.period else [fit._measure for fit, _ in risks]
+    ax.set_xlabel(shared_label([measure.label for measure in measures]))
     ax.set_ylabel("Annual rate of exceedance")
     ax.xaxis.set_major_formatter("{x:g}")
     ax.minorticks_off()

@@ -37,12 +37,13 @@ def save_figures(
             listed += failure_figures(failure)
     with matplotlib.rc_context(_FOR_PRINT):
         for figure in listed:
-            width, height = figure.size
-            size = (4.8, 4.0) if figure.size == GRAPH else (width + 1.2, height + 1.6)
+            # Graphs are all of one size. A drawing keeps its proportions, and is cut to fit.
+            (width, height), is_graph = figure.size, figure.size == GRAPH
+            size = (4.8, 4.0) if is_graph else (width + 1.2, height + 1.6)
             drawn, stem = figure_of(figure.plot, size), f"{figure.name}-{figure.frame}"
             if not is_finished:
                 drawn.suptitle(UNFINISHED_MARK.capitalize(), color="firebrick", size="medium")
             for kind in formats:
                 path = folder / (re.sub(r"[^\w.+-]", "_", stem).rstrip("-") + f".{kind}")
-                files[path] = picture(drawn, path)
+                files[path] = picture(drawn, path, bbox_inches=None if is_graph else "tight")
     return write_outputs(files, force, is_our_picture)
