@@ -1,4 +1,4 @@
-"""Times whole campaigns beside another commit's, and prints the first table of performance.md.
+"""Times whole campaigns beside another commit's, and prints "Whole campaigns" of performance.md.
 
 python benchmarks/against_commit.py COMMIT [CASE ...] [--turns N]
 
