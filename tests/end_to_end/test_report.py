@@ -145,7 +145,7 @@ seen.cutWords = all("figure svg text").filter((text) => {
   const own = box(text), svg = box(text.closest("svg"));
   return own.left < svg.left - 1 || own.right > svg.right + 1 || own.bottom > svg.bottom + 1;
 }).map((text) => text.textContent);
-seen.used = all(".figures:has(figure), .beside").map((row) =>
+seen.used = all(":not(.tall) > .figures:has(figure), .beside, .tall").map((row) =>
   Math.max(...[...row.children].map((child) => box(child).right)) / width);
 // An axes' first patch is its background.
 seen.legends = all('figure g[id^="legend"]').map((legend) => {
