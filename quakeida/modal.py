@@ -39,8 +39,10 @@ class Modes:
         """What `quakeida modes --json` prints."""
         return {"periods": self.periods, "mass_shares": self.mass_shares} | self._facts
 
-    def plot(self, ax: "Axes | None" = None, *, mode: int | None = None, **keywords: Any) -> "Axes":
-        """The frame with its supports, loads and masses, or one `mode`, counted from 1.
+    def plot(
+        self, ax: "Axes | None" = None, *, mode: int | str | None = None, **keywords: Any
+    ) -> "Axes":
+        """The frame with its supports, loads and masses, or one `mode`, as 1 or "twist 1".
 
         With neither `ax` nor `mode`, the new figure also has the first three modes.
         """
@@ -49,9 +51,10 @@ class Modes:
 
         wireframe, shapes = self._drawn
         if mode is not None:
-            if mode not in range(1, len(shapes) + 1):
-                raise InputError(f"{self.frame} has modes 1 to {len(shapes)}, and no mode {mode}.")
-            plot = partial(modes.draw_mode, wireframe, shapes[mode - 1])
+            by_name = {one.name: one for one in shapes}
+            if str(mode) not in by_name:
+                raise InputError(f"{self.frame} has no mode {mode}. It has {', '.join(by_name)}.")
+            plot = partial(modes.draw_mode, wireframe, by_name[str(mode)])
             return with_keywords(plot, ax, keywords)
         if ax is not None:
             plot = partial(building.draw_building, wireframe, self.frame)

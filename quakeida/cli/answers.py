@@ -192,7 +192,7 @@ def report(
         list[str] | None, typer.Option(help="Draw this too, as roof_drift. May be repeated.")
     ] = None,
     im: Annotated[
-        float | None, typer.Option(help="The intensity of the damage map and the profiles.")
+        str | None, typer.Option(help="The intensity of the damage map and the profiles.")
     ] = None,
     hazard: Annotated[Path | None, typer.Option(help="A hazard curve, for annual rates.")] = None,
     p695: Annotated[bool, typer.Option("--p695", help="Add FEMA P695's verdict.")] = False,

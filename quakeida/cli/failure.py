@@ -51,9 +51,7 @@ def mechanisms(
 
 def damage(
     store: str,
-    im: Annotated[
-        float | None, typer.Option(help="At this intensity. Default: at collapse.")
-    ] = None,
+    im: Annotated[str | None, typer.Option(help="At this intensity. Default: at collapse.")] = None,
     roof_drift: Annotated[
         str | None, typer.Option(help="This far along the pushover: 0.02 or 2%.")
     ] = None,
@@ -75,7 +73,7 @@ def damage(
         save_picture(figure_of(found.plot, found._size), plot, f"{found.frame}-damage", force)
     if as_json:
         return print_json(found.to_dict())
-    title = found.title.replace("\n", " under ")
+    title = found.title.replace("\n", ", ")
     print(f"{found.frame}: {title}\n")
     rows = []
     for (storey, kind), members in found.to_dataframe().groupby(["storey", "kind"]):
@@ -97,7 +95,7 @@ def animate(
         Path | None, typer.Option("-o", "--output", help="Default: film.gif beside the store.")
     ] = None,
     im: Annotated[
-        float | None, typer.Option(help="At this intensity. Default: the first collapse.")
+        str | None, typer.Option(help="At this intensity. Default: the first collapse.")
     ] = None,
     record: RecordName = None,
     frame: FrameName = None,

@@ -88,5 +88,7 @@ PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg")
 def save_picture(figure: Any, given: str, default: str, force: bool) -> None:
     path = Path(given or f"{default}.png").expanduser()
     path = path if path.suffix else path.with_suffix(".png")
-    write_outputs({path: picture(figure, path, dpi=150, bbox_inches="tight")}, force, is_our_picture)
+    write_outputs(
+        {path: picture(figure, path, dpi=150, bbox_inches="tight")}, force, is_our_picture
+    )
     tell(f"Picture: {path}")

@@ -140,6 +140,13 @@ def to_g(value: object) -> float:
     return to_si(value, "standard_gravity")
 
 
+def to_level(value: object, unit: str) -> float:
+    """An intensity, in its measure's unit: "g", "1" for a scale factor, or another."""
+    if unit == "1":
+        return to_factor(value)
+    return to_g(value) if unit == "g" else to_si(value, unit)
+
+
 def to_period(value: object) -> float:
     period = to_si(value, "s")
     if not _SHORTEST_PERIOD <= period <= LONGEST_PERIOD:

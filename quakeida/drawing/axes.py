@@ -45,7 +45,7 @@ def with_keywords(
         plot(ax, style)
     for axis in "xy":  # its limits start at zero, which a logarithmic axis does not have
         if settings.get(f"{axis}scale") == "log":
-            ax.set(**{f"{axis}scale": settings.pop(f"{axis}scale")})
+            getattr(ax, f"set_{axis}scale")(settings.pop(f"{axis}scale"), nonpositive="mask")
             ax.autoscale(axis=axis)  # type: ignore[arg-type]
     ax.set(**settings)
     if grid is not None:

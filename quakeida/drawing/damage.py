@@ -14,7 +14,7 @@ from quakeida.drawing.axes import NO_STYLE, Style, legend
 from quakeida.drawing.wireframe import Snapshot, Wireframe
 
 # Where each colour starts. They are the same in every drawing, so that any two can be compared.
-ROTATIONS, DUCTILITIES = (0.0, 0.01, 0.02, 0.04, 0.06), (1.0, 2.0, 4.0, 8.0, 16.0)
+ROTATIONS, DUCTILITIES = (0.0, 0.01, 0.02, 0.04, 0.06), (1.0, 2.0, 5.0, 15.0, 50.0)
 _COLOURS = ("white", "#f7cf4d", "#f5922a", "#de3b20", "#97104b", "#4a1273", "black")
 _FRACTURED = len(_COLOURS) - 1
 _SIZES = (3.2, 5.5, 6.3, 7.2, 8.2, 9.2, 9.2)  # so that they also differ in grey print
@@ -84,18 +84,24 @@ class DamageDrawing:
 
     def show(self, displacement: Floats, demands: Floats) -> None:
         wireframe, view = self._wireframe, self._view
-        of_members = np.zeros(len(wireframe.members), int)
+        of_thirds = np.zeros((len(wireframe.members), 3), int)
         of_panels = np.zeros(len(wireframe.panels), int)
         of_markers = np.array([0 if one.kind == "floor" else -1 for one in wireframe.markers], int)
         for part, own in zip(wireframe.parts, classes_of(wireframe, demands), strict=True):
-            of_members[list(part.members)] = np.maximum(of_members[list(part.members)], own)
+            pieces = list(part.members), slice(None) if part.third is None else part.third
+            of_thirds[pieces] = np.maximum(of_thirds[pieces], own)
             if part.marker is not None:
                 of_markers[part.marker] = max(of_markers[part.marker], own)
             if part.panel is not None:
                 of_panels[part.panel] = own
         lines = shapes.member_curves(wireframe, displacement) @ view
-        for number, line in enumerate(self._lines):
-            line.set_data(*shapes.as_one_line(lines[of_members == number] if number else lines))
+        thirds = shapes.in_thirds(lines)
+        is_whole = (of_thirds == of_thirds[:, :1]).all(axis=1)
+        self._lines[0].set_data(*shapes.as_one_line(lines))
+        for number, line in enumerate(self._lines[1:], 1):
+            whole = shapes.as_one_line(lines[is_whole & (of_thirds[:, 0] == number)])
+            some = shapes.as_one_line(thirds[~is_whole[:, None] & (of_thirds == number)])
+            line.set_data(*np.hstack([whole, some]))
         places = shapes.marker_places(wireframe, displacement) @ view
         is_round = np.array([one.kind in ("hinge", "floor") for one in wireframe.markers], bool)
         for number, (hinges, springs) in enumerate(zip(self._hinges, self._springs, strict=True)):

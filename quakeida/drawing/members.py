@@ -23,6 +23,7 @@ MEMBERS = {
     "leaning column": ("0.6", 1.2),
     "truss": ("0.45", 1.0),
     "rigid link": ("0.45", 1.0),
+    "edge of a floor": ("0.6", 0.8),
     "other element": ("C9", 0.8),
     "plate strip": ("C9", 0.5),
     "damper": ("C4", 1.5),

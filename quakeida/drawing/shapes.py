@@ -7,7 +7,7 @@ import numpy as np
 from quakeida.common.arrays import Floats
 from quakeida.drawing.wireframe import Wireframe
 
-_ALONG = np.linspace(0, 1, 9)
+_ALONG = np.linspace(0, 1, 10)  # three pieces to each third
 _TURN, _TILT = math.radians(33), math.radians(20)
 # From space, with the vertical last, to the page.
 _OBLIQUE = np.array(
@@ -61,6 +61,11 @@ def member_curves(wireframe: Wireframe, displacement: Floats | None = None) -> F
     if displacement is None:
         return wireframe.places[wireframe.ends]
     return along_members(wireframe, displacement, np.arange(len(wireframe.members)), _ALONG)
+
+
+def in_thirds(curves: Floats) -> Floats:
+    """By member, third, point and axis, from the curves of a displaced structure."""
+    return np.stack([curves[:, first : first + 4] for first in (0, 3, 6)], axis=1)
 
 
 def marker_places(wireframe: Wireframe, displacement: Floats | None = None) -> Floats:

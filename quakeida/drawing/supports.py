@@ -31,7 +31,7 @@ def find_supports(
     attached: dict[int, list[bool]] = defaultdict(list)  # whether each end there carries a moment
     for member in members:
         for node, is_continuous in zip(member[:2], member.continuous, strict=True):
-            attached[node].append(is_continuous or member.kind == "spring")
+            attached[node].append(is_continuous or member.kind in ("spring", "other element"))
     used = attached.keys() | {node for spring in springs for node in spring[:2]}
     at_place: dict[tuple[float, ...], list[int]] = defaultdict(list)
     for node in sorted(used):

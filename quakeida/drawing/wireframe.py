@@ -41,6 +41,7 @@ class Part(NamedTuple):
     members: tuple[int, ...] = ()
     marker: int | None = None
     panel: int | None = None
+    third: int | None = None  # of its one member, from 0, if it is not the whole
 
 
 class FloorPlan(NamedTuple):

@@ -1,11 +1,13 @@
 """A Model as it is drawn."""
 
 from collections import defaultdict
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from quakeida.common.arrays import Floats
+from quakeida.drawing.floors import floor_edges
 from quakeida.drawing.supports import find_supports
 from quakeida.drawing.wireframe import Marker, Member, Wireframe
 from quakeida.elements.base import Element, LineElement
@@ -64,6 +66,8 @@ def drawn(model: Model) -> Drawn:
         vertical=vertical,
         shaken=tuple(map(int, model.horizontal)),
     )
+    if wireframe.in_space:
+        wireframe = replace(wireframe, members=members + floor_edges(wireframe))
     return Drawn(wireframe, builder.member_of, builder.marker_of, builder.panel_of)
 
 

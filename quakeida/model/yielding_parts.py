@@ -12,20 +12,21 @@ from quakeida.model.model import Model
 from quakeida.model.wireframe import Drawn, drawn
 
 _IN_LINE = 0.98  # the cosine between two elements of one member, whose camber is slight
+_LEVEL = 0.2  # the sine of a slope, below which a member is a beam
 
 
 class Site(NamedTuple):
     """Where in the Model something can yield."""
 
     element: int
-    within: float | None  # a Joint2D's face, or the place of a hinge along a member
+    within: float | None  # a Joint2D's face, or the place of a section along a member
     is_rotation: bool
 
 
 def with_parts(model: Model, sites: Sequence[Site]) -> tuple[Wireframe, list[int]]:
     """The Model's wireframe, and the part that each site belongs to."""
     found = drawn(model)
-    wireframe, chains = found.wireframe, _chains(found.wireframe)
+    wireframe, braces = found.wireframe, _braces(found.wireframe)
     names = {
         (element, one.face): one.name
         for one in model.recorders
@@ -35,7 +36,7 @@ def with_parts(model: Model, sites: Sequence[Site]) -> tuple[Wireframe, list[int
     numbers: dict[Part, int] = {}  # by the part without its name
     parts, of_sites = list[Part](), []
     for site in sites:
-        part = _part(found, chains, site)
+        part = _part(found, braces, site)
         of_sites.append(numbers.setdefault(part, len(parts)))
         if of_sites[-1] == len(parts):
             name = names.get((site.element, site.within))  # type: ignore[arg-type]
@@ -43,9 +44,9 @@ def with_parts(model: Model, sites: Sequence[Site]) -> tuple[Wireframe, list[int
     return replace(wireframe, parts=parts), of_sites
 
 
-def _part(found: Drawn, chains: dict[int, tuple[int, ...]], site: Site) -> Part:
+def _part(found: Drawn, braces: dict[int, tuple[int, ...]], site: Site) -> Part:
     wireframe, heights = found.wireframe, found.wireframe.heights
-    marker = found.markers.get((site.element, site.within))
+    marker = found.markers.get((site.element, site.within if site.is_rotation else None))
     if marker is None and site.element not in found.members:  # a section of no length
         marker = found.markers.get((site.element, None))
     if marker is not None:
@@ -57,9 +58,11 @@ def _part(found: Drawn, chains: dict[int, tuple[int, ...]], site: Site) -> Part:
         storey = wireframe.storey_at(heights[wireframe.panels[panel][-1]])
         return Part("", "panel zone", storey, True, panel=panel)
     member = found.members[site.element]
-    members = chains.get(member, (member,))
+    members = braces.get(member, (member,))
     storey = wireframe.storey_at(heights[wireframe.ends[list(members)]].mean())
-    return Part("", wireframe.members[member].kind, storey, site.is_rotation, members)
+    third = None if site.within is None or member in braces else min(int(3 * site.within), 2)
+    kind = "brace" if member in braces else wireframe.members[member].kind
+    return Part("", kind, storey, site.is_rotation, members, third=third)
 
 
 def _name(model: Model, wireframe: Wireframe, site: Site, part: Part) -> str:
@@ -71,10 +74,16 @@ def _name(model: Model, wireframe: Wireframe, site: Site, part: Part) -> str:
     return next(filter(None, (wireframe.members[member].label for member in members)), "")
 
 
-def _chains(wireframe: Wireframe) -> dict[int, tuple[int, ...]]:
-    """For each fibre element, all that make one member with it, as the elements of a brace do."""
-    fibres = [n for n, member in enumerate(wireframe.members) if member.kind == "fibre member"]
-    if not fibres:
+def _braces(wireframe: Wireframe) -> dict[int, tuple[int, ...]]:
+    """For each inclined fibre element, all that follow each other in a line with it."""
+    along = np.diff(wireframe.places[wireframe.ends], axis=1)[:, 0] / wireframe.lengths[:, None]
+    rises = np.abs(along[:, wireframe.vertical])
+    inclined = [
+        number
+        for number, member in enumerate(wireframe.members)
+        if member.kind == "fibre member" and _LEVEL < rises[number] < _IN_LINE
+    ]
+    if not inclined:
         return {}
     from scipy.cluster.hierarchy import DisjointSet  # slow to import
 
@@ -82,13 +91,9 @@ def _chains(wireframe: Wireframe) -> dict[int, tuple[int, ...]]:
     for number, ends in enumerate(wireframe.ends.tolist()):
         for node in ends:
             at_node[node].append(number)
-    along = np.diff(wireframe.places[wireframe.ends], axis=1)[:, 0] / wireframe.lengths[:, None]
-    at_floor = np.abs(wireframe.heights[:, None] - wireframe.levels).min(axis=1) < 1e-6
-    chains = DisjointSet(fibres)
-    for node, numbers in at_node.items():
-        if len(numbers) == 2 and all(number in chains for number in numbers):
-            first, second = numbers
-            crosses_a_floor = at_floor[node] and abs(along[first, wireframe.vertical]) > 0.1
-            if abs(along[first] @ along[second]) > _IN_LINE and not crosses_a_floor:
-                chains.merge(first, second)
-    return {number: tuple(sorted(chains.subset(number))) for number in fibres}
+    braces = DisjointSet(inclined)
+    for numbers in at_node.values():
+        is_inside = len(numbers) == 2 and all(number in braces for number in numbers)
+        if is_inside and abs(along[numbers[0]] @ along[numbers[1]]) > _IN_LINE:
+            braces.merge(*numbers)
+    return {number: tuple(sorted(braces.subset(number))) for number in inclined}

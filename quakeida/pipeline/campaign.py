@@ -30,9 +30,7 @@ from quakeida.common.units import (
     quantity,
     share,
     to_drift,
-    to_factor,
-    to_g,
-    to_si,
+    to_level,
 )
 from quakeida.common.usual_values import Usual, slips, usual_ratio
 from quakeida.frames.frame_file import FrameInMemory, matching, name_of
@@ -156,11 +154,7 @@ def _as_levels(given: Any, unit: str) -> Any:
         return [_as_levels(item, unit) for item in given]
     if isinstance(given, dict) and "level" in given:
         return given | {"level": _as_levels(given["level"], unit)}
-    if not isinstance(given, str):
-        return given
-    if unit == "1":
-        return to_factor(given)
-    return to_g(given) if unit == "g" else to_si(given, unit)
+    return to_level(given, unit) if isinstance(given, str) else given
 
 
 class Intensity(Table):

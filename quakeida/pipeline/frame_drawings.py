@@ -35,6 +35,8 @@ def mode_shapes(frame: BuiltFrame, native: NativeEngine) -> list[ModeShape]:
         periods = frame.script.periods if frame.script else native.periods.tolist()
         shapes = frame_modes.shapes_at(native, periods) if frame.script else native.nodal_shapes
         named = [(str(n + 1), period, shapes[n]) for n, period in enumerate(periods)]
+    if frame.script and (second := native.model.horizontal[1:]):  # its list is of the first axis
+        named.insert(1, (f"along {'xyz'[second[0]]}", *frame_modes.fundamental(native, second[0])))
     return [ModeShape(name, period, in_six_dofs(native.model, one)) for name, period, one in named]
 
 

@@ -38,6 +38,13 @@ def shapes_at(native: NativeEngine, periods: Sequence[float]) -> Floats:
     return _by_node(assembly, eigen.nearest_modes(assembly, _every_mode(native), periods).shapes)
 
 
+def fundamental(native: NativeEngine, direction: Dof) -> tuple[float, Floats]:
+    """The period and the shape of the mode with the most mass in this direction."""
+    assembly, modes = native.at_rest.assembly, _every_mode(native)
+    first = int(eigen.mass_shares(assembly, modes.shapes, direction).argmax())
+    return float(modes.periods[first]), _by_node(assembly, modes.shapes[:, [first]])[0]
+
+
 def _every_mode(native: NativeEngine) -> eigen.Eigenpairs:
     return eigen.solve(native.at_rest.tangent_stiffness(), native.at_rest.assembly.mass)
 

@@ -121,7 +121,7 @@ class Sources:
         return self._given or next(self._campaigns_beside(), None)
 
     def _campaigns_beside(self) -> Iterator[tuple[CampaignFile, Path, str]]:
-        """Those in the store's folder, or the one above, that name this very store."""
+        """Those in the store's folder, or the one above, that name this store, zipped or not."""
         if self._folder is None:
             return
         store = Path(self._store.address).resolve()
@@ -130,7 +130,8 @@ class Sources:
                 if read_toml(path).keys() >= {"frames", "records"}:
                     with holding_warnings():
                         found = resolve(path)
-                    if Path(Location.of(found[0].store, path.parent).address).resolve() == store:
+                    own = Path(Location.of(found[0].store, path.parent).address).resolve()
+                    if store in (own, own.with_suffix(".zip"), own.with_name(f"{own.name}.zip")):
                         yield found
             except QuakeidaError:  # it is some other file
                 continue

@@ -39,17 +39,19 @@ def animate(
     else:
         runs = typical_runs.at_intensity(results, loaded.frame, record, im)
         run = runs[len(runs) // 2]
-    wireframe, shown = _filmed(results, repeater, loaded.frame, run)
+    wireframe, shown, is_repeated = _filmed(results, repeater, loaded.frame, run)
     axis, storey = np.unravel_index(np.abs(shown.drift).max(axis=0).argmax(), shown.drift.shape[1:])
     traces = film.Traces(shown.time, shown.ground, shown.drift[:, axis, storey], int(storey) + 1)
     title = f"{loaded.frame} under {run.record}, {intensity_in_words(loaded.measure.label, run.im)}"
+    title += "\nfrom the stored storey drifts" * (not is_repeated)
     content = film.film(wireframe, shown.snapshots, traces, plain(title))
     return write_outputs({path: content}, force, is_our_picture)[0]
 
 
 def _filmed(
     results: Selection, repeater: Repeater, frame: str, run: Run
-) -> tuple[Wireframe, RepeatedRun]:
+) -> tuple[Wireframe, RepeatedRun, bool]:
+    """Also whether the run was made again."""
     wireframe = None
     try:
         repeated = repeater.frame(frame)
@@ -66,14 +68,13 @@ def _filmed(
         steps = np.searchsorted(stored.time, _times(stored)).tolist()
         steps += [len(stored.time) - 1] * (stored.status != Status.COMPLETED)
         moments = [(stored.time[n], wireframe.swayed(stored.drift[n])) for n in steps]
-        return wireframe, stored._replace(
-            snapshots=[Snapshot(*one, np.empty(0)) for one in moments]
-        )
+        snapshots = [Snapshot(time, shape, np.empty(0)) for time, shape in moments]
+        return wireframe, stored._replace(snapshots=snapshots), False
     for caution in damage_maps.cautions_about(run, again):
         warn(f"{frame}: {caution}", stacklevel=5)
     if again.status == Status.COMPLETED:  # its end is long after the shaking
         again = again._replace(snapshots=again.snapshots[:-1])
-    return wireframe, again
+    return wireframe, again, True
 
 
 def _times(run: RepeatedRun) -> np.ndarray:
@@ -82,5 +83,5 @@ def _times(run: RepeatedRun) -> np.ndarray:
     start, over = run.time[np.searchsorted(arias, arias[-1] * np.array([0.005, 0.98]))]
     peak = run.time[np.abs(run.drift).max(axis=(1, 2)).argmax()]
     start, end = max(start - 0.5, 0.0), min(max(over, peak) + 2.0, run.time[-1])
-    interval = max((end - start) / _MOST_PICTURES, _SHORTEST_INTERVAL)
+    interval = max((end - start) / (_MOST_PICTURES - 2), _SHORTEST_INTERVAL)
     return np.arange(start, max(end, start + 1e-9), interval)

@@ -73,6 +73,9 @@ class DamageMap:
                 place = markers[part.marker]
             elif part.panel is not None:
                 place = wireframe.places[wireframe.panels[part.panel][-1]]
+            elif part.third is not None:
+                start, end = curves[part.members[0]]
+                place = start + (end - start) * (part.third + 0.5) / 3
             else:
                 place = curves[list(part.members)].mean(axis=(0, 1))
             row = {"member": part.name, "kind": part.kind, "storey": part.storey}
@@ -126,6 +129,7 @@ def of_runs(
         demands = np.median([one.snapshots[-1].demands for one in again], axis=0)
         snapshot = Snapshot(0.0, 0 * snapshot.displacement, demands)
         title = f"median demands at {title}"
+        title += f"\nwith {collapses} of {len(runs)} runs at their collapse" * bool(collapses)
         if 2 * collapses >= len(runs):
             cautions.append(
                 f"{collapses} of its {len(runs)} runs collapsed, and count as they were then."
@@ -166,6 +170,7 @@ def of_stored_collapse(
 ) -> DamageMap:
     """The shape alone, from the last drifts of a stored history, by axis and storey."""
     title = f"collapse at {intensity_in_words(label, run.im)}\n{run.record}, after {time:.3g} s"
+    title += ", from the stored drifts"
     snapshot = Snapshot(time, wireframe.swayed(drifts), np.empty(0))
     return DamageMap(frame, title, [run.record], run.im, None, [], wireframe, snapshot)
 

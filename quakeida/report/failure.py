@@ -30,7 +30,15 @@ def damage(
         if im is not None or record is not None:
             raise InputError("A roof drift is that of the pushover. Give no record or im with it.")
         with _about(name):
-            return damage_maps.of_pushover(name, repeater.frame(name), [roof_drift])[0]
+            (found,) = damage_maps.of_pushover(name, repeater.frame(name), [roof_drift])
+        curve = statistics.pushover_if_made(results, name)
+        if curve and roof_drift > curve.ultimate_drift:
+            found.cautions.append(
+                f"This is beyond the pushover's δu of {100 * curve.ultimate_drift:.3g} %, which is "
+                f"governed by {curve.governed_in_words}."
+            )
+            warn(f"{name}: {found.cautions[0]}", stacklevel=4)
+        return found
     if im is None:
         runs = [typical_runs.first_collapse(results, name, record)]
     else:

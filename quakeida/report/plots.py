@@ -23,8 +23,9 @@ from quakeida.common.demands import (
     FromPlan,
     choose_demand,
     roof_drift,
+    with_axes,
 )
-from quakeida.common.display_units import unit_of, unit_of_demand
+from quakeida.common.display_units import Unit, unit_of, unit_of_demand
 from quakeida.common.errors import InputError
 from quakeida.drawing.axes import NO_STYLE, Style, graph, legend, plain
 from quakeida.results.curves import IdaCurves
@@ -152,8 +153,19 @@ def draw_fragility(fit: Fragility, ax: Axes, style: Style, name: str = "") -> No
         lines += ax.plot(fit.median_interval, [0.5, 0.5], "|-", color=colour, linewidth=1)
     if not name:
         _mark(lines, "frame", fit.frame)
-    ax.set(xlabel=fit._measure.label, ylabel=f"Probability of {fit.limit_state.replace('-', ' ')}")
+    of_this = f"Probability of {plain(_in_words(fit.limit_state))}"
+    ax.set_ylabel(of_this if ax.get_ylabel() in ("", of_this) else "Probability")
+    ax.set_xlabel(fit._measure.label)
     ax.set(xlim=(0, top), ylim=(-0.02, 1.02))
+
+
+def _in_words(limit_state: str) -> str:
+    """A threshold is shown in the units of the plots."""
+    name, _, threshold = limit_state.partition("=")
+    if not (demand := with_axes().get(name)):
+        return limit_state if threshold else limit_state.replace("-", " ")
+    unit = Unit("%", 0.01) if demand.is_drift else unit_of_demand(demand.unit)
+    return f"{name.replace('_', ' ')} ≥ {unit.text(float(threshold)).removesuffix(' 1')}"
 
 
 def plot_fragilities(fits: Sequence[Fragility], ax: Axes) -> Axes:

@@ -13,7 +13,7 @@ import xarray as xr
 
 from quakeida.common import display_units
 from quakeida.common.errors import InputError, first_few, warn
-from quakeida.common.units import to_drift
+from quakeida.common.units import to_drift, to_level
 from quakeida.drawing.repeats import Repeater
 from quakeida.report import export, failure
 from quakeida.report.contents import Wanted
@@ -211,7 +211,7 @@ class Results(Selection):
         frame: str | None = None,
         record: str | None = None,
         *,
-        im: float | None = None,
+        im: float | str | None = None,
         roof_drift: float | str | None = None,
     ) -> DamageMap:
         """The demand on every hinge, brace and fibre member, from a few runs that are made again.
@@ -220,7 +220,7 @@ class Results(Selection):
         intensity, or else `record`'s own. With `roof_drift` it is that far along the pushover.
         """
         drift = None if roof_drift is None else to_drift(roof_drift)
-        return failure.damage(self, self._repeater, frame, record, im, drift)
+        return failure.damage(self, self._repeater, frame, record, self._level(im), drift)
 
     def animate(
         self,
@@ -228,13 +228,13 @@ class Results(Selection):
         frame: str | None = None,
         record: str | None = None,
         *,
-        im: float | None = None,
+        im: float | str | None = None,
         force: bool = False,
     ) -> Path:
         """Writes a GIF of one run, which is by default a typical record's first collapse."""
         from quakeida.report.animation import animate
 
-        return animate(self, self._repeater, Path(path), frame, record, im, force)
+        return animate(self, self._repeater, Path(path), frame, record, self._level(im), force)
 
     # Exports. `force` overwrites a file that quakeida did not write.
 
@@ -269,7 +269,7 @@ class Results(Selection):
         path: str | Path,
         *,
         demand: str | Sequence[str] = (),
-        im: float | None = None,
+        im: float | str | None = None,
         hazard: "str | Path | pd.DataFrame | None" = None,
         p695: bool | Mapping[str, Any] = False,
         units: str | None = None,
@@ -294,7 +294,7 @@ class Results(Selection):
         formats: Sequence[str] = ("svg", "pdf", "png"),
         *,
         demand: str | Sequence[str] = (),
-        im: float | None = None,
+        im: float | str | None = None,
         hazard: "str | Path | pd.DataFrame | None" = None,
         p695: bool | Mapping[str, Any] = False,
         units: str | None = None,
@@ -309,19 +309,26 @@ class Results(Selection):
         with display_units.using(units):
             return save_figures(self, Path(folder), formats, wanted, force)
 
+    def _level(self, im: float | str | None) -> float | None:
+        try:
+            level = to_level(im, self._measure.units or "1") if isinstance(im, str) else im
+        except InputError as error:
+            raise InputError(f"im: {error}.") from None
+        if level is not None and not 0 < level < math.inf:
+            raise InputError(f"An intensity must be above zero, not {level:g}.")
+        return level
+
     def _wanted(
         self,
         demand: str | Sequence[str],
-        im: float | None,
+        im: float | str | None,
         hazard: Any,
         p695: bool | Mapping[str, Any],
         store_only: bool,
     ) -> Wanted:
-        if im is not None and not 0 < im < math.inf:
-            raise InputError(f"An intensity must be above zero, not {im:g}.")
         return Wanted(
             demands=[demand] if isinstance(demand, str) else demand,
-            im=im,
+            im=self._level(im),
             hazard=hazard,
             p695=p695 if isinstance(p695, Mapping) else {} if p695 else None,
             repeater=None if store_only else self._repeater,

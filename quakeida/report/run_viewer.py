@@ -50,7 +50,9 @@ def _of_frame(results: Selection, frame: str, most: int, intervals: int) -> dict
             }
             try:
                 if reader:
-                    drift = reader.read(record, run, storey)
+                    drift, axis = reader.read(record, run, storey)
+                    if runs.described["two_axes"]:
+                        one["axis"] = ("first", "second")[axis]
                     one |= _thinned(drift, float(steps[record]), intervals)
             except QuakeidaError as error:
                 if not lacks:

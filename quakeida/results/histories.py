@@ -87,15 +87,15 @@ class DriftReader:
         needed = runs[[*PLACE, *(PEAKS[name] for name in self._names)]].compute()
         self._values = {str(name): values.values for name, values in needed.items()}
 
-    def read(self, record: int, run: int, storey: int) -> np.ndarray:
-        """Along the axis on which it is larger. All three are positions."""
+    def read(self, record: int, run: int, storey: int) -> tuple[np.ndarray, int]:
+        """With the axis on which it is larger, from 0. The arguments are positions too."""
         if not all(np.isfinite(self._values[name][record, run]) for name in PLACE):
             raise InputError(f"{self._source.store}: a run has lost its history.")
         stored = stored_run(self._values, (record, run), self._names)
         name = max(self._names, key=lambda name: stored.peaks[name][storey])
         if stored.batch not in self._batches:
             self._batches[stored.batch] = BatchReader(*self._source[:2], stored.batch)
-        return self._batches[stored.batch].read(name, stored)[:, storey]
+        return self._batches[stored.batch].read(name, stored)[:, storey], self._names.index(name)
 
 
 def _attributes(name: str) -> dict[str, str]:

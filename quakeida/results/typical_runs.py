@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from quakeida.common.arrays import Floats
-from quakeida.common.errors import FitError, InputError
+from quakeida.common.errors import FitError
 from quakeida.common.layout import is_listed
 from quakeida.common.outcomes import Status
 from quakeida.results import mechanisms
@@ -54,8 +54,6 @@ def first_collapse(results: Selection, frame: str | None, record: str | None) ->
 
 def at_intensity(results: Selection, frame: str | None, record: str | None, im: float) -> list[Run]:
     """That record's run. By default, those of a few records that span the drifts there evenly."""
-    if not 0 < im < math.inf:
-        raise InputError(f"An intensity must be above zero, not {im:g}.")
     runs, names = results._runs_of(frame), results.records
     if record is not None:
         return [_scaled(runs, names.index(choose("record", record, names)), im)]

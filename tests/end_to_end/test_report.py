@@ -255,5 +255,8 @@ def test_plots_share_their_units(results, drawables):
         ax = ida.plot(Figure().add_subplot(), units=units)
         assert ax.get_xlabel().endswith(f"[{name}]")
         assert ax.lines[0].get_xdata()[1] == pytest.approx(ida.curves[NAMES[0]].demand[0] / size)
+    ax = results.fragility("base_shear=500kip", "moment-3").plot(Figure().add_subplot(), units="us")
+    assert ax.get_ylabel() == "Probability of base shear ≥ 500 kip"
+    assert drawables["fragility"].plot(ax).get_ylabel() == "Probability"
     ax = drawables["cycle"].plot(Figure().add_subplot(), units="us")
     assert ax.lines[0].get_ydata() == pytest.approx(drawables["cycle"].force / (KIP * 0.3048))

@@ -111,3 +111,32 @@ def test_a_frame_s_plot_gives_its_axes_in_either_units():
     assert frame.plot(Figure().add_subplot(), mode=1).get_title().startswith("Mode 1")
     with pytest.raises(quakeida.InputError, match="no mode 2"):
         frame.plot(mode=2)
+
+
+@needs_opensees
+def test_a_script_on_two_axes_has_a_mode_along_each(tmp_path):
+    """Four shear springs under a rigid floor, which has no beams to draw."""
+    (tmp_path / "floor.py").write_text("""
+import openseespy.opensees as ops
+ops.model("basic", "-ndm", 3, "-ndf", 6)
+ops.uniaxialMaterial("Elastic", 1, 4e6)
+ops.uniaxialMaterial("Elastic", 2, 1e6)
+ops.node(20, 0.0, 0.0, 3.0, "-mass", 1e5, 1e5, 0.0, 0.0, 0.0, 1e5)
+ops.fix(20, 0, 0, 1, 1, 1, 0)
+for tag, (x, y) in enumerate([(-2.0, -2.0), (2.0, -2.0), (2.0, 2.0), (-2.0, 2.0)], 1):
+    ops.node(tag, x, y, 0.0)
+    ops.fix(tag, 1, 1, 1, 1, 1, 1)
+    ops.node(10 + tag, x, y, 3.0)
+    ops.fix(10 + tag, 0, 0, 1, 1, 1, 0)
+    ops.element("zeroLength", tag, tag, 10 + tag, "-mat", 1, 2, "-dir", 1, 2)
+ops.rigidDiaphragm(3, 20, 11, 12, 13, 14)
+ops.constraints("Transformation")
+""")
+    keys = {"floors": [1, 20], "axes": ["x", "y"], "length_unit": "m", "force_unit": "N"}
+    frame = quakeida.Frame(type="opensees", script=str(tmp_path / "floor.py"), **keys)
+    wireframe, modes = quakeida.modes(frame)._drawn
+    periods = 2 * np.pi * np.sqrt(1e5 / np.array([16e6, 4e6]))
+    assert {mode.name: mode.period for mode in modes} == pytest.approx(
+        {"1": periods[0], "along y": periods[1]}
+    )
+    assert [one.kind for one in wireframe.members].count("edge of a floor") == 4

@@ -46,7 +46,7 @@ def test_a_soft_storey_has_all_the_collapses(soft):
 def test_a_soft_storey_has_all_the_damage(soft, when):
     storey, results = soft
     damage = results.damage(**when)
-    assert not damage.cautions
+    assert not [one for one in damage.cautions if "beyond the pushover's δu" not in one]
     yielded = damage.to_dataframe().query("plastic_rotation > 0")
     assert set(yielded.storey) == {storey}
     assert sorted(yielded.member) == [
@@ -84,7 +84,7 @@ def test_storeys_in_words():
 def test_an_elastic_oscillator_s_ductility_is_its_sa_over_its_strength(run):
     frame = quakeida.Frame("sdof", type="oscillator", period=0.8, yield_strength=2.0)
     results = run([frame], RECORDS, intensity={"levels": [0.2, 0.4]}, analysis={"time_step": 0.002})
-    for found in (results.damage(im=0.5), results.damage(record="noise-2", im=0.5)):
+    for found in (results.damage(im=0.5), results.damage(record="noise-2", im="490.3325 cm/s^2")):
         assert found.to_dataframe().ductility.tolist() == pytest.approx([0.5 / 2.0], rel=1e-3)
     # Arias intensity goes with the square of the scale.
     record = RECORDS[2]
@@ -119,9 +119,15 @@ def test_a_script_s_hinge_in_a_pushover_and_in_opensees(run, tmp_path):
 @needs_opensees
 def test_a_fibre_member_s_ductility_is_its_outer_fibre_s(run, tmp_path):
     results = run([cantilevers.write(tmp_path, cantilevers.OF_FIBRES)], **ONE_RUN)
-    (member,) = results.damage(roof_drift=0.005).to_dict()["members"]
+    foot, head = results.damage(roof_drift=0.005).to_dict()["members"]
     strain = 5.0 * 3 * 0.005 / HEIGHT  # the curvature at its foot is 3Δ/L²
-    assert member["ductility"] == pytest.approx(strain * MODULUS / 50.0, rel=1e-6)
+    assert foot["ductility"] == pytest.approx(strain * MODULUS / 50.0, rel=1e-6)
+    # The third of four Lobatto points is the lower of those in its top third.
+    assert head["ductility"] / foot["ductility"] == pytest.approx((1 - 5**-0.5) / 2, rel=1e-6)
+    assert (foot["y"], head["y"]) == pytest.approx(np.array([1, 5]) / 6 * HEIGHT * 0.0254)
+    lines = results.damage(roof_drift=0.02).plot(Figure().add_subplot()).lines
+    (yielded,) = (line for line in lines if line.get_linewidth() > 2)
+    assert np.nanmax(yielded.get_ydata()) == pytest.approx(HEIGHT * 0.0254 / 3, rel=0.01)
 
 
 @needs_opensees

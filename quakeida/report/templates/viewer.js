@@ -49,6 +49,7 @@ function graph(svg, x, y) {
 function drawHistories(svg, record) {
   const runs = record.runs.filter((run) => run.drift);
   svg.replaceChildren();
+  svg.classList.toggle("off", !runs.length);
   if (!runs.length) return;
   const reach = 1.05 * Math.max(...runs.map((run) => run.peaks[record.storey - 1]), 0.001);
   const line = graph(svg,
@@ -81,7 +82,8 @@ for (const viewer of document.querySelectorAll(".viewer")) {
     key.replaceChildren();
     for (const run of record.runs) {
       const peak = Math.max(...run.peaks).toFixed(2);
-      const words = `${outcomes[run.outcome]}: ${run.at}, with a peak drift of ${peak} %.`;
+      const words = `${outcomes[run.outcome]}: ${run.at}, with a peak drift of ${peak} %.`
+        + (run.axis ? ` Its history is along the ${run.axis} axis.` : "");
       add(key, "span", { style: `--colour: ${colours[run.outcome]}` }, words);
     }
     curves.forEach((curve) => curve.classList.toggle("chosen", curve.dataset.record === record.name));

@@ -54,7 +54,7 @@ def of_point(point: IntegrationPoint | IntegrationPoint3d) -> LaidOut:
 def unit_curvature(row: tuple[Any, ...]) -> float:
     """That which gives a moment-curvature material a strain of one. For any other row, 0."""
     if isinstance(row, Row):
-        return 0.0 if row.area or not row.height else 1 / abs(row.height)
+        return 0.0 if row.area or not row.lever else 1 / abs(row.height)
     _, axial, about_z, about_y, _ = row
     return 0.0 if axial else 1 / abs(about_z + about_y)
 

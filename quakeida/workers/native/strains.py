@@ -51,6 +51,8 @@ class Strains:
                     if curvature and length and not section.shear_span:
                         site = Site(element, section.place, True)
                         rotation = curvature * section.weight * length
+                    elif term.points[1:] and not term.failure_rows:  # which are of the whole
+                        site = Site(element, section.place, False)
                 found.append(_Row(term.at + row, position(site), low, high, rotation))
             for row in term.failure_rows:
                 found.append(_Row(term.at + row, position(whole), tells_of_failure=True))

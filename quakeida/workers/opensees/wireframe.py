@@ -46,6 +46,9 @@ def wireframe(ops: Any, script: Script) -> tuple[Wireframe, list[ModeShape]]:
         ModeShape(str(number), mode.period, in_six_dofs(mode.shape) * in_metres)
         for number, mode in enumerate(find_modes(operators, shaken[0], count, 1), 1)
     ]
+    for axis in shaken[1:]:
+        mode, name = find_modes(operators, axis, 1, 1)[0], f"along {'xyz'[axis]}"
+        modes.insert(1, ModeShape(name, mode.period, in_six_dofs(mode.shape) * in_metres))
     found = Wireframe(
         places=places,
         levels=levels,
