@@ -195,7 +195,7 @@ def test_verify_and_the_report_take_in_both_axes(campaign, results, tmp_path):
     assert found["differences"].keys() >= names
     assert max(one["largest"] for one in found["differences"].values()) < 1e-6
     page = results.report(tmp_path / "report.html").read_text()
-    for words in ("Δ drift y", "building, second axis", "Peak floor twist", "Peak corner drift"):
+    for words in ("Δ drift y", "<th>second axis</th>", "Peak floor twist", "Peak corner drift"):
         assert words in page
 
 

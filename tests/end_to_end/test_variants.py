@@ -139,9 +139,9 @@ def test_invalid_variants_are_reported_by_their_values_and_stop_no_other(command
     command("report", store)
     page = (tmp_path / "report.html").read_text()
     assert "period = 9 s, damping = 0.02" in page and "The median against damping" in page
-    assert "<h2>IDA curves</h2>" not in page
+    assert '<figure class="ida"' not in page
     command("report", store, "--frame", "oscillator+damping=0.02+period=1")
-    assert "<h2>IDA curves</h2>" in (tmp_path / "report.html").read_text()
+    assert '<figure class="ida"' in (tmp_path / "report.html").read_text()
     assert len(command.json("verify", campaign, "--half-step", "--runs", 1)["runs"]) == 2
 
 
