@@ -27,7 +27,7 @@ def bursts(count):
     """Seeded, and 10 s long at 0.01 s."""
     random, envelope = np.random.default_rng(0), np.hanning(1001)
     noise = (np.convolve(random.normal(size=1001), np.hanning(15), "same") for _ in range(count))
-    return [quakeida.Record(str(n), 0.01, envelope * burst) for n, burst in enumerate(noise)]
+    return [quakeida.Record(str(n), 0.01, 0.1 * envelope * burst) for n, burst in enumerate(noise)]
 
 
 def oscillators(folder, levels):
