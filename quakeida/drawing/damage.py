@@ -136,7 +136,6 @@ def draw_damage(
     style: Style = NO_STYLE,
     *,
     factor: int | None = None,
-    has_legend: bool = True,
 ) -> Axes:
     """`factor` magnifies the displacements. By default it is chosen to suit them."""
     drawing, is_displaced = DamageDrawing(wireframe, ax, style), snapshot.displacement.any()
@@ -146,8 +145,7 @@ def draw_damage(
     for line in [line for line in ax.lines if not len(line.get_xydata())]:  # type: ignore[arg-type]
         line.remove()
     ax.set_title(title + f"\n{scale_in_words(factor)}" * bool(is_displaced), fontsize=10)
-    if has_legend:
-        draw_legend(wireframe, snapshot.demands, ax)
+    draw_legend(wireframe, snapshot.demands, ax)
     return ax
 
 

@@ -38,8 +38,7 @@ def push_over(
     """
     if pattern not in PATTERNS:
         raise InputError(f"There is no pattern '{pattern}'. {suggest(pattern, PATTERNS)}")
-    if not 0 < drift <= 0.5:
-        raise InputError(f"A roof drift of {drift:g} cannot be pushed to. Give a ratio, as 0.04.")
+    check_drift(drift)
     if frame.script and not frame.obstacles:
         frame = replace(frame, model=groups.with_groups(frame.model, frame.script))
     native = None if frame.obstacles else native or native_engine(frame)
@@ -52,6 +51,11 @@ def push_over(
     period, mode = _first_mode(frame, native)
     across = _along_the_first_axis(frame, native, period, mode, pattern, drift, engine)
     return fields | {"across": across}
+
+
+def check_drift(drift: float) -> None:
+    if not 0 < drift <= 0.5:
+        raise InputError(f"A roof drift of {drift:g} cannot be pushed to. Give a ratio, as 0.04.")
 
 
 def first_mode_forces(frame: BuiltFrame, native: NativeEngine) -> list[float]:

@@ -59,6 +59,7 @@ class RepeatedFrame:
         return self._as_run(load_case, *engine.snapshots(load_case, self._settings, times))
 
     def pushover(self, roof_drifts: Sequence[float]) -> list[Snapshot]:
+        pushover.check_drift(roof_drifts[-1])
         engine, height = self._native, sum(self._frame.model.storey_heights)
         wanted = np.round(roof_drifts, 12)  # so that no step is of rounding error
         steps = np.union1d(pushover.roof_drifts(wanted[-1]).round(12), wanted)

@@ -34,11 +34,8 @@ def animate(
     if path.suffix.lower() != ".gif":
         raise InputError(f"{path}: a film is a GIF. Give a name that ends in .gif.")
     loaded = results._runs_of(frame)
-    if im is None:
-        run = typical_runs.first_collapse(results, loaded.frame, record)
-    else:
-        runs = typical_runs.at_intensity(results, loaded.frame, record, im)
-        run = runs[len(runs) // 2]
+    runs = typical_runs.chosen(results, loaded.frame, record, im)
+    run = runs[len(runs) // 2]
     wireframe, shown, is_repeated = _filmed(results, repeater, loaded.frame, run)
     axis, storey = np.unravel_index(np.abs(shown.drift).max(axis=0).argmax(), shown.drift.shape[1:])
     traces = film.Traces(shown.time, shown.ground, shown.drift[:, axis, storey], int(storey) + 1)

@@ -135,12 +135,16 @@ def of_runs(
                 f"{collapses} of its {len(runs)} runs collapsed, and count as they were then."
             )
     elif collapses:
-        title = f"collapse at {title}\n{first.record}, after {snapshot.time:.3g} s"
+        title = _collapse_title(label, first, snapshot.time)
     else:
         snapshot = snapshot._replace(displacement=0 * snapshot.displacement)
         title = f"peak demands at {title}\n{first.record}"
     records = [run.record for run in runs]
     return DamageMap(frame, title, records, first.im, None, cautions, wireframe, snapshot)
+
+
+def _collapse_title(label: str, run: Run, time: float) -> str:
+    return f"collapse at {intensity_in_words(label, run.im)}\n{run.record}, after {time:.3g} s"
 
 
 def cautions_about(run: Run, again: RepeatedRun) -> list[str]:
@@ -169,8 +173,7 @@ def of_stored_collapse(
     frame: str, wireframe: Wireframe, label: str, run: Run, time: float, drifts: Floats
 ) -> DamageMap:
     """The shape alone, from the last drifts of a stored history, by axis and storey."""
-    title = f"collapse at {intensity_in_words(label, run.im)}\n{run.record}, after {time:.3g} s"
-    title += ", from the stored drifts"
+    title = f"{_collapse_title(label, run, time)}, from the stored drifts"
     snapshot = Snapshot(time, wireframe.swayed(drifts), np.empty(0))
     return DamageMap(frame, title, [run.record], run.im, None, [], wireframe, snapshot)
 
@@ -178,10 +181,6 @@ def of_stored_collapse(
 def of_pushover(
     frame: str, repeated: RepeatedFrame, roof_drifts: Sequence[float]
 ) -> list[DamageMap]:
-    if not 0 < roof_drifts[-1] <= 0.5:
-        raise InputError(
-            f"A roof drift of {roof_drifts[-1]:g} cannot be pushed to. Give a ratio, as 0.04."
-        )
     snapshots = repeated.pushover(roof_drifts)
     if len(snapshots) < len(roof_drifts):
         missed = 100 * roof_drifts[len(snapshots)]

@@ -39,10 +39,7 @@ def damage(
             )
             warn(f"{name}: {found.cautions[0]}", stacklevel=4)
         return found
-    if im is None:
-        runs = [typical_runs.first_collapse(results, name, record)]
-    else:
-        runs = typical_runs.at_intensity(results, name, record, im)
+    runs = typical_runs.chosen(results, name, record, im)
     with _about(name):
         repeated = repeater.frame(name)
         again = repeated.runs([(run.record, run.scale) for run in runs])

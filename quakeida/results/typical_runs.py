@@ -32,6 +32,15 @@ def usual_level(runs: FrameRuns) -> float:
     return float(f"{np.median(stands) / 2:.2g}")
 
 
+def chosen(
+    results: Selection, frame: str | None, record: str | None, im: float | None
+) -> list[Run]:
+    """With no intensity, a first collapse."""
+    if im is None:
+        return [first_collapse(results, frame, record)]
+    return at_intensity(results, frame, record, im)
+
+
 def first_collapse(results: Selection, frame: str | None, record: str | None) -> Run:
     """By default, of the record nearest the median among those with the commonest mechanism."""
     runs, names = results._runs_of(frame), results.records
@@ -66,8 +75,8 @@ def at_intensity(results: Selection, frame: str | None, record: str | None, im: 
     if not known.size:
         raise FitError(f"{runs.frame} has no runs by which to rank its records at im = {im:g}.")
     ranked, count = known[np.argsort(drifts[known], kind="stable")], min(SAMPLE_SIZE, known.size)
-    chosen = ranked[((np.arange(count) + 0.5) * ranked.size / count).astype(int)]
-    return [_scaled(runs, position, im) for position in chosen.tolist()]
+    spread = ranked[((np.arange(count) + 0.5) * ranked.size / count).astype(int)]
+    return [_scaled(runs, position, im) for position in spread.tolist()]
 
 
 def _at_hand(results: Selection) -> np.ndarray:
